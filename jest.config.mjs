@@ -1,0 +1,34 @@
+const shared = {
+  testEnvironment: 'node',
+  transform: { '\\.ts$': ['ts-jest', { tsconfig: '<rootDir>/test-support/tsconfig.json' }] },
+  modulePathIgnorePatterns: ['<rootDir>/.turbo'],
+  setupFilesAfterEnv: ['<rootDir>/test-support/stop-threads.ts'],
+};
+
+/** Tests that use the pool of their own process run once under each of these settings. */
+const sweep = {
+  'concurrency 1': { CONCRT_MAX_CONCURRENCY: '1', CONCRT_CHECK: '0' },
+  'concurrency 2': { CONCRT_MAX_CONCURRENCY: '2', CONCRT_CHECK: '0' },
+  'concurrency 4': { CONCRT_MAX_CONCURRENCY: '4', CONCRT_CHECK: '0' },
+  checked: { CONCRT_MAX_CONCURRENCY: '1', CONCRT_CHECK: '1' },
+};
+
+export default {
+  testTimeout: 60_000,
+  projects: [
+    ...Object.entries(sweep).map(([displayName, SWEPT_SETTINGS]) => ({
+      ...shared,
+      displayName,
+      globals: { SWEPT_SETTINGS },
+      setupFiles: ['<rootDir>/test-support/apply-settings.ts'],
+      testMatch: [
+        '<rootDir>/packages/*/test/*.test.ts',
+        // These force tasks onto two threads at once.
+        ...(SWEPT_SETTINGS.CONCRT_MAX_CONCURRENCY === '1'
+          ? []
+          : ['<rootDir>/packages/*/test/threads/*.test.ts']),
+      ],
+    })),
+    { ...shared, displayName: 'once', testMatch: ['<rootDir>/packages/*/test/once/*.test.ts'] },
+  ],
+};

@@ -1,0 +1,47 @@
+import { realGlobal } from '../platform/host';
+
+/** What a lookup gives for a name that no enclosing scope declares. */
+export const UNDECLARED = Symbol('undeclared');
+/** What it gives for a name that is declared but whose value cannot be had. */
+export const UNREADABLE = Symbol('unreadable');
+
+/** Where a function was written. Lines count from 0; `file` is empty when unknown. */
+export interface Origin {
+  readonly file: string;
+  readonly line: number;
+}
+
+export const UNKNOWN_ORIGIN: Origin = { file: '', line: 0 };
+
+/** The variables around one function, however they were found. */
+export interface Environment {
+  readonly origin: Origin;
+  /** Set if the names come from a list, so that any other is a mistake: the cure for it. */
+  readonly cureForUnlisted?: string;
+  lookUp(name: string): unknown;
+}
+
+/** Functions whose variables are known without the inspector: listed or rebuilt ones. */
+export const knownEnvironments = new WeakMap<object, () => Environment>();
+
+export function environmentOver(
+  variables: ReadonlyMap<string, unknown>,
+  origin: Origin,
+  cureForUnlisted?: string,
+): Environment {
+  const lookUp = (name: string) => (variables.has(name) ? variables.get(name) : UNDECLARED);
+  return { origin, cureForUnlisted, lookUp };
+}
+
+/** Node defines these as enumerable, like a user's own globals. */
+const ENUMERABLE_BUILTIN =
+  /^(global|(set|clear)(Immediate|Interval|Timeout)|queueMicrotask|structuredClone|atob|btoa|performance|fetch|crypto|navigator|(local|session)Storage)$/;
+
+/** Whether every thread has a global of this name, so that it need not travel. */
+export function isBuiltinGlobal(name: string): boolean {
+  const descriptor = Object.getOwnPropertyDescriptor(realGlobal, name);
+  if (descriptor === undefined) return false;
+  // `node -e` and the REPL add a hidden getter for each built-in module, which workers lack.
+  const isModuleShortcut = 'get' in descriptor && /^(?!process$)[a-z]/.test(name);
+  return ENUMERABLE_BUILTIN.test(name) || !(descriptor.enumerable || isModuleShortcut);
+}

@@ -1,0 +1,91 @@
+/** Finds the variables around a function: from a list or a rebuild if known, else by inspector. */
+import { canReadScopes, readScopes, readScript, type Variables } from '../platform/inspector';
+import { analyseText, type Analysis } from './analysis';
+import { bindingsOf } from './bindings';
+import {
+  UNDECLARED,
+  UNKNOWN_ORIGIN,
+  UNREADABLE,
+  environmentOver,
+  knownEnvironments,
+  type Environment,
+} from './environment';
+import { rebuild } from './rebuild';
+import { Refusal, writeError } from './refusal';
+import { findSelfNamed, type SelfNamed } from './self-names';
+
+const WITHOUT_INSPECTOR = environmentOver(
+  new Map(),
+  UNKNOWN_ORIGIN,
+  'This runtime does not show a closure’s variables (node:inspector is missing or denied), so ' +
+    'list them: capture(() => [a, b], fn)',
+);
+
+/** Texts with no free names, and functions that use only globals, need reading only once. */
+const emptyEnvironments = new WeakMap<object, Environment>();
+
+function findIn(scopes: readonly Variables[], name: string): unknown {
+  const scope = scopes.find((variables) => name in variables);
+  try {
+    return scope ? scope[name] : UNDECLARED;
+  } catch {
+    return UNREADABLE;
+  }
+}
+
+/** Makes a twin of the function expression around a closure, over the same variables. */
+function twinOf(name: string, outer: SelfNamed, inner: Environment): object {
+  const analysis = analyseText(outer.text)!;
+  const isHidden = [...analysis.free.keys()].some((free) => outer.hiddenNames.has(free));
+  if (isHidden || analysis.free.get(name)?.demand.properties.size) {
+    throw new Refusal(
+      `uses \`${name}\`, the name of a function expression, which cannot be read from outside. ` +
+        'Declare that function with const or a function statement',
+    );
+  }
+  const itself = {};
+  const origin = { file: inner.origin.file, line: outer.line };
+  const lookUp = (free: string) => (free === name ? itself : inner.lookUp(free));
+  const bindings = bindingsOf(analysis, { origin, lookUp });
+  const { fn, bind } = rebuild(bindings.recipeJson, bindings);
+  bind(
+    bindings.values.map((value) => (value === itself ? fn : value)),
+    writeError,
+  );
+  return Object.defineProperty(fn, 'name', { value: name });
+}
+
+function inspect(fn: object): Environment {
+  const { scopes, position } = readScopes(fn);
+  if (position === undefined) return environmentOver(new Map(), UNKNOWN_ORIGIN);
+  const script = readScript(position.scriptId);
+  const environment: Environment = {
+    origin: { file: script.file, line: position.line },
+    lookUp(name) {
+      const value = findIn(scopes, name);
+      // The usual case, a declared function, is settled without parsing the whole script.
+      if (typeof value === 'function' && value.name === name) return value;
+      const selfNamed = findSelfNamed(script, position, name);
+      if (selfNamed === undefined) return value;
+      return selfNamed.isItself ? fn : twinOf(name, selfNamed, environment);
+    },
+  };
+  return environment;
+}
+
+/** Reads the variables as they are now. Takes about 0.1 ms where it needs the inspector. */
+export function environmentOf(fn: object, analysis: Analysis): Environment {
+  const known =
+    knownEnvironments.get(fn)?.() ?? emptyEnvironments.get(analysis) ?? emptyEnvironments.get(fn);
+  if (known) return known;
+  if (!canReadScopes()) return WITHOUT_INSPECTOR;
+  const environment = inspect(fn);
+  const isSelfContained =
+    analysis.keyPaths.length === 0 &&
+    [...analysis.free.keys()].every((name) => environment.lookUp(name) === UNDECLARED);
+  if (isSelfContained) {
+    const empty = environmentOver(new Map(), environment.origin);
+    emptyEnvironments.set(analysis.free.size === 0 ? analysis : fn, empty);
+  }
+  return environment;
+}

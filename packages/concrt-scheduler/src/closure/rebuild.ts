@@ -1,0 +1,125 @@
+/**
+ * Makes a function again from its text.
+ *
+ * The factory is a generator: it yields the function first and receives its variables second.
+ * So functions that refer to each other can all exist before any is bound, and the variables are
+ * still constants to the optimiser.
+ */
+import { CaptureError, type CaptureWriteError } from '../errors';
+import { evaluate } from '../platform/host';
+import { environmentOver, knownEnvironments, type Origin } from './environment';
+import { CLASS_KEYS, SUPERCLASS } from './standalone';
+
+/** All that a factory is compiled from. Every name in it came out of the parser. */
+export interface Recipe extends Origin {
+  readonly text: string;
+  readonly strict: boolean;
+  /** Variables that the function only reads. */
+  readonly constants: readonly string[];
+  /** Variables that it assigns to, which throws. */
+  readonly guarded: readonly string[];
+  /** Names with no value to be had. Using one throws. */
+  readonly missing: readonly string[];
+}
+
+/** What a function needs at the moment it is made. */
+export interface Prerequisites {
+  readonly self: unknown;
+  readonly superclass: unknown;
+  readonly keys: readonly unknown[];
+}
+
+export interface Rebuilt {
+  readonly fn: object;
+  /** The constants, and then the guarded variables. */
+  readonly names: readonly string[];
+  /** Supplies a value for each name. `refuse` makes the error for an assignment. */
+  bind(values: readonly unknown[], refuse: (name: string) => CaptureWriteError): void;
+}
+
+type Steps = Generator<object, unknown, readonly unknown[]>;
+type Factory = (this: unknown, superclass: unknown, keys: object) => Steps;
+
+interface Compiled {
+  readonly recipe: Recipe;
+  readonly names: readonly string[];
+  readonly factoryWith: (traps: object) => Factory;
+}
+
+export interface Ingredients {
+  readonly recipe: Recipe;
+  readonly values: readonly unknown[];
+}
+
+const ingredients = new WeakMap<object, Ingredients>();
+const MAX_CACHED = 10_000;
+const compiledRecipes = new Map<string, Compiled>();
+
+/** Evaluates code that `wrap` puts around a recipe's text, which keeps its file and lines. */
+export function compileAround(
+  { text, strict, file, line }: Recipe,
+  wrap: (strictness: string, text: string) => string,
+): unknown {
+  const code = wrap(strict ? "'use strict';" : '', '\n'.repeat(line) + text);
+  return evaluate(code + (file && `\n//# sourceURL=${file.replace(/[\s'"]/g, escape)}`));
+}
+
+function compile(recipeJson: string): Compiled {
+  const recipe = JSON.parse(recipeJson) as Recipe;
+  const { constants, guarded, missing } = recipe;
+  // `with` slows every lookup that passes through it, so only a function with traps gets one.
+  const trapScope = guarded.length + missing.length > 0 ? 'with ($concrtTraps)' : '';
+  const factoryWith = compileAround(
+    recipe,
+    (strictness, text) =>
+      `(function ($concrtTraps) { ${trapScope} return function* (${SUPERCLASS}, ${CLASS_KEYS}) ` +
+      `{ ${strictness} const [${constants.join()}] = yield (${text}); }; })`,
+  ) as Compiled['factoryWith'];
+  const compiled = { recipe, names: [...constants, ...guarded], factoryWith };
+  if (compiledRecipes.size >= MAX_CACHED) compiledRecipes.clear();
+  compiledRecipes.set(recipeJson, compiled);
+  return compiled;
+}
+
+function refuseMissing(name: string): never {
+  throw new CaptureError(
+    `A work function uses \`${name}\`, which was not declared and set when the function moved ` +
+      'to another thread. Give it a value before the parallel call.',
+  );
+}
+
+/** Makes the function of a recipe, given as JSON. Each recipe is compiled once on a thread. */
+export function rebuild(recipeJson: string, { self, superclass, keys }: Prerequisites): Rebuilt {
+  const { recipe, names, factoryWith } = compiledRecipes.get(recipeJson) ?? compile(recipeJson);
+  const traps = Object.create(null) as object;
+  const keyHolder = Object.fromEntries(keys.map((key, index) => [`key${index}`, key]));
+  const steps = factoryWith(traps).call(self, superclass, keyHolder);
+  const fn = steps.next().value as object;
+
+  const bind: Rebuilt['bind'] = (values, refuse) => {
+    steps.next(values);
+    recipe.guarded.forEach((name, index) => {
+      const get = () => values[recipe.constants.length + index];
+      const set = () => {
+        throw refuse(name);
+      };
+      Object.defineProperty(traps, name, { get, set });
+    });
+    for (const name of recipe.missing) {
+      const use = () => refuseMissing(name);
+      Object.defineProperty(traps, name, { get: use, set: use });
+    }
+    const isPlain = recipe.guarded.length + recipe.missing.length === 0 && self === undefined;
+    if (isPlain) ingredients.set(fn, { recipe, values });
+    knownEnvironments.set(fn, () => {
+      const variables = new Map(names.map((name, index) => [name, values[index]]));
+      return environmentOver(variables.set(CLASS_KEYS, keyHolder).set('this', self), recipe);
+    });
+  };
+  return { fn, names, bind };
+}
+
+/** What a rebuilt function was made from, if its text and its constants are all there is to it. */
+export function ingredientsOf(fn: object): Ingredients | undefined {
+  return ingredients.get(fn);
+}

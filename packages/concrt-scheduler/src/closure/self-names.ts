@@ -1,0 +1,95 @@
+/**
+ * V8 leaves the name of `(function go() { ... })` out of the scopes it shows, so `go` looks
+ * undeclared from inside, or finds an outer variable of that name. The script's text settles it.
+ */
+import type { Scope, ScopeManager } from 'eslint-scope';
+import type { Node } from 'estree';
+import type { Script, ScriptPosition } from '../platform/inspector';
+import { endOf, parse, resolveScopes, startOf } from './syntax';
+
+/** A named function expression around, or at, some position. */
+export interface SelfNamed {
+  readonly text: string;
+  readonly line: number;
+  /** It is the function at that position, not one around it. */
+  readonly isItself: boolean;
+  /** Names declared between it and that position, which hide what it sees outside. */
+  readonly hiddenNames: ReadonlySet<string>;
+}
+
+interface ScriptFacts {
+  readonly functionNames: ReadonlySet<string>;
+  readonly answers: Map<string, SelfNamed | undefined>;
+  scopes?: ScopeManager | null;
+}
+
+const LINE_BREAK = /\r\n|[\n\r\u2028\u2029]/g;
+const factsByScript = new WeakMap<Script, ScriptFacts>();
+
+function factsOf(script: Script): ScriptFacts {
+  let facts = factsByScript.get(script);
+  if (!facts) {
+    const matches = script.text.matchAll(/\bfunction\b[\s*]*([^\s(*]+)/g);
+    facts = {
+      functionNames: new Set(Array.from(matches, (match) => match[1])),
+      answers: new Map(),
+    };
+    factsByScript.set(script, facts);
+  }
+  return facts;
+}
+
+function offsetOf(text: string, { line, column }: ScriptPosition): number {
+  const breaks = text.matchAll(LINE_BREAK);
+  let lineStart = 0;
+  for (let passed = 0; passed < line; passed++) {
+    const found = breaks.next().value;
+    if (found) lineStart = found.index + found[0].length;
+  }
+  return lineStart + column;
+}
+
+function search(text: string, all: ScopeManager, at: number, name: string): SelfNamed | undefined {
+  const innermost = all.scopes.findLast(({ block }) => {
+    return startOf(block as Node) <= at && at < endOf(block as Node);
+  });
+  const hiddenNames = new Set<string>();
+  for (let scope: Scope | null | undefined = innermost; scope; scope = scope.upper) {
+    if (scope.set.has(name)) {
+      if (!scope.functionExpressionScope) return undefined;
+      const node = scope.block as Node;
+      return {
+        text: text.slice(startOf(node), endOf(node)),
+        line: text.slice(0, startOf(node)).match(LINE_BREAK)?.length ?? 0,
+        isItself: node === innermost?.block,
+        hiddenNames,
+      };
+    }
+    if (scope.block !== innermost?.block) for (const key of scope.set.keys()) hiddenNames.add(key);
+  }
+  return undefined;
+}
+
+/** The function expression that `name` means at `position`, if it means one. */
+export function findSelfNamed(
+  script: Script,
+  position: ScriptPosition,
+  name: string,
+): SelfNamed | undefined {
+  const facts = factsOf(script);
+  if (!facts.functionNames.has(name)) return undefined;
+  const question = `${position.line}:${position.column}:${name}`;
+  if (!facts.answers.has(question)) {
+    const { text } = script;
+    if (facts.scopes === undefined) {
+      const program = parse(text, 'script') ?? parse(text, 'module');
+      const isModule = program?.body.some((statement) => /^(Im|Ex)port/.test(statement.type));
+      facts.scopes = program
+        ? resolveScopes({ ...program, sourceType: isModule ? 'module' : 'script' })
+        : null;
+    }
+    const answer = facts.scopes && search(text, facts.scopes, offsetOf(text, position), name);
+    facts.answers.set(question, answer ?? undefined);
+  }
+  return facts.answers.get(question);
+}

@@ -1,0 +1,70 @@
+import type { ScopeManager } from 'eslint-scope';
+import type { Expression, ExpressionStatement, MemberExpression, Node, Program } from 'estree';
+import { loadModule } from '../platform/modules';
+
+// Both load on first use: a worker that only runs loop bodies never needs them.
+const acorn = () => loadModule('acorn') as typeof import('acorn');
+const eslintScope = () => loadModule('eslint-scope') as typeof import('eslint-scope');
+
+/** Parses a fragment that may lean on the module, class or method it came from. */
+export function parse(text: string, sourceType: 'script' | 'module'): Program | undefined {
+  try {
+    return acorn().parse(text, {
+      ecmaVersion: 'latest',
+      sourceType,
+      ranges: true,
+      allowImportExportEverywhere: true,
+      allowReturnOutsideFunction: true,
+      allowSuperOutsideMethod: true,
+      checkPrivateFields: false,
+    }) as unknown as Program;
+  } catch (error) {
+    if ((error as Error).name === 'SyntaxError') return undefined;
+    throw error;
+  }
+}
+
+export function onlyExpression(program: Program): Expression {
+  return (program.body[0] as ExpressionStatement).expression;
+}
+
+export function resolveScopes(program: Program): ScopeManager {
+  const { sourceType } = program;
+  return eslintScope().analyze(program, { ecmaVersion: 2022, sourceType, ignoreEval: true });
+}
+
+export const startOf = (node: Node): number => node.range![0];
+export const endOf = (node: Node): number => node.range![1];
+
+function isNode(value: unknown): value is Node {
+  return typeof (value as Node | null | undefined)?.type === 'string';
+}
+
+/** Every node below `root`, with its parent. */
+export function parentsIn(root: Node): Map<Node, Node> {
+  const parents = new Map<Node, Node>();
+  const unvisited = [root];
+  for (let node = unvisited.pop(); node; node = unvisited.pop()) {
+    for (const child of Object.values(node).flat().filter(isNode)) {
+      parents.set(child, node);
+      unvisited.push(child);
+    }
+  }
+  return parents;
+}
+
+/** The key of `a.key` or `a['key']`; undefined when it is only known at run time. */
+export function fixedKey({ computed, property }: MemberExpression): string | undefined {
+  if (!computed) return property.type === 'Identifier' ? property.name : undefined;
+  const isText = property.type === 'Literal' && typeof property.value === 'string';
+  return isText ? (property.value as string) : undefined;
+}
+
+/** `a.b.c` as its three names; undefined for any other kind of expression. */
+export function fixedPath(node: Node): string[] | undefined {
+  if (node.type === 'Identifier') return [node.name];
+  if (node.type === 'ThisExpression') return ['this'];
+  if (node.type !== 'MemberExpression') return undefined;
+  const [path, key] = [fixedPath(node.object), fixedKey(node)];
+  return path && key !== undefined ? [...path, key] : undefined;
+}

@@ -1,0 +1,115 @@
+/** What a function does with one outside name: which parts it reads, and where it writes. */
+import type { Node } from 'estree';
+import { fixedKey, fixedPath } from './syntax';
+
+/** The parts of a value that code can reach. Only those need to travel. */
+export interface Demand {
+  whole: boolean;
+  /** It is called as a method, so it may look at the object that holds it. */
+  isMethod: boolean;
+  readonly properties: Map<string, Demand>;
+}
+
+/** A property's key, or undefined where it is computed. */
+export type Step = string | undefined;
+
+/** A place in the source that may change the object found at `name` and then `path`. */
+export interface Write {
+  readonly name: string;
+  readonly path: readonly Step[];
+  /** Storing to `key`, calling the method `key`, or passing the object to a built-in that writes. */
+  readonly by: 'store' | 'method' | 'argument';
+  readonly key: Step;
+}
+
+export const makeDemand = (whole: boolean): Demand => ({
+  whole,
+  isMethod: false,
+  properties: new Map(),
+});
+
+/** Names of the built-in methods that change their object. The value decides if this one does. */
+const CHANGING_METHOD =
+  /^(push|pop|shift|unshift|splice|sort|reverse|fill|copyWithin|add|delete|clear|(set|write|swap)([A-Z\d]\w*)?)$/;
+const CHANGING_FUNCTION =
+  /^(Object\.(assign|definePropert(y|ies))|Reflect\.(set|(define|delete)Property)|Atomics\.(add|sub|and|or|xor|store|exchange|compareExchange))$/;
+
+type Parents = ReadonlyMap<Node, Node>;
+
+function isCallee(node: Node, parent: Node | undefined): boolean {
+  if (parent?.type === 'CallExpression') return parent.callee === node;
+  return parent?.type === 'TaggedTemplateExpression' && parent.tag === node;
+}
+
+function isStoredTo(node: Node, parents: Parents): boolean {
+  const parent = parents.get(node);
+  switch (parent?.type) {
+    case 'AssignmentExpression':
+    case 'AssignmentPattern':
+    case 'ForInStatement':
+    case 'ForOfStatement':
+      return parent.left === node;
+    case 'UpdateExpression':
+    case 'ArrayPattern':
+    case 'RestElement':
+      return true;
+    case 'UnaryExpression':
+      return parent.operator === 'delete';
+    case 'Property':
+      return parent.value === node && parents.get(parent)?.type === 'ObjectPattern';
+    default:
+      return false;
+  }
+}
+
+function isChangedArgument(node: Node, parent: Node | undefined): boolean {
+  if (parent?.type !== 'CallExpression' || parent.arguments[0] !== node) return false;
+  return CHANGING_FUNCTION.test(fixedPath(parent.callee)?.join('.') ?? '');
+}
+
+/** Follows `name.a[i].b` outwards from the name, to the whole expression and its steps. */
+function accessChain(reference: Node, parents: Parents): [Node, Step[]] {
+  const steps: Step[] = [];
+  for (let node = reference; ;) {
+    const parent = parents.get(node);
+    if (parent?.type === 'MemberExpression' && parent.object === node) steps.push(fixedKey(parent));
+    else if (parent?.type !== 'ChainExpression') return [node, steps];
+    node = parent;
+  }
+}
+
+function widen(demand: Demand, steps: readonly Step[], isCalled: boolean): void {
+  let part = demand;
+  for (const step of steps) {
+    if (step === undefined) {
+      part.whole = true;
+      return;
+    }
+    if (!part.properties.has(step)) part.properties.set(step, makeDemand(false));
+    part = part.properties.get(step)!;
+  }
+  part.whole = true;
+  part.isMethod ||= isCalled;
+}
+
+/** Adds one mention of `name` to its demand, and returns the write it makes, if any. */
+export function recordUse(
+  name: string,
+  reference: Node,
+  parents: Parents,
+  demand: Demand,
+): Write | undefined {
+  const [access, steps] = accessChain(reference, parents);
+  const parent = parents.get(access);
+  const isCalled = isCallee(access, parent);
+  widen(demand, steps, isCalled);
+  if (isChangedArgument(access, parent)) {
+    return { name, path: steps, by: 'argument', key: undefined };
+  }
+  if (steps.length === 0) return undefined;
+  const [path, key] = [steps.slice(0, -1), steps.at(-1)];
+  if (isStoredTo(access, parents)) return { name, path, by: 'store', key };
+  return isCalled && CHANGING_METHOD.test(key ?? '')
+    ? { name, path, by: 'method', key }
+    : undefined;
+}

@@ -1,0 +1,25 @@
+/**
+ * What `@concrt/ppl` and `@concrt/agents-lite` build on. Not public: any of it may change in any
+ * release.
+ */
+import './index';
+import { registerOwnModule } from './marshal/locator';
+
+export { describeValue, requireFunction, requireInteger } from './arguments';
+export { decode } from './marshal/decoder';
+export { encode } from './marshal/encoder';
+export { registerOwnModule };
+export { registerShareable } from './marshal/shareable';
+export { clone } from './marshal/transfer';
+export { words } from './memory/arena';
+export { bindHandle } from './memory/handles';
+export { stopThreads } from './memory/manager-link';
+export { allocate, release, retain } from './memory/records';
+export { withSpinLock } from './memory/spin-lock';
+export { forkJoin, forkPair } from './scheduling/fork-join';
+export { Group, type TaskGroupStatus } from './scheduling/group';
+export { runLoop } from './scheduling/loop';
+export { concurrency, currentContextId } from './scheduling/settings';
+export { trackResult, type ThreadResult } from './scheduling/thread-results';
+
+registerOwnModule(__filename);

@@ -1,0 +1,266 @@
+/** Makes this thread's version of a value that `encoder.ts` wrote. */
+import type { Callable } from '../arguments';
+import { rebuild, type Rebuilt } from '../closure/rebuild';
+import { readBlob } from '../memory/blobs';
+import { bufferOfRecord } from '../memory/buffers';
+import { bindHandle, objectFor } from '../memory/handles';
+import { retain } from '../memory/records';
+import { Copy } from './copy';
+import { Attribute, Fill, Tag, USUAL_ATTRIBUTES } from './format';
+import { currentClass, learnClass } from './identities';
+import { isObject, ownValue, resolveAddress } from './locator';
+import { isPrimitiveTag, readPrimitive } from './primitives';
+import { defineProperty } from './properties';
+import { sharingFor } from './shareable';
+import { Reader } from './stream';
+import type { Trail } from './trail';
+
+interface Entry extends Trail {
+  readonly tag: Tag;
+  object: object;
+  /** The function made from the stream. `object` differs if the caller's own class is used. */
+  rebuilt: Rebuilt | undefined;
+}
+
+type ViewClass = { BYTES_PER_ELEMENT?: number } & (new (...args: unknown[]) => object);
+
+function withPrototype(object: object, prototype: unknown): object {
+  if (Object.getPrototypeOf(object) === prototype) return object;
+  return Object.setPrototypeOf(object, prototype as object | null) as object;
+}
+
+class Decoder {
+  private readonly reader: Reader;
+  private readonly entries: Entry[] = [];
+  private readonly keys: PropertyKey[] = [];
+  readonly copy = new Copy();
+
+  /** @param isReadOnly the value is a work function, not a result that its receiver will own */
+  constructor(
+    blob: number,
+    label: string,
+    private readonly isReadOnly: boolean,
+  ) {
+    this.reader = new Reader(readBlob(blob));
+    this.copy.value = this.value(undefined, label);
+    while (!this.reader.isAtEnd) {
+      this.fill(this.entries[this.reader.int()], this.reader.int() as Fill);
+    }
+    if (isReadOnly) for (const entry of this.entries) this.watch(entry);
+  }
+
+  private watch(entry: Entry): void {
+    if (entry.tag < Tag.bound) return;
+    this.copy.watch(entry.object, entry.tag, entry);
+    const prototype = entry.rebuilt && ownValue(entry.object, 'prototype');
+    if (!isObject(prototype)) return;
+    this.copy.watch(prototype, Tag.plain, { from: entry, key: 'prototype', isVariable: false });
+  }
+
+  private value(
+    from: Trail | undefined,
+    key: PropertyKey,
+    isVariable = false,
+    tag = this.reader.int() as Tag,
+  ): unknown {
+    if (isPrimitiveTag(tag)) return readPrimitive(this.reader, tag);
+    if (tag === Tag.seen) return this.entries[this.reader.int()].object;
+    const entry: Entry = { from, key, isVariable, tag, object: this, rebuilt: undefined };
+    entry.object = this.shell(entry);
+    this.entries.push(entry);
+    return entry.object;
+  }
+
+  /** A value that error messages do not tell apart from the object it belongs to. */
+  private partOf({ from, key, isVariable }: Trail): unknown {
+    return this.value(from, key, isVariable);
+  }
+
+  private list(from: Trail): unknown[] {
+    return Array.from({ length: this.reader.int() }, (_, index) => this.value(from, index));
+  }
+
+  private shell(entry: Entry): object {
+    const { reader } = this;
+    switch (entry.tag) {
+      case Tag.plain:
+        return {};
+      case Tag.located:
+        return resolveAddress(reader.text()) as object;
+      case Tag.function:
+        return this.functionShell(entry);
+      case Tag.bound: {
+        const [target, self] = [this.partOf(entry), this.value(entry, 'this', true)];
+        const args = this.list({ from: entry, key: 'arguments', isVariable: true });
+        return Function.prototype.bind.call(target as Callable, self, ...args) as object;
+      }
+      case Tag.classPrototype:
+        return ownValue(this.partOf(entry) as object, 'prototype') as object;
+      case Tag.shareable:
+        return this.shareable(this.partOf(entry) as object, reader.int());
+      case Tag.sharedBuffer:
+        return bufferOfRecord(reader.int());
+      case Tag.buffer:
+        return this.buffer(entry);
+      case Tag.boxed:
+        return Object(readPrimitive(reader)) as object;
+      case Tag.instance:
+        return Object.create(this.partOf(entry) as object | null) as object;
+      default: {
+        const prototype = this.partOf(entry);
+        return withPrototype(this.slotted(entry), prototype);
+      }
+    }
+  }
+
+  private shareable(type: object, record: number): object {
+    let instance = objectFor(record);
+    if (instance === undefined) {
+      instance = sharingFor(ownValue(type, 'prototype'))!.adopt(record);
+      bindHandle(retain(record), instance);
+    }
+    return instance;
+  }
+
+  private buffer(trail: Trail): ArrayBuffer {
+    const maxByteLength = readPrimitive(this.reader) as number | undefined;
+    const bytes = this.reader.bytes();
+    const buffer = new ArrayBuffer(bytes.length, { maxByteLength });
+    new Uint8Array(buffer).set(bytes);
+    this.copy.watchBytes(buffer, bytes, trail);
+    return buffer;
+  }
+
+  private slotted(entry: Entry): object {
+    const { reader } = this;
+    switch (entry.tag) {
+      case Tag.array:
+        return [];
+      case Tag.map:
+        return new Map();
+      case Tag.set:
+        return new Set();
+      case Tag.date:
+        return new Date(reader.float());
+      case Tag.regExp: {
+        const pattern = new RegExp(
+          readPrimitive(reader) as string,
+          readPrimitive(reader) as string,
+        );
+        return Object.assign(pattern, { lastIndex: readPrimitive(reader) });
+      }
+      case Tag.error:
+        return Object.assign(new Error(), { stack: readPrimitive(reader) });
+      default: {
+        const type = Reflect.get(globalThis, reader.text()) as ViewClass;
+        const [buffer, offset, bytes] = [this.partOf(entry), reader.float(), reader.float()];
+        return new type(buffer, offset, bytes / (type.BYTES_PER_ELEMENT ?? 1));
+      }
+    }
+  }
+
+  private functionShell(entry: Entry): object {
+    const [recipeJson, classNumber] = [this.reader.text(), this.reader.int()];
+    const [self, superclass] = [this.value(entry, 'this', true), this.value(entry, 'super', true)];
+    entry.rebuilt = rebuild(recipeJson, { self, superclass, keys: this.list(entry) });
+    const { fn } = entry.rebuilt;
+    if (classNumber === 0) return fn;
+    const callersOwn = this.isReadOnly ? undefined : currentClass(classNumber);
+    if (callersOwn) return callersOwn;
+    learnClass(fn, classNumber, !this.isReadOnly);
+    this.copy.classes.set(classNumber, fn);
+    return fn;
+  }
+
+  private fill(entry: Entry, fill: Fill): void {
+    const { object } = entry;
+    if (fill === Fill.upgrade) {
+      // The properties come again, in their true order.
+      for (const key of Reflect.ownKeys(object)) Reflect.deleteProperty(object, key);
+      withPrototype(object, this.partOf(entry));
+    }
+    switch (entry.tag) {
+      case Tag.shareable: {
+        const cargo = this.value(entry, 'initialiser', true);
+        return sharingFor(Object.getPrototypeOf(object))!.receiveCargo?.(object, cargo);
+      }
+      case Tag.function:
+        return this.functionFill(entry, entry.rebuilt!);
+      case Tag.array:
+        this.elements(object as unknown[], entry);
+        break;
+      case Tag.map: {
+        const items = this.list(entry);
+        for (let at = 0; at < items.length; at += 2) {
+          Map.prototype.set.call(object, items[at], items[at + 1]);
+        }
+        break;
+      }
+      case Tag.set:
+        for (const item of this.list(entry)) Set.prototype.add.call(object, item);
+    }
+    this.properties(object, entry, fill === Fill.part ? Attribute.configurable : 0);
+  }
+
+  private functionFill(entry: Entry, { fn, names, bind }: Rebuilt): void {
+    const { copy } = this;
+    bind(
+      names.map((name) => this.value(entry, name, true)),
+      (key) => copy.refuseAssignment({ from: entry, key, isVariable: true }),
+    );
+    const name = readPrimitive(this.reader);
+    if (name !== undefined && name !== ownValue(fn, 'name')) {
+      Object.defineProperty(fn, 'name', { value: name });
+    }
+    const parent = this.value(entry, 'super', true);
+    if (parent !== undefined) withPrototype(fn, parent);
+    this.properties(fn, entry);
+    if (this.reader.int() === 0) return;
+    const trail = { from: entry, key: 'prototype', isVariable: false };
+    const prototype = withPrototype(ownValue(fn, 'prototype') as object, this.partOf(trail));
+    this.properties(prototype, trail);
+  }
+
+  private elements(array: unknown[], from: Trail): void {
+    const length = this.reader.int() >>> 0;
+    for (let index = 0; index < length;) {
+      const tag = this.reader.int() as Tag;
+      if (tag === Tag.holes) index += this.reader.int() >>> 0;
+      else array[index] = this.value(from, index++, false, tag);
+    }
+    array.length = length;
+  }
+
+  private key(): PropertyKey {
+    const number = this.reader.int();
+    if (number >= 0) return this.keys[number];
+    this.keys.push(readPrimitive(this.reader) as PropertyKey);
+    return this.keys.at(-1)!;
+  }
+
+  private properties(object: object, from: Trail, addedAttributes = 0): void {
+    for (let count = this.reader.int(); count > 0; count--) {
+      const key = this.key();
+      const attributes = this.reader.int() | addedAttributes;
+      const values = [this.value(from, key)];
+      if (attributes & Attribute.accessor) values.push(this.value(from, key));
+      // Assignment is quicker, but would meet an inherited setter such as `__proto__`.
+      if (attributes === USUAL_ATTRIBUTES && !(key in object)) {
+        (object as Record<PropertyKey, unknown>)[key] = values[0];
+      } else {
+        defineProperty(object, { key, attributes, values });
+      }
+    }
+    if (this.reader.int() === 0) Object.preventExtensions(object);
+  }
+}
+
+/** A work function as a read-only copy. The blob must be held until the copy is verified. */
+export function decodeWork(blob: number, label: string): Copy {
+  return new Decoder(blob, label, true).copy;
+}
+
+/** A value for the caller to own, made of the caller's own classes. */
+export function decode(blob: number): unknown {
+  return new Decoder(blob, 'result', false).copy.value;
+}

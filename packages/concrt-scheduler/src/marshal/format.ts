@@ -1,0 +1,79 @@
+/**
+ * The encoded form of a value. It never leaves the process, so it has no version.
+ *
+ * The stream holds the root value and then any number of fills. A value is a tag and its data.
+ * The first mention of an object is its shell, just enough to make it; later ones are its number,
+ * counted in the order that shells end. A fill is an object's number, a `Fill`, and its contents.
+ * Making every object before filling it allows cycles, and needs no recursion over the data.
+ */
+import { hasNamedKeys } from '../platform/host';
+
+export const Tag = {
+  undefined: 0,
+  null: 1,
+  false: 2,
+  true: 3,
+  int: 4,
+  float: 5,
+  bigint: 6,
+  string: 7,
+  registeredSymbol: 8,
+  wellKnownSymbol: 9,
+  uniqueSymbol: 10,
+  /** A gap in an array, followed by its length. */
+  holes: 11,
+  seen: 12,
+  located: 13,
+  shareable: 14,
+  sharedBuffer: 15,
+  buffer: 16,
+  view: 17,
+  boxed: 18,
+  classPrototype: 19,
+  bound: 20,
+  function: 21,
+  /** An object whose prototype is `Object.prototype`, or is yet to come. */
+  plain: 22,
+  instance: 23,
+  array: 24,
+  map: 25,
+  set: 26,
+  date: 27,
+  regExp: 28,
+  error: 29,
+} as const;
+export type Tag = (typeof Tag)[keyof typeof Tag];
+
+export const Fill = {
+  /** Only the properties that some function reads. */
+  part: 0,
+  whole: 1,
+  /** All of an object that was first sent in part, with its prototype. */
+  upgrade: 2,
+} as const;
+export type Fill = (typeof Fill)[keyof typeof Fill];
+
+export const Attribute = { writable: 1, enumerable: 2, configurable: 4, accessor: 8 } as const;
+export const USUAL_ATTRIBUTES = Attribute.writable | Attribute.enumerable | Attribute.configurable;
+
+const SHORT_ARRAY = 256;
+const FUNCTION_OWN = new Set<PropertyKey>(['length', 'name', 'arguments', 'caller']);
+
+const isIndex = (key: PropertyKey): boolean =>
+  typeof key === 'string' && key === String(Number(key) >>> 0);
+
+function namedKeysOfArray(array: unknown[]): PropertyKey[] {
+  const hasNone =
+    array.length > SHORT_ARRAY ? !hasNamedKeys(array) : isIndex(Object.keys(array).at(-1) ?? '0');
+  return hasNone ? [] : Reflect.ownKeys(array).filter((key) => key !== 'length' && !isIndex(key));
+}
+
+/** An object's own keys, less those that its shell or its elements account for. */
+export function propertyKeys(object: object, tag: Tag): PropertyKey[] {
+  if (tag === Tag.array) return namedKeysOfArray(object as unknown[]);
+  const keys = Reflect.ownKeys(object);
+  if (tag === Tag.function || tag === Tag.bound)
+    return keys.filter((key) => !FUNCTION_OWN.has(key));
+  if (tag === Tag.regExp) return keys.filter((key) => key !== 'lastIndex');
+  return tag === Tag.error ? keys.filter((key) => key !== 'stack') : keys;
+}

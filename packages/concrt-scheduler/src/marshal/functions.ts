@@ -1,0 +1,66 @@
+/** Decides how a function travels: by address, by source, or as the parts of a bound function. */
+import { analyseText, textOf, type Analysis } from '../closure/analysis';
+import { bindingsOf, type Bindings } from '../closure/bindings';
+import type { Environment } from '../closure/environment';
+import { environmentOf } from '../closure/reader';
+import { Refusal } from '../closure/refusal';
+import { prepareToPrint } from '../memory/printing';
+import { canReadScopes, readBound, type BoundParts } from '../platform/inspector';
+import { isPackageFile } from '../platform/modules';
+import { Tag } from './format';
+import { addressOf, indexModule, ownValue, refreshIndex, type Address } from './locator';
+
+export interface SourcePlan {
+  readonly tag: typeof Tag.function;
+  readonly analysis: Analysis;
+  readonly environment: Environment;
+  readonly bindings: Bindings;
+}
+
+export type FunctionPlan =
+  | SourcePlan
+  | { readonly tag: typeof Tag.located; readonly address: Address }
+  | { readonly tag: typeof Tag.bound; readonly parts: BoundParts };
+
+const metBefore = new WeakSet<Analysis>();
+
+function locatedPlan(fn: object): FunctionPlan | undefined {
+  const address = addressOf(fn);
+  return address && { tag: Tag.located, address };
+}
+
+function planInternal(fn: object): FunctionPlan {
+  refreshIndex();
+  const plan = locatedPlan(fn);
+  if (plan) return plan;
+  throw new Refusal(
+    `needs ${String(ownValue(fn, 'name') || 'a function')}, a native or internal part of Node ` +
+      'that belongs to this thread. Use it before the parallel call, and capture what it gives',
+  );
+}
+
+export function planFunction(fn: object): FunctionPlan {
+  const analysis = analyseText(textOf(fn));
+  if (analysis === undefined) {
+    const parts = canReadScopes() ? readBound(fn) : undefined;
+    return parts ? { tag: Tag.bound, parts } : planInternal(fn);
+  }
+  if (!metBefore.has(analysis)) {
+    metBefore.add(analysis);
+    // New code is the sign that new modules may have been loaded.
+    refreshIndex();
+    if (analysis.free.has('console') || analysis.free.has('process')) prepareToPrint();
+    const plan = locatedPlan(fn);
+    if (plan) return plan;
+  }
+  const environment = environmentOf(fn, analysis);
+  const { file } = environment.origin;
+  if (file.startsWith('node:')) return planInternal(fn);
+  if (isPackageFile(file)) {
+    indexModule(file);
+    const plan = locatedPlan(fn);
+    if (plan) return plan;
+  }
+  const bindings = bindingsOf(analysis, environment, fn);
+  return { tag: Tag.function, analysis, environment, bindings };
+}

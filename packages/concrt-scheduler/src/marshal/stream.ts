@@ -1,0 +1,109 @@
+/** Numbers, text and bytes as a run of 32-bit words. */
+import { Buffer } from '../platform/host';
+
+const INITIAL_WORDS = 4096;
+/** Below this, a loop in JavaScript beats a call into Node. */
+const SHORT_TEXT = 24;
+
+const double = new Float64Array(1);
+const halves = new Int32Array(double.buffer);
+let spareWords: Int32Array | undefined;
+
+function bytesOf(view: Int32Array, word: number, length: number): Buffer {
+  return Buffer.from(view.buffer, view.byteOffset + word * 4, length);
+}
+
+export class Writer {
+  private words = spareWords ?? new Int32Array(INITIAL_WORDS);
+  private length = 0;
+
+  constructor() {
+    spareWords = undefined;
+  }
+
+  private reserve(count: number): number {
+    const start = this.length;
+    this.length += count;
+    if (this.length > this.words.length) {
+      const larger = new Int32Array(Math.max(this.length + INITIAL_WORDS, 2 * start));
+      larger.set(this.words);
+      this.words = larger;
+    }
+    return start;
+  }
+
+  int(value: number): void {
+    const at = this.reserve(1);
+    this.words[at] = value;
+  }
+
+  float(value: number): void {
+    const at = this.reserve(2);
+    double[0] = value;
+    this.words[at] = halves[0];
+    this.words[at + 1] = halves[1];
+  }
+
+  /** As UTF-16, which keeps lone surrogates. */
+  text(value: string): void {
+    this.int(value.length);
+    let at = this.reserve((value.length + 1) >> 1);
+    if (value.length > SHORT_TEXT) {
+      bytesOf(this.words, at, value.length * 2).write(value, 'utf16le');
+      return;
+    }
+    for (let unit = 0; unit < value.length; unit += 2) {
+      const second = unit + 1 < value.length ? value.charCodeAt(unit + 1) : 0;
+      this.words[at++] = value.charCodeAt(unit) | (second << 16);
+    }
+  }
+
+  bytes(value: Uint8Array): void {
+    this.float(value.length);
+    const at = this.reserve(Math.ceil(value.length / 4));
+    bytesOf(this.words, at, value.length).set(value);
+  }
+
+  /** What was written. It is valid until the next writer is made. */
+  finish(): Int32Array {
+    if (this.words.length === INITIAL_WORDS) spareWords = this.words;
+    return this.words.subarray(0, this.length);
+  }
+}
+
+export class Reader {
+  private position = 0;
+  private allBytes: Buffer | undefined;
+
+  constructor(private readonly words: Int32Array) {}
+
+  get isAtEnd(): boolean {
+    return this.position === this.words.length;
+  }
+
+  int(): number {
+    return this.words[this.position++];
+  }
+
+  float(): number {
+    halves[0] = this.int();
+    halves[1] = this.int();
+    return double[0];
+  }
+
+  text(): string {
+    const length = this.int();
+    const start = this.position * 4;
+    this.position += (length + 1) >> 1;
+    this.allBytes ??= bytesOf(this.words, 0, this.words.byteLength);
+    return this.allBytes.toString('utf16le', start, start + length * 2);
+  }
+
+  /** A view into the stream, not a copy. */
+  bytes(): Buffer {
+    const length = this.float();
+    const view = bytesOf(this.words, this.position, length);
+    this.position += Math.ceil(length / 4);
+    return view;
+  }
+}

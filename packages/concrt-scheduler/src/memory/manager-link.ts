@@ -1,0 +1,56 @@
+/** A thread's line to the resource manager, which the first request starts. */
+import { SchedulerWorkerCreationError } from '../errors';
+import { warn } from '../platform/output';
+import { birthright, startThread, takeMessage, type Port, type Thread } from '../platform/threads';
+import { arena, contextId, words } from './arena';
+import { REPLIES, contextBase } from './layout';
+
+export type Request =
+  | { readonly kind: 'start'; readonly context: number }
+  | { readonly kind: 'keep'; readonly record: number; readonly buffer: SharedArrayBuffer }
+  | { readonly kind: 'fetch'; readonly record: number }
+  | { readonly kind: 'sweep' };
+
+let port: Port | undefined = birthright?.port;
+let manager: Thread | undefined;
+
+function connect(): Port {
+  try {
+    const [thread, line] = startThread('manager', arena, -1);
+    thread.on('error', (error) => warn(`the resource manager failed: ${error.message}`));
+    thread.unref();
+    manager = thread;
+    return line;
+  } catch (cause) {
+    throw new SchedulerWorkerCreationError(
+      `Worker threads cannot be started (${(cause as Error).message}). Allow them, or set ` +
+        'CONCRT_MAX_CONCURRENCY=1 to run on one thread.',
+      { cause },
+    );
+  }
+}
+
+export function tellManager(request: Request): void {
+  (port ??= connect()).postMessage(request);
+}
+
+export function hasManager(): boolean {
+  return port !== undefined;
+}
+
+/** Blocks until the manager replies. It posts the reply, and then adds to `REPLIES`. */
+export function askManager<Reply>(request: Request): Reply {
+  const replies = contextBase(contextId) + REPLIES;
+  tellManager(request);
+  for (;;) {
+    const seen = Atomics.load(words, replies);
+    const reply = takeMessage<Reply>(port!);
+    if (reply !== undefined) return reply;
+    Atomics.wait(words, replies, seen);
+  }
+}
+
+/** Ends every thread of the pool for good. For a host that loads the library many times over. */
+export async function stopThreads(): Promise<void> {
+  await manager?.terminate();
+}

@@ -1,0 +1,29 @@
+import { Buffer } from 'node:buffer';
+import { availableParallelism } from 'node:os';
+import { performance } from 'node:perf_hooks';
+import { inspect, types } from 'node:util';
+import { runInThisContext } from 'node:vm';
+
+export { setImmediate, setTimeout } from 'node:timers';
+export { Buffer, availableParallelism, types };
+
+/** The thread's own global object. Under jest, `globalThis` is a sandbox inside it. */
+export const realGlobal = runInThisContext('globalThis') as typeof globalThis;
+
+/** Milliseconds on a clock that fake timers do not reach. */
+export const now: () => number = performance.now.bind(performance);
+
+export function environmentVariable(name: string): string | undefined {
+  return process.env[name];
+}
+
+/** Evaluates source text in the global scope of this library's realm. */
+export function evaluate(text: string): unknown {
+  return (0, eval)(text);
+}
+
+/** Whether an array has enumerable keys besides its indices, found without listing those. */
+export function hasNamedKeys(array: readonly unknown[]): boolean {
+  const options = { maxArrayLength: 0, depth: 0, customInspect: false, breakLength: Infinity };
+  return !/ more items? \]$/.test(inspect(array, options));
+}

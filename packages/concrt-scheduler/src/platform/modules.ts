@@ -1,0 +1,42 @@
+import { realpathSync } from 'node:fs';
+import { isBuiltin } from 'node:module';
+
+const PACKAGE_ROOT = /^.*[\\/]node_modules[\\/](?:@[^\\/]+[\\/])?[^\\/]+[\\/]/;
+
+let programPackage: string | undefined;
+
+/** Loads a built-in or a file, CommonJS or ESM, at the moment it is first needed. */
+export function loadModule(specifier: string): unknown {
+  // eslint-disable-next-line @typescript-eslint/no-require-imports -- the name is only known now
+  return require(specifier);
+}
+
+/** The `node:` names of the public built-ins that this thread has loaded. */
+export function loadedBuiltins(): string[] {
+  const { moduleLoadList = [] } = process as { moduleLoadList?: string[] };
+  return moduleLoadList
+    .filter((entry) => entry.startsWith('NativeModule '))
+    .map((entry) => entry.replace('NativeModule ', 'node:'))
+    .filter((name) => isBuiltin(name));
+}
+
+function packageOfProgram(): string {
+  try {
+    return PACKAGE_ROOT.exec(realpathSync(process.argv[1]))?.[0] ?? '';
+  } catch {
+    return '';
+  }
+}
+
+/** Whether a file belongs to a dependency. An installed program's own files do not. */
+export function isPackageFile(file: string): boolean {
+  const root = PACKAGE_ROOT.exec(file)?.[0];
+  return root !== undefined && root !== (programPackage ??= packageOfProgram());
+}
+
+/** The files of the CommonJS dependencies that have finished loading. */
+export function loadedPackageFiles(): string[] {
+  return Object.keys(require.cache).filter(
+    (file) => isPackageFile(file) && require.cache[file]?.loaded,
+  );
+}

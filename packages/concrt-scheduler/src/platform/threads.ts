@@ -1,0 +1,55 @@
+import { join } from 'node:path';
+import {
+  MessageChannel,
+  SHARE_ENV,
+  Worker,
+  receiveMessageOnPort,
+  workerData,
+  type MessagePort,
+} from 'node:worker_threads';
+
+export type { MessagePort as Port, Worker as Thread };
+
+/** What a thread of the pool is born with. */
+export interface Birthright {
+  readonly arena: SharedArrayBuffer;
+  /** A worker's own context. The manager has none. */
+  readonly contextId: number;
+  /** A worker's line to the manager; the manager's line to the root thread. */
+  readonly port: MessagePort;
+}
+
+/** Undefined on the root thread: the main thread, or a worker of the user's own. */
+export const birthright = (workerData as { concrtBirthright?: Birthright } | null | undefined)
+  ?.concrtBirthright;
+
+const WORKER_STACK_MB = 16;
+
+/**
+ * Starts a thread of the pool. It takes none of the program's flags or preloads, which would run
+ * the user's code a second time.
+ * @returns the thread, and the other end of its port
+ */
+export function startThread(
+  role: 'manager' | 'worker',
+  arena: SharedArrayBuffer,
+  contextId: number,
+): [Worker, MessagePort] {
+  const { port1, port2 } = new MessageChannel();
+  const concrtBirthright: Birthright = { arena, contextId, port: port2 };
+  const thread = new Worker(join(__dirname, '..', 'scheduling', `${role}-main.js`), {
+    name: `concrt ${role}`,
+    workerData: { concrtBirthright },
+    transferList: [port2],
+    env: SHARE_ENV,
+    execArgv: process.execArgv.filter((flag) => flag.startsWith('--preserve-symlinks')),
+    resourceLimits: { stackSizeMb: WORKER_STACK_MB },
+    trackUnmanagedFds: false,
+  });
+  return [thread, port1];
+}
+
+/** Takes the next message from a port without the event loop. */
+export function takeMessage<Message>(port: MessagePort): Message | undefined {
+  return receiveMessageOnPort(port)?.message as Message | undefined;
+}

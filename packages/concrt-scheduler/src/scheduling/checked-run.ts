@@ -1,0 +1,46 @@
+/** Runs work functions from copies: always for a thief, and under `CONCRT_CHECK` for the owner. */
+import { decodeWork } from '../marshal/decoder';
+import { encode } from '../marshal/encoder';
+import { borrowedClasses } from '../marshal/identities';
+import { clone } from '../marshal/transfer';
+import { release } from '../memory/records';
+import type { Work } from './frames';
+import { CancellationUnwind } from './scope';
+import { isChecking } from './settings';
+import { requireSynchronous } from './site';
+
+/**
+ * Decodes a function, lets `use` run it, and then checks that the copy is unchanged.
+ * @throws CaptureWriteError if it is not
+ */
+export function withCopy<Fn, Result>(blob: number, label: string, use: (fn: Fn) => Result): Result {
+  const copy = decodeWork(blob, label);
+  borrowedClasses.push(copy.classes);
+  try {
+    const result = use(copy.value as Fn);
+    copy.verify();
+    return result;
+  } catch (error) {
+    if (error instanceof CancellationUnwind) copy.verify();
+    throw error;
+  } finally {
+    borrowedClasses.pop();
+  }
+}
+
+/** Takes a function through the codec on this thread. */
+export function withOwnCopy<Fn, Result>(fn: Fn, label: string, use: (fn: Fn) => Result): Result {
+  const blob = encode(fn, label, 'work');
+  try {
+    return withCopy(blob, label, use);
+  } finally {
+    release(blob);
+  }
+}
+
+/** Runs a task on the thread that made it. */
+export function runInPlace(task: Work, needsResult: boolean): unknown {
+  if (!isChecking()) return requireSynchronous(task());
+  const result = withOwnCopy(task, 'task', (copy) => requireSynchronous(copy()));
+  return needsResult ? clone(result, 'result') : undefined;
+}

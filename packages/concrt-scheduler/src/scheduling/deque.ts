@@ -1,0 +1,151 @@
+/**
+ * Each context's shared deque of offers: a ring that only its owner adds to, and anyone takes from.
+ *
+ * A joining thread may take only descendants of what it waits for, so unlike a Chase-Lev deque
+ * this one allows a claim at any position. Each slot carries a ticket, unique to the offer:
+ *
+ * - The owner fills an empty slot, stores the ticket, and then raises `BOTTOM`.
+ * - A claimant reads the ticket, then the slot, and swaps the ticket for 0. Only one can succeed,
+ *   and success proves that what it read belonged to that offer. The owner withdraws the same way.
+ * - Only the owner moves `TOP` and `BOTTOM` past empty slots. A thief remembers for itself how far
+ *   the slots were empty. That holds until the owner reuses positions, so the owner lowers
+ *   `BOTTOM` and then adds to `REWINDS`, and a thief reads them in the opposite order.
+ */
+import { contextId, words } from '../memory/arena';
+import { DEQUE_CAPACITY, DEQUE_COUNTERS, DEQUE_SLOTS, MAX_CONTEXTS } from '../memory/layout';
+import { SLOT_WORDS, contextBase } from '../memory/layout';
+import { now } from '../platform/host';
+import { isWithin } from './scope-record';
+import { concurrency } from './settings';
+
+const TOP = DEQUE_COUNTERS;
+const BOTTOM = DEQUE_COUNTERS + 1;
+const REWINDS = DEQUE_COUNTERS + 2;
+const LAST_TICKET = DEQUE_COUNTERS + 3;
+
+const TICKET = 0;
+const JOB = 1;
+const SCOPE = 2;
+/** Microseconds that a thief leaves the owner to withdraw the offer. */
+const GRACE = 3;
+
+/** The owner's receipt for an offer. */
+export interface Offer {
+  readonly slot: number;
+  readonly ticket: number;
+  readonly job: number;
+}
+
+const own = contextBase(contextId);
+const emptyBelow = new Int32Array(MAX_CONTEXTS);
+const rewindsSeen = new Int32Array(MAX_CONTEXTS);
+
+function slotAt(base: number, position: number): number {
+  return base + DEQUE_SLOTS + (position & (DEQUE_CAPACITY - 1)) * SLOT_WORDS;
+}
+
+const isEmptyAt = (position: number): boolean =>
+  Atomics.load(words, slotAt(own, position) + TICKET) === 0;
+
+/** Drops the claimed slots at both ends, and says how many more offers fit. */
+export function room(): number {
+  let top = words[own + TOP];
+  let bottom = words[own + BOTTOM];
+  while (top !== bottom && isEmptyAt(top)) top = (top + 1) | 0;
+  Atomics.store(words, own + TOP, top);
+  while (top !== bottom && isEmptyAt(bottom - 1)) bottom = (bottom - 1) | 0;
+  if (Atomics.exchange(words, own + BOTTOM, bottom) !== bottom)
+    Atomics.add(words, own + REWINDS, 1);
+  return DEQUE_CAPACITY - ((bottom - top) | 0);
+}
+
+/** Adds an offer. There must be `room`. */
+export function push(job: number, scope: number, graceMs: number): Offer {
+  const bottom = words[own + BOTTOM];
+  const slot = slotAt(own, bottom);
+  const ticket = (words[own + LAST_TICKET] + 1) | 0 || 1;
+  words[own + LAST_TICKET] = ticket;
+  words[slot + JOB] = job;
+  words[slot + SCOPE] = scope;
+  words[slot + GRACE] = graceMs * 1000;
+  Atomics.store(words, slot + TICKET, ticket);
+  Atomics.store(words, own + BOTTOM, bottom + 1);
+  return { slot, ticket, job };
+}
+
+export function isOpen({ slot, ticket }: Offer): boolean {
+  return Atomics.load(words, slot + TICKET) === ticket;
+}
+
+/** Takes an offer back, unless a thief has it. */
+export function reclaim({ slot, ticket }: Offer): boolean {
+  return Atomics.compareExchange(words, slot + TICKET, ticket, 0) === ticket;
+}
+
+export function lastTicket(): number {
+  return words[own + LAST_TICKET];
+}
+
+/** Counts this thread's open offers newer than a ticket, up to `limit`. It may count too few. */
+export function countOpen(newerThan: number, limit: number): number {
+  const top = words[own + TOP];
+  let count = 0;
+  let position = words[own + BOTTOM];
+  for (let looks = 2 * limit + 8; looks > 0 && count < limit && position !== top; looks--) {
+    position = (position - 1) | 0;
+    const ticket = words[slotAt(own, position) + TICKET];
+    if (ticket !== 0 && ((ticket - newerThan) | 0) > 0) count++;
+  }
+  return count;
+}
+
+/** The slot of a context's oldest open offer within a scope (0 for any), or 0 if there is none. */
+function findOpen(victim: number, within: number): number {
+  const base = contextBase(victim);
+  const rewinds = Atomics.load(words, base + REWINDS);
+  const bottom = Atomics.load(words, base + BOTTOM);
+  let position = Atomics.load(words, base + TOP);
+  if (rewindsSeen[victim] === rewinds && ((emptyBelow[victim] - position) | 0) > 0) {
+    position = emptyBelow[victim];
+  }
+  rewindsSeen[victim] = rewinds;
+  emptyBelow[victim] = position;
+  for (; ((bottom - position) | 0) > 0; position = (position + 1) | 0) {
+    const slot = slotAt(base, position);
+    if (Atomics.load(words, slot + TICKET) === 0) {
+      if (emptyBelow[victim] === position) emptyBelow[victim]++;
+    } else if (within === 0 || isWithin(words[slot + SCOPE], within)) {
+      return slot;
+    }
+  }
+  return 0;
+}
+
+function claim(slot: number, within: number, isOwn: boolean): number {
+  const offer = { slot, ticket: Atomics.load(words, slot + TICKET), job: words[slot + JOB] };
+  if (offer.ticket === 0 || (within !== 0 && !isWithin(words[slot + SCOPE], within))) return 0;
+  if (words[slot + GRACE] > 0 && !isOwn) {
+    const deadline = now() + words[slot + GRACE] / 1000;
+    while (now() < deadline) if (!isOpen(offer)) return 0;
+  }
+  return reclaim(offer) ? offer.job : 0;
+}
+
+/** Claims an offer within a scope (0 for any), and returns its job, or 0 if there is none. */
+export function steal(within: number): number {
+  const count = concurrency();
+  for (let step = 0; step < count; step++) {
+    const victim = (contextId + step) % count;
+    for (let slot = findOpen(victim, within); slot !== 0; slot = findOpen(victim, within)) {
+      const job = claim(slot, within, victim === contextId);
+      if (job !== 0) return job;
+    }
+  }
+  return 0;
+}
+
+/** The scope of a context's oldest open offer, or 0. A hint: the offer may go at any moment. */
+export function peekScope(context: number): number {
+  const slot = findOpen(context, 0);
+  return slot && words[slot + SCOPE];
+}

@@ -1,0 +1,272 @@
+/**
+ * One thread's side of a task group.
+ *
+ * Each thread that runs tasks in a group queues them privately. Once the group has escaped, which
+ * is to say that other threads can name it, a thread with queued or running tasks also holds one
+ * count in `PENDING`, so that a waiter elsewhere waits for them.
+ */
+import { InvalidOperationError } from '../errors';
+import { contextId, words } from '../memory/arena';
+import { bindHandle } from '../memory/handles';
+import { EPOCH, ROOT_CONTEXT } from '../memory/layout';
+import { release } from '../memory/records';
+import { runInPlace } from './checked-run';
+import { workClock } from './clock';
+import { isOpen, type Offer } from './deque';
+import { shareOnNextTurn } from './event-loop';
+import { currentScope } from './fork';
+import { enter, leave, thread, type Work } from './frames';
+import { JobKind, graceFor, makeJob, offer, withdraw } from './job';
+import { helpOnce } from './join';
+import { owe, pay } from './obligations';
+import { CancellationUnwind, type Scope } from './scope';
+import { CANCELED, CANCELED_ROUNDS, PENDING, STOLEN, STOLEN_WORTHILY } from './scope-record';
+import { isPending, isWithin } from './scope-record';
+import { concurrency } from './settings';
+import { WorkSource, earnCredit, shareIfWorthwhile, tryOffer } from './sharing';
+import { admit, type Site } from './site';
+import { TaskQueue, type QueuedTask } from './task-queue';
+import { flushResults } from './thread-results';
+
+/** C++ `task_group_status`: how a wait ended. */
+export type TaskGroupStatus = 'completed' | 'canceled';
+
+interface OfferedTask extends QueuedTask {
+  readonly made: Offer;
+}
+
+const NO_HOLD = -1;
+/** In a queue this long, the bookkeeping is done once for each batch of tasks. */
+const LONG_QUEUE = 1024;
+const BATCH = 32;
+
+export class Group extends WorkSource {
+  private readonly queue = new TaskQueue();
+  /** Kept so that a task which nobody stole runs as the original, with nothing to decode. */
+  private offered: OfferedTask[] = [];
+  private lastOfferedSite: Site | undefined = undefined;
+  private running = 0;
+  private listedAt = 0;
+  private lastTaskWasLong = false;
+  /** The public object, once the group has escaped. Its handle keeps the record alive. */
+  private facade: object | undefined = undefined;
+  private hold = NO_HOLD;
+
+  /** @param record the group's shared half, if another thread made the group */
+  constructor(record = 0) {
+    super(record === 0 ? currentScope() : undefined);
+    this.record = record;
+  }
+
+  /** Ties a group from another thread to its public object here. */
+  adoptAs(facade: object): void {
+    this.facade = facade;
+  }
+
+  /** Lets other threads name the group, and returns its record. */
+  escapeAs(facade: object): number {
+    if (this.facade === undefined) {
+      this.facade = facade;
+      bindHandle(this.share(), facade);
+      this.shareFailure();
+      this.updateHold();
+    }
+    return this.record;
+  }
+
+  get site(): Site {
+    return this.queue.oldestSite;
+  }
+
+  get backlog(): number {
+    return this.queue.size;
+  }
+
+  looksSmall(clock: number): boolean {
+    if (this.lastTaskWasLong) return false;
+    const stolen = this.record && words[this.record + STOLEN];
+    if (stolen >= 2 * concurrency()) return 2 * words[this.record + STOLEN_WORTHILY] < stolen;
+    return this.site.isCheap(1) && clock - this.listedAt < this.site.worth * this.backlog;
+  }
+
+  offerNext(): void {
+    const { task, site } = this.takeFrom(this.queue.takeOldest());
+    // Encoding may let this very group escape, while the task is neither queued nor offered.
+    this.running++;
+    let job = 0;
+    try {
+      job = makeJob(this, JobKind.task, task, site);
+      while (this.offered.length > 0 && !isOpen(this.offered[0].made)) this.offered.shift();
+      this.offered.push({ task, site, made: offer(job, graceFor(site)) });
+      this.lastOfferedSite = site;
+    } catch (error) {
+      this.fail(error);
+    } finally {
+      release(job);
+      this.running--;
+      this.updateHold();
+    }
+  }
+
+  /** A job of this same group goes on with the tasks it added. Any other leaves them on offer. */
+  handOver(jobScope: number): void {
+    while (this.backlog > 0) {
+      if (this.record === jobScope || !tryOffer(this)) this.runQueued();
+    }
+    this.offered = [];
+  }
+
+  override fail(thrown: unknown): void {
+    super.fail(thrown);
+    if (this.facade) this.shareFailure();
+  }
+
+  /** A group outlives the frames of its tasks, so its other tasks stay listed. */
+  override abandon(): void {
+    this.cancel();
+  }
+
+  private takeFrom(taken: QueuedTask): QueuedTask {
+    if (this.backlog === 0) this.unlist();
+    return taken;
+  }
+
+  private updateHold(): void {
+    if (this.facade === undefined) return;
+    const isNeeded = this.running > 0 || this.backlog > 0;
+    if (isNeeded === (this.hold !== NO_HOLD)) return;
+    thread.holds += isNeeded ? 1 : -1;
+    if (isNeeded) {
+      Atomics.add(words, this.record + PENDING, 1);
+      this.hold = owe(this.record);
+    } else {
+      this.attempt(flushResults);
+      pay(this.record, this.hold);
+      this.hold = NO_HOLD;
+    }
+  }
+
+  /** @param made the task's offer, which must be withdrawn if the task is to run here */
+  private runHere({ task, site }: QueuedTask, made?: Offer): void {
+    currentScope();
+    const depth = enter(this);
+    this.running++;
+    try {
+      this.updateHold();
+      if ((made && !withdraw(made)) || this.shouldSkip()) return;
+      const started = workClock();
+      shareIfWorthwhile(started);
+      runInPlace(task, false);
+      const count = 1 + this.runSmallSiblings(site);
+      const duration = (workClock() - started) / count;
+      site.noteInPlace(duration, 1);
+      this.lastTaskWasLong = duration >= site.worth;
+      if (this.lastTaskWasLong && this.backlog > 0) earnCredit(site, duration);
+    } catch (error) {
+      this.fail(error);
+    } finally {
+      this.running--;
+      this.updateHold();
+      leave(depth);
+    }
+  }
+
+  /** Runs more tasks of a site under one timing, since the clock costs more than a tiny task. */
+  private runSmallSiblings(site: Site): number {
+    if (this.backlog < LONG_QUEUE || !site.isCheap(BATCH)) return 0;
+    const epoch = Atomics.load(words, EPOCH);
+    if (this.isCanceling()) return 0;
+    let count = 0;
+    for (; count < BATCH && words[EPOCH] === epoch; count++) {
+      const task = this.backlog > 1 && this.queue.takeNextOf(site);
+      if (!task) break;
+      runInPlace(task, false);
+    }
+    return count;
+  }
+
+  private runQueued(): void {
+    if (!this.shouldSkip()) return this.runHere(this.takeFrom(this.queue.takeNext()));
+    this.queue.clear();
+    this.unlist();
+    this.updateHold();
+  }
+
+  run(task: Work): void {
+    const { backlog, queue } = this;
+    if (backlog >= LONG_QUEUE && backlog % BATCH !== 0 && queue.newestSite.isSiteOf(task)) {
+      return queue.add(task, queue.newestSite, this.running > 0);
+    }
+    const site = admit(task, 'task');
+    const clock = workClock();
+    if (this.backlog === 0) {
+      // Forks on the stack are older than this task, and so must be listed before it.
+      currentScope();
+      this.list();
+      this.listedAt = clock;
+      if (contextId === ROOT_CONTEXT) shareOnNextTurn();
+    }
+    this.queue.add(task, site, this.running > 0);
+    this.updateHold();
+    shareIfWorthwhile(clock);
+  }
+
+  runAndWait(task: Work): TaskGroupStatus {
+    const site = admit(task, 'task');
+    this.requireOutsider(currentScope());
+    this.runHere({ task, site });
+    return this.wait();
+  }
+
+  private requireOutsider(caller: Scope | undefined): void {
+    let shared = this.facade && caller;
+    while (shared && shared.record === 0) shared = shared.parent;
+    if (this.running === 0 && !(shared && isWithin(shared.record, this.record))) return;
+    throw new InvalidOperationError(
+      'A task waits for the group that it belongs to, and so for itself. Wait from outside, or ' +
+        'give the inner tasks a TaskGroup of their own.',
+    );
+  }
+
+  wait(): TaskGroupStatus {
+    const caller = currentScope();
+    this.requireOutsider(caller);
+    const canceledRounds = this.record && Atomics.load(words, this.record + CANCELED_ROUNDS);
+    for (;;) {
+      if (this.backlog > 0) {
+        this.runQueued();
+      } else if (this.offered.length > 0) {
+        const offered = this.offered.pop()!;
+        if (isOpen(offered.made)) this.runHere(offered, offered.made);
+      } else if (this.record !== 0 && isPending(this.record)) {
+        helpOnce(this.record);
+      } else {
+        return this.endRound(caller, canceledRounds);
+      }
+    }
+  }
+
+  /** Reports how the tasks ended, and makes the group as good as new. */
+  private endRound(caller: Scope | undefined, canceledRoundsBefore: number): TaskGroupStatus {
+    const { record } = this;
+    // Counted before the flag is cleared, so that another waiter sees the one or the other.
+    if (record !== 0 && Atomics.load(words, record + CANCELED) !== 0) {
+      Atomics.add(words, record + CANCELED_ROUNDS, 1);
+    }
+    const failure = this.takeFailure();
+    let wasCanceled = this.takeCanceled();
+    if (record !== 0) {
+      wasCanceled ||= Atomics.load(words, record + CANCELED_ROUNDS) !== canceledRoundsBefore;
+      const worthily = Atomics.exchange(words, record + STOLEN_WORTHILY, 0);
+      if (Atomics.exchange(words, record + STOLEN, 0) > 0) {
+        this.lastOfferedSite?.noteStolen(worthily > 0);
+      }
+      if (this.facade === undefined) this.dropRecord();
+    }
+    this.lastTaskWasLong = false;
+    this.lastOfferedSite = undefined;
+    if (failure) throw failure.thrown;
+    if (caller?.isCanceling()) throw new CancellationUnwind();
+    return wasCanceled ? 'canceled' : 'completed';
+  }
+}

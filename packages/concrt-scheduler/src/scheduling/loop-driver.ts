@@ -1,0 +1,73 @@
+/**
+ * The innermost loop of `parallelFor`. Each body's text gets a driver of its own, so that V8 sees
+ * one callee there and inlines it, however many other bodies have run.
+ *
+ * A copy's driver goes further: it holds the body's text and takes the captures as parameters,
+ * so V8 checks each typed array once for a grain, and not once for each iteration.
+ */
+import { textOf } from '../closure/analysis';
+import { compileAround, ingredientsOf, type Recipe } from '../closure/rebuild';
+import { words } from '../memory/arena';
+import { EPOCH } from '../memory/layout';
+import { evaluate } from '../platform/host';
+import { requireSynchronous } from './site';
+
+export type LoopBody = (index: number) => unknown;
+
+/**
+ * Calls a body for `count` indices from `index` on. Stops early, after at least one, if `EPOCH`
+ * is no longer `epoch`.
+ * @returns how many calls it made
+ */
+export type Driver = (index: number, step: number, count: number, epoch: number) => number;
+
+/** A driver with parameters after its own four: the body, or the body's captures. */
+type OpenDriver = (...parameters: unknown[]) => number;
+type DriverFactory = (shared: Int32Array, check: typeof requireSynchronous) => OpenDriver;
+
+const HEAD =
+  '($concrtWords, $concrtCheck) => function ($concrtAt, $concrtStep, $concrtCount, $concrtEpoch';
+const LOOP = `
+  let $concrtDone = 0;
+  do {
+    const $concrtResult = $concrtBody($concrtAt);
+    if (typeof $concrtResult === 'object') $concrtCheck($concrtResult);
+    $concrtAt += $concrtStep;
+  } while (++$concrtDone < $concrtCount && $concrtWords[${EPOCH}] === $concrtEpoch);
+  return $concrtDone;`;
+const MAX_DRIVERS = 10_000;
+
+const callingDrivers = new Map<string, OpenDriver>();
+const inliningDrivers = new WeakMap<Recipe, OpenDriver>();
+let compiled = 0;
+
+function callingDriver(body: LoopBody, key: string): Driver {
+  let open = callingDrivers.get(key);
+  if (open === undefined) {
+    if (callingDrivers.size >= MAX_DRIVERS) callingDrivers.clear();
+    // The number defeats V8's cache of evaluated text, which would share the type feedback.
+    const factory = evaluate(`${HEAD}, $concrtBody) { /* ${compiled++} */ ${LOOP} }`);
+    callingDrivers.set(key, (open = (factory as DriverFactory)(words, requireSynchronous)));
+  }
+  return (index, step, count, epoch) => open(index, step, count, epoch, body);
+}
+
+export function driverOfOriginal(body: LoopBody, text: string): Driver {
+  return callingDriver(body, text);
+}
+
+export function driverOfCopy(body: LoopBody): Driver {
+  const ingredients = ingredientsOf(body);
+  // A copy is another function to V8 than its original, so the two must not share a driver.
+  if (ingredients === undefined) return callingDriver(body, `copy ${textOf(body)}`);
+  const { recipe, values } = ingredients;
+  let open = inliningDrivers.get(recipe);
+  if (open === undefined) {
+    const parameters = recipe.constants.map((name) => `, ${name}`).join('');
+    const factory = compileAround(recipe, (strictness, text) => {
+      return `${HEAD}${parameters}) { ${strictness} const $concrtBody = (${text}); ${LOOP} }`;
+    });
+    inliningDrivers.set(recipe, (open = (factory as DriverFactory)(words, requireSynchronous)));
+  }
+  return (index, step, count, epoch) => open(index, step, count, epoch, ...values);
+}

@@ -1,0 +1,119 @@
+/** A parallel loop, as the thread that called it sees it. */
+import { words } from '../memory/arena';
+import { release } from '../memory/records';
+import { withCopy, withOwnCopy } from './checked-run';
+import { workClock } from './clock';
+import { currentScope } from './fork';
+import { abandonAbove, enter, leave } from './frames';
+import { hungryOthers } from './idle';
+import { JobKind, PAYLOAD, RANGES, graceFor, makeJob } from './job';
+import { join } from './join';
+import { driverOfCopy, driverOfOriginal, type LoopBody } from './loop-driver';
+import { PrivateRanges, SharedRanges } from './loop-ranges';
+import { LoopRunner, MEASURABLE_MS } from './loop-runner';
+import { STOLEN } from './scope-record';
+import { concurrency, isChecking } from './settings';
+import { WorkSource } from './sharing';
+import { admit, type Site } from './site';
+
+/** Iteration numbers must fit in 32 bits, so a longer loop runs as several, one after another. */
+const MAX_ROUND = 2 ** 30;
+
+class Loop extends WorkSource {
+  private readonly unshared: PrivateRanges;
+  private readonly runner: LoopRunner;
+
+  constructor(
+    private readonly body: LoopBody,
+    readonly site: Site,
+    private readonly first: number,
+    private readonly step: number,
+    count: number,
+  ) {
+    super(currentScope());
+    this.unshared = new PrivateRanges(count);
+    this.runner = new LoopRunner(this, this.unshared, first, step);
+  }
+
+  get backlog(): number {
+    return Math.min(this.unshared.remaining, 1);
+  }
+
+  looksSmall(clock: number): boolean {
+    const { runner, site, unshared } = this;
+    if (clock - runner.grainStarted >= site.worth) return false;
+    // First iterations are slow on cold caches, so the site is believed until that gets costly.
+    if (runner.elapsed < site.cost && site.isCheap(unshared.end)) return true;
+    if (runner.elapsed < MEASURABLE_MS) return false;
+    return unshared.remaining * runner.unitTime < site.worth;
+  }
+
+  /** A loop of many iterations needs none: it is timed as it goes, and shared if it slows down. */
+  override get deservesSecondLook(): boolean {
+    return this.unshared.end <= 2 * concurrency() || this.site.isDueForReview;
+  }
+
+  offerNext(): void {
+    const { runner, unshared } = this;
+    this.unlist();
+    runner.job = makeJob(this, JobKind.loop, this.body, this.site);
+    const ranges = SharedRanges.from(unshared, this.first, this.step);
+    words[runner.job + RANGES] = ranges.record;
+    runner.ranges = ranges;
+    runner.invite(Math.max(1, Math.min(hungryOthers(), unshared.remaining)), graceFor(this.site));
+  }
+
+  handOver(): void {
+    this.abandon();
+  }
+
+  private runOwnPart(clock: number): void {
+    const { body, runner, site } = this;
+    const runCopy = (copy: LoopBody) => runner.run(driverOfCopy(copy), workClock(), false);
+    if (isChecking()) {
+      withOwnCopy(body, 'body', runCopy);
+    } else if (!runner.run(driverOfOriginal(body, site.text), clock, true)) {
+      withCopy(words[runner.job + PAYLOAD], 'body', runCopy);
+    }
+  }
+
+  run(clock: number): void {
+    const { runner, site } = this;
+    const depth = enter(this);
+    try {
+      this.list();
+      try {
+        this.runOwnPart(clock);
+      } catch (error) {
+        abandonAbove(depth);
+        this.fail(error);
+      }
+      this.unlist();
+      runner.withdrawInvitations();
+      join(this.record);
+    } finally {
+      leave(depth);
+    }
+    release(runner.job);
+    if (this.record !== 0 && words[this.record + STOLEN] > 0) {
+      site.noteStolen((runner.elapsed * this.unshared.end) / runner.iterationsRun >= site.worth);
+    } else if (runner.iterationsRun === this.unshared.end) {
+      site.noteInPlace(runner.elapsed, runner.iterationsRun);
+    }
+    this.close();
+  }
+}
+
+/**
+ * Calls `body` for `first`, `first + step` and so on, below `last`. All three are safe integers,
+ * and `step` is positive. Blocks until every call has ended, and then throws the first failure.
+ */
+export function runLoop(first: number, last: number, step: number, body: LoopBody): void {
+  const site = admit(body, 'body');
+  for (let start = first; start < last;) {
+    const span = Math.min(last - start, Number.MAX_SAFE_INTEGER);
+    const count = Math.min(Math.floor((span - 1) / step) + 1, MAX_ROUND);
+    new Loop(body, site, start, step, count).run(workClock());
+    start = start + (count - 1) * step + step;
+  }
+}

@@ -1,0 +1,172 @@
+/**
+ * Decides which private work to offer to other threads, and when.
+ *
+ * Sharing a closure costs thousands of times what a private fork does, so work is private until
+ * there is a reason. The oldest goes first, as it is likely to be the largest. It goes at once if
+ * a context is hungry and the work is not known to be small. Anything else (offers made ahead for
+ * contexts that will become hungry, and second looks at small work) is paid for from a credit that
+ * grows with time, which bounds the waste.
+ */
+import { words } from '../memory/arena';
+import { DEQUE_CAPACITY } from '../memory/layout';
+import { countOpen, lastTicket, room } from './deque';
+import { hungryOthers } from './idle';
+import { Scope } from './scope';
+import { WAITER } from './scope-record';
+import { concurrency } from './settings';
+import type { Site } from './site';
+
+const CREDIT_PER_MS = 0.03;
+const MAX_CREDIT_MS = 3;
+/** The part of a long task's time that may go to offering its siblings. */
+const SIBLING_SHARE = 0.25;
+const MAX_AHEAD = 64;
+const MAX_SOURCES_CONSIDERED = 4;
+/** Where a waiting thread stops offering work that nobody has asked for. */
+const MAX_IDLE_OFFERS = 1024;
+
+/** The private deque: every scope with unstarted work on this thread, oldest first. */
+let oldest: WorkSource | undefined;
+let newest: WorkSource | undefined;
+let lastSerial = 0;
+let credit = MAX_CREDIT_MS;
+let creditedUntil = 0;
+/** Offers up to this ticket belong to jobs lower on the stack, and feed no thief of this one. */
+let ticketFloor = lastTicket();
+
+/** A scope that holds unstarted work privately. */
+export abstract class WorkSource extends Scope {
+  older: WorkSource | undefined = undefined;
+  newer: WorkSource | undefined = undefined;
+  /** Its place in the order of listing; 0 while it is not listed. */
+  serial = 0;
+
+  /** The site of the work that `offerNext` would share. */
+  abstract get site(): Site;
+  /** How many more times `offerNext` could be called. */
+  abstract get backlog(): number;
+  abstract looksSmall(clock: number): boolean;
+  /** Whether to offer small-looking work on credit, in case it turns out long this time. */
+  get deservesSecondLook(): boolean {
+    return true;
+  }
+
+  /** Shares the oldest private work. The deque has room. */
+  abstract offerNext(): void;
+
+  /** Disposes of the private work, because the job that queued it is ending. */
+  abstract handOver(jobScope: number): void;
+
+  protected list(): void {
+    if (this.serial !== 0) return;
+    this.serial = ++lastSerial;
+    append(this);
+  }
+
+  protected unlist(): void {
+    if (this.serial === 0) return;
+    if (this.older) this.older.newer = this.newer;
+    else oldest = this.newer;
+    if (this.newer) this.newer.older = this.older;
+    else newest = this.older;
+    this.older = this.newer = undefined;
+    this.serial = 0;
+  }
+
+  override abandon(): void {
+    this.unlist();
+    super.abandon();
+  }
+}
+
+function append(source: WorkSource): void {
+  source.older = newest;
+  if (newest) newest.newer = source;
+  else oldest = source;
+  newest = source;
+}
+
+/** A failure to share is the failure of the scope that the work belongs to. */
+export function tryOffer(source: WorkSource): boolean {
+  if (source.backlog === 0 || source.isCanceling() || room() === 0) return false;
+  try {
+    source.offerNext();
+    return true;
+  } catch (error) {
+    source.fail(error);
+    return false;
+  }
+}
+
+function spendCredit(site: Site, clock: number): boolean {
+  const earned = (clock - creditedUntil) * CREDIT_PER_MS;
+  credit = Math.min(credit + earned, Math.max(credit, MAX_CREDIT_MS));
+  creditedUntil = clock;
+  if (credit < site.cost) return false;
+  credit -= site.cost;
+  return true;
+}
+
+/** Rewards a task that was long enough to share, since its siblings are likely to be so too. */
+export function earnCredit(site: Site, duration: number): void {
+  credit = Math.max(credit, Math.min(credit + duration * SIBLING_SHARE, MAX_AHEAD * site.cost));
+}
+
+function shouldOffer(source: WorkSource, clock: number): boolean {
+  if (source.backlog === 0) return false;
+  const hungry = hungryOthers();
+  const wanted = hungry + Math.min(MAX_AHEAD, (concurrency() - 1) * source.backlog);
+  const open = countOpen(ticketFloor, wanted);
+  if (open >= wanted) return false;
+  let site: Site;
+  try {
+    site = source.site;
+  } catch (error) {
+    source.fail(error);
+    return false;
+  }
+  if (source.looksSmall(clock)) {
+    return open < hungry && source.deservesSecondLook && spendCredit(site, clock);
+  }
+  return open < hungry || site.endowment-- > 0 || spendCredit(site, clock);
+}
+
+/** Offers whatever private work is worth it now. Call before starting any piece of work. */
+export function shareIfWorthwhile(clock: number): void {
+  if (concurrency() === 1) return;
+  let source = oldest;
+  for (let passed = 0; source;) {
+    const { newer } = source;
+    if (shouldOffer(source, clock) && tryOffer(source)) {
+      if (source.serial === 0) source = newer;
+    } else {
+      source = ++passed === MAX_SOURCES_CONSIDERED && newer ? newest : newer;
+    }
+  }
+}
+
+export function hasPrivateWork(): boolean {
+  return oldest !== undefined;
+}
+
+/** Offers one piece of private work, for a thread that has nothing better to do. */
+export function shareWhileIdle(): boolean {
+  const isSparing = DEQUE_CAPACITY - room() >= MAX_IDLE_OFFERS;
+  for (let source = oldest; source; source = source.newer) {
+    const isAwaited = source.record !== 0 && words[source.record + WAITER] !== 0;
+    if ((isAwaited || !isSparing) && tryOffer(source)) return true;
+  }
+  return false;
+}
+
+/** Runs a job's action, and then sees to it that none of the job's work is left private. */
+export function withOwnSources(jobScope: number, action: () => void): void {
+  const [outerSerial, outerFloor] = [lastSerial, ticketFloor];
+  ticketFloor = lastTicket();
+  try {
+    action();
+  } finally {
+    while (newest && newest.serial > outerSerial) newest.handOver(jobScope);
+    ticketFloor = outerFloor;
+  }
+}

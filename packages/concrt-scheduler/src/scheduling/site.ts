@@ -1,0 +1,153 @@
+/** What this thread has learnt about the work functions that have one and the same text. */
+import { analyseText, textOf, type Analysis } from '../closure/analysis';
+import { bindingsOf } from '../closure/bindings';
+import { environmentOf } from '../closure/reader';
+import { Refusal } from '../closure/refusal';
+import { vetAssignments, vetWrites } from '../marshal/visible-writes';
+import { now, types } from '../platform/host';
+import { discountSharing } from './clock';
+import { concurrency } from './settings';
+
+const USUAL_SHARING_MS = 0.1;
+/** Lets the estimate ignore one-off costs, such as parsing, and still follow a large capture. */
+const MAX_COST_GROWTH = 4;
+const PROOFS_NEEDED = 2;
+const FIRST_REVIEW = 32;
+/** Offers that a new site may make before it has earned any. */
+const ENDOWMENT = 16;
+/** Reading variables is slow, so after this many calls it is done only now and then. */
+const CALLS_ALWAYS_VETTED = 16;
+const VETTING_INTERVAL_MS = 50;
+const MAX_SITES = 10_000;
+
+const sites = new Map<string, Site>();
+
+function asyncError(): TypeError {
+  return new TypeError(
+    'A work function must not be async or return a promise: the wait would return before its ' +
+      'work was done. Await what it needs first, and pass a synchronous function.',
+  );
+}
+
+/** Catches a function that was compiled from an async one, and so does not look it. */
+export function requireSynchronous<Result>(result: Result): Result {
+  if (typeof result === 'object' && types.isPromise(result)) throw asyncError();
+  return result;
+}
+
+export class Site {
+  /** Milliseconds that it takes to share one such function. */
+  cost = USUAL_SHARING_MS;
+  endowment = ENDOWMENT;
+  /** Its work has been stolen and found small, so its offers give the owner time to withdraw. */
+  isOnTrial = false;
+  /** Milliseconds for a task or an iteration: the lesser of two runs, as one may hold a pause. */
+  private unitTime = Infinity;
+  private latestUnitTime = Infinity;
+  /** Runs that were quick with no thief involved. A quick stolen run may have needed the thief. */
+  private proofs = 0;
+  private vettedCalls = 0;
+  private vettedUntil = 0;
+  private readonly analysis: Analysis | undefined;
+  private readonly needsVariables: boolean;
+
+  constructor(readonly text: string) {
+    const analysis = (this.analysis = analyseText(text));
+    if (analysis?.isAsync) throw asyncError();
+    if (analysis?.isGenerator) {
+      throw new TypeError('A work function must not be a generator: calling it runs none of it.');
+    }
+    if (analysis) vetAssignments(analysis);
+    this.needsVariables = !!analysis && (analysis.writes.length > 0 || isAnchored(analysis));
+  }
+
+  /** The least work, in milliseconds, that gains from being shared. */
+  get worth(): number {
+    return 2.5 * this.cost;
+  }
+
+  /** Refuses what would fail on another thread, whether or not this call would go there. */
+  vet(fn: object, label: string): void {
+    if (!this.needsVariables) return;
+    const clock = now();
+    if (this.vettedCalls >= CALLS_ALWAYS_VETTED && clock < this.vettedUntil) return;
+    const analysis = this.analysis!;
+    const calls = this.vettedCalls;
+    this.vettedCalls = 0;
+    const environment = environmentOf(fn, analysis);
+    vetWrites(analysis, environment);
+    try {
+      if (isAnchored(analysis)) bindingsOf(analysis, environment, fn);
+    } catch (error) {
+      throw error instanceof Refusal ? error.at(label) : error;
+    }
+    discountSharing(now() - clock);
+    this.vettedCalls = calls + 1;
+    this.vettedUntil = clock + VETTING_INTERVAL_MS;
+  }
+
+  isSiteOf(fn: object): boolean {
+    return textOf(fn) === this.text;
+  }
+
+  isCheap(units: number): boolean {
+    return this.proofs >= PROOFS_NEEDED && this.unitTime * units < this.worth;
+  }
+
+  /** True ever more rarely, so that a stale estimate of the cost is corrected in the end. */
+  get isDueForReview(): boolean {
+    return this.proofs >= FIRST_REVIEW && (this.proofs & (this.proofs - 1)) === 0;
+  }
+
+  noteSharing(duration: number): void {
+    this.cost = (this.cost + Math.min(duration, MAX_COST_GROWTH * this.cost)) / 2;
+  }
+
+  /** Notes a run of so many tasks or iterations that no thief took part in. */
+  noteInPlace(duration: number, units: number): void {
+    const latest = duration / units;
+    this.unitTime = Math.min(latest, this.latestUnitTime);
+    this.latestUnitTime = latest;
+    if (duration < this.worth) this.proofs++;
+  }
+
+  noteStolen(wasWorthIt: boolean): void {
+    this.proofs = 0;
+    this.isOnTrial = !wasWorthIt;
+  }
+
+  /** Forgets that it was cheap, so that a function which cannot travel fails on every call. */
+  noteRefusal(): void {
+    this.proofs = this.vettedCalls = 0;
+    this.endowment = ENDOWMENT;
+  }
+}
+
+/** Whether the text alone may tie the function to its thread. */
+function isAnchored(analysis: Analysis): boolean {
+  return analysis.obstacle !== undefined || analysis.free.has('this');
+}
+
+/**
+ * @throws TypeError for an async function or a generator
+ * @throws CaptureWriteError if the function assigns to an outside variable
+ */
+export function siteOf(fn: object): Site {
+  const text = textOf(fn);
+  let site = sites.get(text);
+  if (site === undefined) {
+    // The first call of all checks the environment variables.
+    concurrency();
+    site = new Site(text);
+    if (sites.size >= MAX_SITES) sites.clear();
+    sites.set(text, site);
+  }
+  return site;
+}
+
+/** The site of a function that is about to be run as work. */
+export function admit(fn: object, label: string): Site {
+  const site = siteOf(fn);
+  site.vet(fn, label);
+  return site;
+}

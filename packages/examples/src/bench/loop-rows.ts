@@ -1,0 +1,156 @@
+import { deepStrictEqual, strictEqual } from 'node:assert';
+import { Combinable, capture, parallelFor, sharedArray } from '@concrt/ppl';
+import { isPrime, mandelbrotRow, productRow, runRange, type Loop } from './kernels';
+import { oneCallToPools, splitAmongPeers } from './peers';
+import type { Contest, Goal, Row } from './row';
+
+const NEAR_THE_LIMIT: Goal[] = [
+  { versus: 'serial', atLeast: 1.85 },
+  { versus: 'hand-written', atLeast: 0.95 },
+];
+const TINY_LOOP_CALLS = 1000;
+
+function countPrimes(limit: number): number {
+  const count = new Combinable(() => 0);
+  parallelFor(0, limit, (candidate) => {
+    if (isPrime(candidate)) count.local().value++;
+  });
+  return count.combine((left, right) => left + right);
+}
+
+/** The same without the inspector, which shows what reading a closure costs. */
+function countPrimesListed(limit: number): number {
+  const count = new Combinable(() => 0);
+  const body = (index: number) => {
+    if (isPrime(index)) count.local().value++;
+  };
+  parallelFor(
+    0,
+    limit,
+    capture(() => [isPrime, count], body),
+  );
+  return count.combine((left, right) => left + right);
+}
+
+function primes(limit: number, expected: number): Contest {
+  return {
+    contenders: {
+      ...splitAmongPeers({ kind: 'primes' }, limit),
+      concrt: () => () => countPrimes(limit),
+      'with capture': () => () => countPrimesListed(limit),
+    },
+    check: (result) => strictEqual(result, expected),
+  };
+}
+
+/** Checks a loop's output against a serial run of it. */
+export function outputCheck(
+  loop: Exclude<Loop, { kind: 'primes' }>,
+  count: number,
+): Pick<Contest, 'reset' | 'check'> {
+  runRange(loop, 0, count);
+  const expected = loop.out.slice();
+  return { reset: () => loop.out.fill(7), check: () => deepStrictEqual(loop.out, expected) };
+}
+
+function writingLoop(loop: Exclude<Loop, { kind: 'primes' }>, count: number, run: () => void) {
+  return {
+    contenders: { ...splitAmongPeers(loop, count), concrt: () => run },
+    ...outputCheck(loop, count),
+  };
+}
+
+function numbers(length: number, period: number): Float64Array {
+  const values = sharedArray(Float64Array, length);
+  for (let index = 0; index < length; index++) values[index] = (index % period) / 8;
+  return values;
+}
+
+export const loopRows: Row[] = [
+  {
+    id: 'primes-3m',
+    title: 'Count primes below 3,000,000',
+    repeats: 7,
+    goals: NEAR_THE_LIMIT,
+    prepare: () => primes(3_000_000, 216_816),
+  },
+  {
+    id: 'mandelbrot',
+    title: 'Mandelbrot, 1000 × 1000',
+    repeats: 9,
+    goals: NEAR_THE_LIMIT,
+    prepare() {
+      const size = 1000;
+      const out = sharedArray(Uint16Array, size * size);
+      return writingLoop({ kind: 'mandelbrot', out, size }, size, () => {
+        parallelFor(0, size, (y) => mandelbrotRow(out, size, y));
+      });
+    },
+  },
+  {
+    id: 'matrix',
+    title: 'Matrix product, 750 × 750',
+    repeats: 7,
+    goals: NEAR_THE_LIMIT,
+    prepare() {
+      const size = 750;
+      const [left, right, out] = [13, 17, 1].map((period) => numbers(size * size, period));
+      return writingLoop({ kind: 'product', left, right, out, size }, size, () => {
+        parallelFor(0, size, (row) => productRow(left, right, out, size, row));
+      });
+    },
+  },
+  {
+    id: 'primes-100k',
+    title: 'Count primes below 100,000',
+    repeats: 301,
+    goals: [{ versus: 'serial', atLeast: 1.7 }],
+    prepare: () => primes(100_000, 9592),
+  },
+  {
+    id: 'primes-20k',
+    title: 'Count primes below 20,000',
+    repeats: 1001,
+    goals: [{ versus: 'serial', atLeast: 1.15 }],
+    prepare: () => primes(20_000, 2262),
+  },
+  {
+    id: 'tiny-loop',
+    title: 'A loop of 100 trivial steps',
+    repeats: 21,
+    units: Object.fromEntries(
+      ['serial', 'concrt', 'piscina', 'tinypool'].map((name) => [name, TINY_LOOP_CALLS]),
+    ),
+    goals: [{ versus: 'piscina', atLeast: 20 }],
+    prepare() {
+      const out = sharedArray(Int32Array, 100);
+      const loop: Loop = { kind: 'mark', out };
+      const repeatedly = (run: () => void) => () => () => {
+        for (let call = 0; call < TINY_LOOP_CALLS; call++) run();
+      };
+      return {
+        contenders: {
+          serial: repeatedly(() => runRange(loop, 0, 100)),
+          ...oneCallToPools(loop, 100, TINY_LOOP_CALLS),
+          concrt: repeatedly(() => parallelFor(0, 100, (index) => (out[index] = index))),
+        },
+        ...outputCheck(loop, 100),
+      };
+    },
+  },
+  {
+    id: 'vector-add',
+    title: 'c[i] = a[i] + b[i], 10,000,000 times',
+    repeats: 21,
+    goals: [{ versus: 'serial', atLeast: 1.2 }],
+    prepare() {
+      const length = 10_000_000;
+      const [left, right, out] = [13, 17, 1].map((period) => numbers(length, period));
+      return writingLoop({ kind: 'add', left, right, out }, length, () => {
+        parallelFor(0, length, (index) => {
+          out[index] = left[index] + right[index];
+        });
+      });
+    },
+  },
+];

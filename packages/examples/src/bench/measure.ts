@@ -1,0 +1,75 @@
+/** Times one row, in a process of its own. Prints a `Measurement` as JSON. */
+import { parallelFor, sharedArray } from '@concrt/ppl';
+import { interquartileRange, median } from 'simple-statistics';
+import type { Measurement, Row, Run, Timing } from './row';
+import { rows } from './rows';
+
+const WARM_UP_SHARE = 1 / 3;
+const MEMORY_REPEATS = 3;
+const POOL_START_MS = 400;
+
+/** A real program has run other loops before, which spoils any shared inline cache. */
+function runOtherBodies(): void {
+  const out = sharedArray(Float64Array, 200_000);
+  const bodies: ((i: number) => void)[] = [
+    (i) => (out[i] = i + 1),
+    (i) => (out[i] = i * 0.5),
+    (i) => (out[i] = Math.sqrt(i)),
+    (i) => (out[i] = i % 7),
+    (i) => (out[i] = i & 255),
+    (i) => (out[i] = Math.sin(i)),
+    (i) => (out[i] = -i),
+    (i) => (out[i] = Math.log1p(i)),
+    (i) => (out[i] = i > 9 ? 1 : 0),
+    (i) => (out[i] += 2),
+  ];
+  for (const body of bodies) parallelFor(0, out.length, body);
+}
+
+function summarise(times: number[], repeats: number, units: number): Timing {
+  const warm = times.slice(-repeats);
+  const middle = median(warm);
+  return {
+    median: middle / units,
+    first: times[0] / units,
+    spread: interquartileRange(warm) / middle,
+  };
+}
+
+async function measure(row: Row, only: string | undefined): Promise<Measurement> {
+  const contest = row.prepare();
+  const runs: [string, Run, number[]][] = [];
+  for (const [name, setUp] of Object.entries(contest.contenders)) {
+    if (only === undefined || only === name) runs.push([name, await setUp(), []]);
+  }
+  runOtherBodies();
+  await new Promise((resume) => setTimeout(resume, POOL_START_MS));
+  const repeats = only ? MEMORY_REPEATS : row.repeats;
+  const rounds = only ? repeats : Math.ceil(repeats * (1 + WARM_UP_SHARE));
+  for (let round = 0; round < rounds; round++) {
+    for (const [name, run, times] of runs) {
+      contest.reset?.();
+      const started = performance.now();
+      let result = run();
+      if (result instanceof Promise) result = await result;
+      times.push(performance.now() - started);
+      contest.check(result, name);
+    }
+  }
+  const timings = runs.map(([name, , times]) => {
+    return [name, summarise(times, repeats, row.units?.[name] ?? 1)] as const;
+  });
+  return {
+    timings: Object.fromEntries(timings),
+    peakMegabytes: process.resourceUsage().maxRSS / 1024,
+  };
+}
+
+const [id, only] = process.argv.slice(2);
+void measure(
+  rows.find((row) => row.id === id)!,
+  only,
+).then((measurement) => {
+  // The peers' pools would keep the process alive.
+  process.stdout.write(JSON.stringify(measurement), () => process.exit());
+});

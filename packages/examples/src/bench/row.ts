@@ -1,0 +1,43 @@
+/** What a row of the benchmark is made of. */
+
+export type Run = () => unknown;
+
+/** Each contender's name, with a function that sets it up. Only the ones that run are set up. */
+export type Contenders = Record<string, () => Run | Promise<Run>>;
+
+export interface Contest {
+  readonly contenders: Contenders;
+  /** Spoils the last run's output, so that a run which does nothing fails the check. */
+  reset?(): void;
+  /** Throws unless the run's result, and whatever it wrote, is right. */
+  check(result: unknown, contender: string): void;
+}
+
+/** concrt's speed as a multiple of another contender's, or its peak memory. */
+export type Goal =
+  | { readonly versus: string; readonly atLeast: number }
+  | { readonly versus: string; readonly timesSlowerAtMost: number }
+  | { readonly megabytesAtMost: number };
+
+export interface Row {
+  readonly id: string;
+  readonly title: string;
+  readonly repeats: number;
+  /** How many units of work each contender's run holds, where that is not 1. */
+  readonly units?: Readonly<Record<string, number>>;
+  readonly goals: readonly Goal[];
+  prepare(): Contest;
+}
+
+export interface Timing {
+  /** Milliseconds for one unit: the median of the warm runs, and the very first run. */
+  readonly median: number;
+  readonly first: number;
+  /** The interquartile range, as a fraction of the median. */
+  readonly spread: number;
+}
+
+export interface Measurement {
+  readonly timings: Record<string, Timing>;
+  readonly peakMegabytes: number;
+}

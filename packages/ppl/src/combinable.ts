@@ -1,0 +1,88 @@
+import { clone, registerShareable, requireFunction } from '@concrt/scheduler/internal';
+import { ThreadValues, type Local } from './thread-values';
+
+export type { Local };
+
+/**
+ * A value for each thread, to be merged when the parallel work is over. C++ `combinable`.
+ * It is how a loop adds up a total or collects a list without a lock.
+ *
+ * A Combinable is shareable, and its values can be anything copyable. None of its methods blocks
+ * or takes notice of cancellation. Call `combine`, `combineEach` and `clear` after the wait, not
+ * while other threads are still using `local`.
+ */
+export class Combinable<Value> {
+  #values: ThreadValues<Value>;
+  #isFromElsewhere = false;
+
+  static {
+    registerShareable<Combinable<unknown>>({
+      type: Combinable,
+      share: (instance) => instance.#values.share(instance),
+      adopt(record) {
+        const instance = new Combinable<unknown>(Object);
+        instance.#values = new ThreadValues(Object, record);
+        instance.#values.owner = instance;
+        instance.#isFromElsewhere = true;
+        return instance;
+      },
+      cargoOf: (instance) => instance.#values.initialise,
+      receiveCargo(instance, initialise) {
+        if (instance.#isFromElsewhere) instance.#values.initialise = initialise as () => unknown;
+      },
+    });
+  }
+
+  /**
+   * @param initialise makes a thread's first value; it moves between threads as work functions do
+   * @throws TypeError if `initialise` is not a function
+   */
+  constructor(initialise: () => Value) {
+    requireFunction(initialise, "Combinable's initialiser");
+    this.#values = new ThreadValues(initialise);
+  }
+
+  /**
+   * The calling thread's own value, to read and change: `sum.local().value += i`.
+   * C++ `combinable::local`.
+   * @throws whatever the initialiser throws. A value that cannot be copied is a `CaptureError`
+   * from the parallel call.
+   */
+  local(): Local<Value> {
+    return this.#values.local();
+  }
+
+  /**
+   * Folds the threads' values, in no fixed order. C++ `combinable::combine`. `merge` gets copies,
+   * so it may change its arguments, and the call can be repeated.
+   * @returns the folded value, or a fresh initial value if no thread has one
+   * @throws TypeError if `merge` is not a function; otherwise whatever `merge` throws
+   */
+  combine(merge: (left: Value, right: Value) => Value): Value {
+    requireFunction(merge, "Combinable.combine's argument");
+    const values = this.#copies();
+    if (values.length === 0) return this.#values.initialise();
+    return values.reduce((left, right) => merge(left, right));
+  }
+
+  /**
+   * Calls `visit` on the calling thread, with a copy of each thread's value.
+   * C++ `combinable::combine_each`.
+   * @throws TypeError if `visit` is not a function; otherwise whatever `visit` throws
+   */
+  combineEach(visit: (value: Value) => void): void {
+    requireFunction(visit, "Combinable.combineEach's argument");
+    for (const value of this.#copies()) visit(value);
+  }
+
+  /** Drops every thread's value. C++ `combinable::clear`. Does not throw. */
+  clear(): void {
+    this.#values.clear();
+  }
+
+  #copies(): Value[] {
+    const own = this.#values.existing();
+    const others = this.#values.others();
+    return own ? [clone(own.value, "a Combinable's value"), ...others] : others;
+  }
+}

@@ -1,0 +1,36 @@
+import * as scheduler from '@concrt/scheduler/internal';
+
+// Local constants, so that a fork does not go through the module's getters.
+const { forkJoin, forkPair, requireFunction } = scheduler;
+
+/** What a list of functions returns, as a tuple. */
+export type ResultsOf<Tasks extends readonly (() => unknown)[]> = {
+  -readonly [Index in keyof Tasks]: ReturnType<Tasks[Index]>;
+};
+
+/**
+ * Runs any number of functions in parallel, and returns their results in the order given.
+ * C++ `parallel_invoke`. The last one runs on the calling thread. A result from another thread is
+ * a copy. Forks are cheap enough to nest at every level of a recursion.
+ *
+ * Blocks until every function has ended. If one throws, those not yet started are dropped and one
+ * of the errors is rethrown. If an enclosing group is canceled, they are dropped too and the
+ * calling task is unwound.
+ * @throws TypeError if an argument is not a function, or is async
+ * @throws CaptureWriteError if a function writes to something that is not shared
+ * @throws CaptureError if a function uses or returns something that cannot move between threads
+ */
+export function parallelInvoke<Tasks extends readonly (() => unknown)[]>(
+  ...tasks: Tasks
+): ResultsOf<Tasks>;
+export function parallelInvoke(...tasks: (() => unknown)[]): unknown[] {
+  if (tasks.length === 2 && typeof tasks[0] === 'function' && typeof tasks[1] === 'function') {
+    return forkPair(tasks[0], tasks[1]);
+  }
+  return invokeAny(...tasks);
+}
+
+function invokeAny(...tasks: (() => unknown)[]): unknown[] {
+  tasks.forEach((task, index) => requireFunction(task, `parallelInvoke's argument ${index + 1}`));
+  return forkJoin(tasks);
+}

@@ -1,0 +1,3 @@
+declare const SWEPT_SETTINGS: Record<string, string>;
+
+Object.assign(process.env, SWEPT_SETTINGS);

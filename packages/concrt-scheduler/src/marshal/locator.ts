@@ -2,6 +2,7 @@
  * Knows the values that every thread can load for itself: globals, Node's built-ins, the exports
  * of packages, and this library. Such a value travels as its address.
  */
+import { textOf } from '../closure/analysis';
 import { isBuiltinGlobal } from '../closure/environment';
 import { CaptureError } from '../errors';
 import { realGlobal, types } from '../platform/host';
@@ -27,12 +28,23 @@ export function ownValue(holder: object, key: PropertyKey): unknown {
   return Object.getOwnPropertyDescriptor(holder, key)?.value;
 }
 
+/** The getters that tsc and esbuild put around a CommonJS module, such as `() => from[key]`. */
+const FORWARDING_GETTER = /^(function\s*\(\)\s*\{\s*return |\(\)\s*=>\s*)[\w$]+\[[\w$]+\];?\s*\}?$/;
+
+function isImportWrapper(value: object): boolean {
+  return Object.keys(value).some((key) => {
+    const getter = Object.getOwnPropertyDescriptor(value, key)?.get;
+    return getter !== undefined && FORWARDING_GETTER.test(textOf(getter));
+  });
+}
+
 /** Whether an object's getters are a compiler's or the loader's, and so may be followed. */
 export function isModuleLike(value: object): boolean {
   return (
     types.isModuleNamespaceObject(value) ||
     ownValue(value, '__esModule') === true ||
-    ownValue(value, Symbol.toStringTag) === 'Module'
+    ownValue(value, Symbol.toStringTag) === 'Module' ||
+    (Object.hasOwn(value, 'default') && isImportWrapper(value))
   );
 }
 

@@ -1,5 +1,6 @@
 import { realpathSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
+import { realGlobal } from './host';
 
 const PACKAGE_ROOT = /^.*[\\/]node_modules[\\/](?:@[^\\/]+[\\/])?[^\\/]+[\\/]/;
 
@@ -13,7 +14,7 @@ export function loadModule(specifier: string): unknown {
 
 /** The `node:` names of the public built-ins that this thread has loaded. */
 export function loadedBuiltins(): string[] {
-  const { moduleLoadList = [] } = process as { moduleLoadList?: string[] };
+  const { moduleLoadList = [] } = realGlobal.process as { moduleLoadList?: string[] };
   return moduleLoadList
     .filter((entry) => entry.startsWith('NativeModule '))
     .map((entry) => entry.replace('NativeModule ', 'node:'))

@@ -6,7 +6,7 @@ import { bufferOfRecord } from '../memory/buffers';
 import { bindHandle, objectFor } from '../memory/handles';
 import { retain } from '../memory/records';
 import { Copy } from './copy';
-import { Attribute, Fill, Tag, USUAL_ATTRIBUTES } from './format';
+import { Attribute, Fill, Lock, Tag, USUAL_ATTRIBUTES } from './format';
 import { currentClass, learnClass } from './identities';
 import { isObject, ownValue, resolveAddress } from './locator';
 import { isPrimitiveTag, readPrimitive } from './primitives';
@@ -251,7 +251,9 @@ class Decoder {
         defineProperty(object, { key, attributes, values });
       }
     }
-    if (this.reader.int() === 0) Object.preventExtensions(object);
+    const lock = this.reader.int();
+    if (lock === Lock.frozen) Object.freeze(object);
+    else if (lock === Lock.closed) Object.preventExtensions(object);
   }
 }
 

@@ -6,7 +6,7 @@ import { makeBlob } from '../memory/blobs';
 import { recordOfBuffer } from '../memory/buffers';
 import { types } from '../platform/host';
 import { canNarrow, classOf, classify } from './classify';
-import { Attribute, Fill, Tag, propertyKeys } from './format';
+import { Attribute, Fill, Lock, Tag, propertyKeys } from './format';
 import { planFunction, type FunctionPlan, type SourcePlan } from './functions';
 import { numberOfClass } from './identities';
 import { addressOf, builtinBehind, isModuleLike, isObject, ownValue } from './locator';
@@ -287,7 +287,8 @@ class Encoder {
       this.value(values[0], from, key, demand?.properties.get(key as string));
       if (attributes & Attribute.accessor) this.value(values[1], from, key);
     }
-    this.writer.int(Number(demand !== undefined || isModule || Object.isExtensible(object)));
+    const isOpen = demand !== undefined || isModule || Object.isExtensible(object);
+    this.writer.int(isOpen ? Lock.none : Object.isFrozen(object) ? Lock.frozen : Lock.closed);
   }
 }
 

@@ -53,6 +53,9 @@ export const Fill = {
 } as const;
 export type Fill = (typeof Fill)[keyof typeof Fill];
 
+/** What follows the properties of an object. */
+export const Lock = { none: 0, closed: 1, frozen: 2 } as const;
+
 export const Attribute = { writable: 1, enumerable: 2, configurable: 4, accessor: 8 } as const;
 export const USUAL_ATTRIBUTES = Attribute.writable | Attribute.enumerable | Attribute.configurable;
 

@@ -66,7 +66,8 @@ function index(
 ): void {
   if (!isObject(value)) return;
   if (!addresses.has(value)) addresses.set(value, address);
-  if (types.isProxy(value) || Array.isArray(value) || ArrayBuffer.isView(value)) return;
+  if (types.isProxy(value) || ArrayBuffer.isView(value)) return;
+  if (Array.isArray(value) && address.at(-1) !== 'prototype') return;
   const prototype = typeof value === 'function' ? ownValue(value, 'prototype') : undefined;
   if (isObject(prototype)) index(prototype, [...address, 'prototype'], depth, isFunction);
   if (depth === 0) return;

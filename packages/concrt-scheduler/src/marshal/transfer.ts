@@ -28,7 +28,8 @@ export function encodeThrown(thrown: unknown): number {
 
 function salvage(error: Error, refusal: unknown): number {
   const blob = encode(error, 'error', 'salvage');
-  if (decode(blob) !== undefined) return blob;
+  const salvaged = decode(blob) as Error | undefined;
+  if (salvaged?.name === error.name && salvaged?.message === error.message) return blob;
   release(blob);
   // The error itself is of a kind that cannot travel, such as a DOMException.
   const { name, message, stack, code } = error as Error & { code?: unknown };

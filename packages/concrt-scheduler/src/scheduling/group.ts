@@ -263,6 +263,7 @@ export class Group extends WorkSource {
       }
       if (this.facade === undefined) this.dropRecord();
     }
+    this.offersMade = 0;
     this.lastTaskWasLong = false;
     this.lastOfferedSite = undefined;
     if (failure) throw failure.thrown;

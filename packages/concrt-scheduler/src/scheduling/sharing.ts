@@ -40,6 +40,7 @@ export abstract class WorkSource extends Scope {
   newer: WorkSource | undefined = undefined;
   /** Its place in the order of listing; 0 while it is not listed. */
   serial = 0;
+  offersMade = 0;
 
   /** The site of the work that `offerNext` would share. */
   abstract get site(): Site;
@@ -90,6 +91,7 @@ function append(source: WorkSource): void {
 export function tryOffer(source: WorkSource): boolean {
   if (source.backlog === 0 || source.isCanceling() || room() === 0) return false;
   try {
+    source.offersMade++;
     source.offerNext();
     return true;
   } catch (error) {
@@ -117,7 +119,9 @@ function shouldOffer(source: WorkSource, clock: number): boolean {
   const hungry = hungryOthers();
   const wanted = hungry + Math.min(MAX_AHEAD, (concurrency() - 1) * source.backlog);
   const open = countOpen(ticketFloor, wanted);
-  if (open >= wanted) return false;
+  // Whatever else is on offer may be over in a moment, and then nothing would feed the others.
+  const isOwed = source.parent === undefined && source.offersMade < concurrency() - 1;
+  if (open >= wanted && !isOwed) return false;
   let site: Site;
   try {
     site = source.site;
@@ -128,7 +132,7 @@ function shouldOffer(source: WorkSource, clock: number): boolean {
   if (source.looksSmall(clock)) {
     return open < hungry && source.deservesSecondLook && spendCredit(site, clock);
   }
-  return open < hungry || site.endowment-- > 0 || spendCredit(site, clock);
+  return isOwed || open < hungry || site.endowment-- > 0 || spendCredit(site, clock);
 }
 
 /** Offers whatever private work is worth it now. Call before starting any piece of work. */

@@ -31,3 +31,36 @@ export function requireInteger(
   }
   if (value < least) throw new RangeError(`${what} must be at least ${least}, but is ${value}.`);
 }
+
+/** A time in milliseconds, from 0 to `Infinity`. */
+export function requireDuration(value: unknown, what: string): asserts value is number {
+  if (typeof value !== 'number') {
+    throw new TypeError(
+      `${what} must be a number of milliseconds, but is ${describeValue(value)}.`,
+    );
+  }
+  if (!(value >= 0)) throw new RangeError(`${what} must be 0 ms or more, but is ${value}.`);
+}
+
+export function requireInstance<Instance>(
+  value: unknown,
+  type: { readonly prototype: Instance; readonly name: string },
+  what: string,
+): asserts value is Instance {
+  if (!Object.prototype.isPrototypeOf.call(type.prototype, value as object)) {
+    throw new TypeError(`${what} must be of class ${type.name}, but is ${describeValue(value)}.`);
+  }
+}
+
+/** Options must be an object, and a misspelt key must not be quietly ignored. */
+export function requireOptions(value: unknown, keys: readonly string[], what: string): void {
+  if (value === undefined) return;
+  if (typeof value !== 'object' || value === null) {
+    throw new TypeError(`${what} must be an object, but is ${describeValue(value)}.`);
+  }
+  for (const key in value) {
+    if (!keys.includes(key)) {
+      throw new TypeError(`${what} has the unknown key "${key}". The keys are ${keys.join(', ')}.`);
+    }
+  }
+}

@@ -5,7 +5,7 @@
 import './index';
 import { registerOwnModule } from './marshal/locator';
 
-export { describeValue, requireFunction, requireInteger } from './arguments';
+export * from './arguments';
 export { decode } from './marshal/decoder';
 export { encode } from './marshal/encoder';
 export { registerOwnModule };
@@ -19,7 +19,15 @@ export { withSpinLock } from './memory/spin-lock';
 export { forkJoin, forkPair } from './scheduling/fork-join';
 export { Group, type TaskGroupStatus } from './scheduling/group';
 export { runLoop } from './scheduling/loop';
-export { concurrency, currentContextId } from './scheduling/settings';
+export { consume, holdSlot, replaceSlot } from './marshal/slot';
+export { MAX_CONTEXTS } from './memory/layout';
+export { contextCount } from './pool/contexts';
+export { concurrency } from './scheduling/attachment';
+export { runDetached } from './scheduling/detached';
+export { currentContextId } from './scheduling/settings';
+export { WAS_CANCELED, underToken } from './scheduling/shield';
+export { admit } from './scheduling/site';
+export { tokenFrom } from './sync/cancellation-token';
 export { trackResult, type ThreadResult } from './scheduling/thread-results';
 
 registerOwnModule(__filename);

@@ -19,7 +19,7 @@ export class TaskGroup {
       share: (instance) => instance.#group.escapeAs(instance),
       adopt(record) {
         const instance = new TaskGroup();
-        instance.#group = new Group(record);
+        instance.#group = new Group(undefined, record);
         instance.#group.adoptAs(instance);
         return instance;
       },

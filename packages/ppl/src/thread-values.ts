@@ -8,8 +8,8 @@
 import * as scheduler from '@concrt/scheduler/internal';
 import type { ThreadResult } from '@concrt/scheduler/internal';
 
-const { allocate, bindHandle, concurrency, currentContextId, decode, encode } = scheduler;
-const { release, retain, trackResult, withSpinLock, words } = scheduler;
+const { allocate, bindHandle, consume, contextCount, currentContextId, encode } = scheduler;
+const { MAX_CONTEXTS, holdSlot, replaceSlot, trackResult, words } = scheduler;
 
 /** After the slots, which link to blobs: the lock, and a count of the calls to `clear`. */
 const LOCK = 0;
@@ -33,7 +33,7 @@ export class ThreadValues<Value> implements ThreadResult {
     public initialise: () => Value,
     private record = 0,
   ) {
-    if (record !== 0) this.trailer = record + concurrency();
+    if (record !== 0) this.trailer = record + MAX_CONTEXTS;
   }
 
   /** This thread's value, made now if it has none. */
@@ -64,22 +64,20 @@ export class ThreadValues<Value> implements ThreadResult {
   }
 
   private read(context: number): Local<Value> | undefined {
-    const blob = withSpinLock(this.trailer + LOCK, () => retain(words[this.record + context]));
-    try {
-      return blob === 0 ? undefined : { value: decode(blob) as Value };
-    } finally {
-      release(blob);
-    }
+    const blob = holdSlot(this.record + context, this.trailer + LOCK);
+    return blob === 0 ? undefined : { value: consume(blob) as Value };
   }
 
   private replace(context: number, blob: number): void {
-    const slot = this.record + context;
-    release(withSpinLock(this.trailer + LOCK, () => Atomics.exchange(words, slot, blob)));
+    replaceSlot(this.record + context, this.trailer + LOCK, blob);
   }
 
   /** Copies of the other threads' values. */
   others(): Value[] {
-    const contexts = Array.from({ length: this.trailer && concurrency() }, (_, context) => context);
+    const contexts = Array.from(
+      { length: this.trailer && contextCount() },
+      (_, context) => context,
+    );
     return contexts
       .filter((context) => context !== currentContextId())
       .flatMap((context) => this.read(context) ?? [])
@@ -102,8 +100,8 @@ export class ThreadValues<Value> implements ThreadResult {
   /** The shared record, up to date with this thread's value. */
   share(owner: object): number {
     if (this.record === 0) {
-      this.record = allocate(concurrency() + GENERATION + 1, concurrency());
-      this.trailer = this.record + concurrency();
+      this.record = allocate(MAX_CONTEXTS + GENERATION + 1, MAX_CONTEXTS);
+      this.trailer = this.record + MAX_CONTEXTS;
       bindHandle(this.record, (this.owner = owner));
     }
     this.flush();
@@ -114,7 +112,7 @@ export class ThreadValues<Value> implements ThreadResult {
   clear(): void {
     this.own = undefined;
     if (this.trailer === 0) return;
-    for (let context = 0; context < concurrency(); context++) this.replace(context, 0);
+    for (let context = 0; context < contextCount(); context++) this.replace(context, 0);
     Atomics.add(words, this.trailer + GENERATION, 1);
   }
 }

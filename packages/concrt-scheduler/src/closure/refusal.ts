@@ -8,7 +8,8 @@ export class Refusal extends Error {
 }
 
 const WRITE_CURE =
-  'Gather totals and lists in a Combinable, write elements to a sharedArray, or return the result';
+  'Gather totals and lists in a Combinable, write elements to a sharedArray or make them with ' +
+  'parallelTransform, change a shared value with SharedCell.update, or keep a cache in a ThreadLocal';
 
 /** The error for a write to `path`, which is not shared. */
 export function writeError(path: string): CaptureWriteError {

@@ -1,12 +1,10 @@
 /** Makes this thread's version of a value that `encoder.ts` wrote. */
 import type { Callable } from '../arguments';
 import { rebuild, type Rebuilt } from '../closure/rebuild';
-import { readBlob } from '../memory/blobs';
 import { bufferOfRecord } from '../memory/buffers';
-import { bindHandle, objectFor } from '../memory/handles';
-import { retain } from '../memory/records';
 import { Copy } from './copy';
 import { Attribute, Fill, Lock, Tag, USUAL_ATTRIBUTES } from './format';
+import { handleFor } from './handle';
 import { currentClass, learnClass } from './identities';
 import { isObject, ownValue, resolveAddress } from './locator';
 import { isPrimitiveTag, readPrimitive } from './primitives';
@@ -41,7 +39,7 @@ class Decoder {
     label: string,
     private readonly isReadOnly: boolean,
   ) {
-    this.reader = new Reader(readBlob(blob));
+    this.reader = new Reader(blob);
     this.copy.value = this.value(undefined, label);
     while (!this.reader.isAtEnd) {
       this.fill(this.entries[this.reader.int()], this.reader.int() as Fill);
@@ -97,7 +95,7 @@ class Decoder {
       case Tag.classPrototype:
         return ownValue(this.partOf(entry) as object, 'prototype') as object;
       case Tag.shareable:
-        return this.shareable(this.partOf(entry) as object, reader.int());
+        return handleFor(this.partOf(entry) as { prototype: object }, reader.int());
       case Tag.sharedBuffer:
         return bufferOfRecord(reader.int());
       case Tag.buffer:
@@ -111,15 +109,6 @@ class Decoder {
         return withPrototype(this.slotted(entry), prototype);
       }
     }
-  }
-
-  private shareable(type: object, record: number): object {
-    let instance = objectFor(record);
-    if (instance === undefined) {
-      instance = sharingFor(ownValue(type, 'prototype'))!.adopt(record);
-      bindHandle(retain(record), instance);
-    }
-    return instance;
   }
 
   private buffer(trail: Trail): ArrayBuffer {
@@ -264,5 +253,8 @@ export function decodeWork(blob: number, label: string): Copy {
 
 /** A value for the caller to own, made of the caller's own classes. */
 export function decode(blob: number): unknown {
+  const reader = new Reader(blob);
+  const tag = reader.int() as Tag;
+  if (isPrimitiveTag(tag)) return readPrimitive(reader, tag);
   return new Decoder(blob, 'result', false).copy.value;
 }

@@ -2,7 +2,6 @@
 import { isUserVisibleParent } from '../closure/bindings';
 import { Refusal } from '../closure/refusal';
 import { makeDemand, type Demand } from '../closure/uses';
-import { makeBlob } from '../memory/blobs';
 import { recordOfBuffer } from '../memory/buffers';
 import { types } from '../platform/host';
 import { canNarrow, classOf, classify } from './classify';
@@ -43,7 +42,7 @@ class Encoder {
   encode(root: unknown, label: string): number {
     this.value(root, undefined, label);
     for (const [entry, fill, demand] of this.fills) this.fill(entry, fill, demand);
-    return makeBlob(this.writer.finish(), this.mentioned);
+    return this.writer.finish(this.mentioned);
   }
 
   private value(
@@ -298,5 +297,8 @@ class Encoder {
  * @throws CaptureError if some part of it cannot travel
  */
 export function encode(value: unknown, label: string, purpose: Purpose = 'value'): number {
-  return new Encoder(purpose).encode(value, label);
+  if (isObject(value)) return new Encoder(purpose).encode(value, label);
+  const writer = new Writer();
+  writePrimitive(writer, value);
+  return writer.finish([]);
 }

@@ -9,6 +9,8 @@ export interface Sharing<Instance extends object> {
   /** A value that is copied along with the instance, each time it moves. */
   cargoOf?(instance: Instance): unknown;
   receiveCargo?(instance: Instance, cargo: unknown): void;
+  /** A property whose getter gives out a copy, so that a write through it would be lost. */
+  readonly copiedOut?: string;
 }
 
 const sharings = new Map<unknown, Sharing<object>>();

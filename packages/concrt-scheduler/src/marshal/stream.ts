@@ -1,4 +1,6 @@
 /** Numbers, text and bytes as a run of 32-bit words. */
+import { words } from '../memory/arena';
+import { makeBlob, readBlob } from '../memory/blobs';
 import { Buffer } from '../platform/host';
 
 const INITIAL_WORDS = 4096;
@@ -12,6 +14,8 @@ let spareWords: Int32Array | undefined;
 function bytesOf(view: Int32Array, word: number, length: number): Buffer {
   return Buffer.from(view.buffer, view.byteOffset + word * 4, length);
 }
+
+const arenaBytes = bytesOf(words, 0, words.byteLength);
 
 export class Writer {
   private words = spareWords ?? new Int32Array(INITIAL_WORDS);
@@ -64,21 +68,25 @@ export class Writer {
     bytesOf(this.words, at, value.length).set(value);
   }
 
-  /** What was written. It is valid until the next writer is made. */
-  finish(): Int32Array {
+  /** Copies what was written into a blob, which the caller holds. The writer is then spent. */
+  finish(mentioned: readonly number[]): number {
+    const blob = makeBlob(this.words, this.length, mentioned);
     if (this.words.length === INITIAL_WORDS) spareWords = this.words;
-    return this.words.subarray(0, this.length);
+    return blob;
   }
 }
 
 export class Reader {
-  private position = 0;
-  private allBytes: Buffer | undefined;
+  private readonly words: Int32Array;
+  private readonly end: number;
+  private position: number;
 
-  constructor(private readonly words: Int32Array) {}
+  constructor(blob: number) {
+    ({ source: this.words, start: this.position, end: this.end } = readBlob(blob));
+  }
 
   get isAtEnd(): boolean {
-    return this.position === this.words.length;
+    return this.position === this.end;
   }
 
   int(): number {
@@ -95,8 +103,8 @@ export class Reader {
     const length = this.int();
     const start = this.position * 4;
     this.position += (length + 1) >> 1;
-    this.allBytes ??= bytesOf(this.words, 0, this.words.byteLength);
-    return this.allBytes.toString('utf16le', start, start + length * 2);
+    const bytes = this.words === words ? arenaBytes : bytesOf(this.words, 0, this.end * 4);
+    return bytes.toString('utf16le', start, start + length * 2);
   }
 
   /** A view into the stream, not a copy. */

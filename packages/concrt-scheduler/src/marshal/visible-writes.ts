@@ -8,6 +8,7 @@ import type { Step, Write } from '../closure/uses';
 import { Buffer, types } from '../platform/host';
 import { isShared } from './classify';
 import { addressOf, isModuleLike, isObject, ownValue, readExport } from './locator';
+import { sharingFor } from './shareable';
 
 /** How many elements stand for all that `rows[i]` may be. */
 const SAMPLE_SIZE = 16;
@@ -22,7 +23,12 @@ function findProperty(object: object, key: string): PropertyDescriptor | undefin
 }
 
 function follow(holder: unknown, step: Step): unknown[] {
-  if (!isObject(holder) || types.isProxy(holder) || isShared(holder)) return [undefined];
+  if (!isObject(holder) || types.isProxy(holder)) return [undefined];
+  if (isShared(holder)) {
+    const isCopy =
+      step !== undefined && step === sharingFor(Object.getPrototypeOf(holder))?.copiedOut;
+    return [isCopy ? Reflect.get(holder, step) : undefined];
+  }
   if (step !== undefined) {
     return [isModuleLike(holder) ? readExport(holder, step) : findProperty(holder, step)?.value];
   }

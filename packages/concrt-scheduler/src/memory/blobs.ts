@@ -1,35 +1,46 @@
 /**
  * Immutable runs of words in shared memory, which keep the records they mention alive.
  *
- * A blob is a record of two links and a length. The contents are a record in the arena when
- * small, and otherwise a buffer of their own, whose memory goes back to the system afterwards.
+ * A blob is a record of two links and a length. Small contents follow in the same record. Large
+ * ones get a buffer of their own, whose memory goes back to the system afterwards.
  * The maker writes every field before anyone else learns of the blob.
  */
-import { arena, words } from './arena';
+import { words } from './arena';
 import { allocateBuffer, bufferOfRecord, recordOfBuffer } from './buffers';
 import { allocate, release, retain } from './records';
 
-const CONTENTS = 0;
+const BUFFER = 0;
 const MENTIONS = 1;
 const LENGTH = 2;
-const MAX_ARENA_WORDS = 2 ** 20 - 2;
+const CONTENTS = 3;
+const MAX_INLINE_WORDS = 2 ** 20 - 8;
+const SHORT = 16;
 
-/** Copies `contents` into a new blob, which the caller holds. */
-export function makeBlob(contents: Int32Array, mentioned: readonly number[]): number {
-  const blob = allocate(LENGTH + 1, LENGTH);
+/** Where a blob's words are. They are valid while the blob is held. */
+export interface Contents {
+  readonly source: Int32Array;
+  readonly start: number;
+  readonly end: number;
+}
+
+/** Copies the first `length` words into a new blob, which the caller holds. */
+export function makeBlob(source: Int32Array, length: number, mentioned: readonly number[]): number {
+  const isInline = length <= MAX_INLINE_WORDS;
+  const blob = allocate(CONTENTS + (isInline ? length : 0), LENGTH);
   try {
-    words[blob + LENGTH] = contents.length;
-    if (contents.length <= MAX_ARENA_WORDS) {
-      words[blob + CONTENTS] = allocate(contents.length, 0);
-      words.set(contents, words[blob + CONTENTS]);
-    } else {
-      const buffer = allocateBuffer(contents.byteLength);
-      new Int32Array(buffer).set(contents);
-      words[blob + CONTENTS] = retain(recordOfBuffer(buffer));
-    }
+    words[blob + LENGTH] = length;
     if (mentioned.length > 0) {
       words[blob + MENTIONS] = allocate(mentioned.length, mentioned.length);
       words.set(mentioned.map(retain), words[blob + MENTIONS]);
+    }
+    if (length <= SHORT) {
+      for (let at = 0; at < length; at++) words[blob + CONTENTS + at] = source[at];
+    } else if (isInline) {
+      words.set(source.subarray(0, length), blob + CONTENTS);
+    } else {
+      const buffer = allocateBuffer(length * 4);
+      new Int32Array(buffer).set(source.subarray(0, length));
+      words[blob + BUFFER] = retain(recordOfBuffer(buffer));
     }
     return blob;
   } catch (error) {
@@ -38,11 +49,10 @@ export function makeBlob(contents: Int32Array, mentioned: readonly number[]): nu
   }
 }
 
-/** A view of the blob's contents, valid while the blob is held. */
-export function readBlob(blob: number): Int32Array {
+export function readBlob(blob: number): Contents {
   const length = words[blob + LENGTH];
-  const contents = words[blob + CONTENTS];
-  return length <= MAX_ARENA_WORDS
-    ? new Int32Array(arena, contents * 4, length)
-    : new Int32Array(bufferOfRecord(contents));
+  if (words[blob + BUFFER] !== 0) {
+    return { source: new Int32Array(bufferOfRecord(words[blob + BUFFER])), start: 0, end: length };
+  }
+  return { source: words, start: blob + CONTENTS, end: blob + CONTENTS + length };
 }

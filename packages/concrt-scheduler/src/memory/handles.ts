@@ -70,3 +70,10 @@ export function bindHandle(record: number, object: object): void {
   objects.set(record, new WeakRef(object));
   finalizer.register(object, record);
 }
+
+/** Lets go of every record, before this thread ends. */
+export function releaseAllHandles(): void {
+  for (const record of objects.keys()) release(record);
+  objects.clear();
+  sweepManager();
+}

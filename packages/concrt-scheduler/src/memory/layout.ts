@@ -4,21 +4,33 @@
  */
 
 export const LINE = 16;
-export const MAX_CONTEXTS = 256;
+export const MAX_CONTEXTS = 500;
 export const ROOT_CONTEXT = 0;
+/** The manager runs no work, but needs a number to hold a spin lock with. */
+export const MANAGER = MAX_CONTEXTS;
 
 /** Changes whenever running work should look up: hunger or a cancellation. Anyone adds to it. */
 export const EPOCH = 1 * LINE;
 /** Counts cancellations. Anyone adds to it. */
 export const CANCELS = 2 * LINE;
-/** Counts contexts that want work, unstarted ones included. Each counts itself in and out. */
-export const HUNGRY = 3 * LINE;
-/** One bit for each context that may be asleep. It sets its bit; it or its waker clears it. */
-export const SLEEPERS = 4 * LINE;
+/** The spin lock around every change of a context's state, and the three words after it. */
+export const POOL_LOCK = 3 * LINE;
+/** How many contexts are blocked. */
+export const BLOCKED = POOL_LOCK + 1;
+/** Numbers the contexts as they become ready, so that they are served in order. */
+export const LAST_READY = POOL_LOCK + 2;
+export const LAST_SCHEDULER_ID = POOL_LOCK + 3;
+/** Unfinished tasks that no scope waits for. Anyone adds; whoever settles one subtracts. */
+export const DETACHED = 4 * LINE;
+/** Things that the manager is yet to do and that may end a wait. Anyone adds; it subtracts. */
+export const MANAGER_DUTIES = DETACHED + 1;
+/** The highest context that has ever been used. Written under the pool lock. */
+export const LAST_CONTEXT = 5 * LINE;
 /** Settings. The root thread writes them before it starts any other. */
-export const CONCURRENCY = 5 * LINE;
-export const CHECKING = CONCURRENCY + 1;
-export const CORES = CONCURRENCY + 2;
+export const CHECKING = LAST_CONTEXT + 1;
+export const CORES = LAST_CONTEXT + 2;
+/** The record of the token that never cancels. The first thread to need it sets it from 0. */
+export const NO_TOKEN = LAST_CONTEXT + 3;
 /** The spin lock around standard output and error. */
 export const OUTPUT_LOCK = 6 * LINE;
 /** The last number given to a class or a symbol. Anyone adds to it. */
@@ -29,20 +41,14 @@ export const HEAP_USED = 8 * LINE;
 export const FREE_LISTS = 9 * LINE;
 export const SIZE_CLASSES = 24;
 
-/** Changes to wake the context. Anyone adds to it. */
-export const WAKE = 0;
-/** A `Life`. A waker moves it to starting, the worker to running, the manager back. */
-export const LIFE = 1;
-/** 1 while the context is counted in `HUNGRY`. It writes this; the manager does once it is dead. */
-export const IS_HUNGRY = 2;
-/** The scope that the context is waiting for, or 0 if it will take any work. It writes this. */
-export const AWAITED = 3;
 /** Counts the manager's replies to the context. The manager adds to it. */
-export const REPLIES = 4;
+export const REPLIES = 0;
+/** The words that say what the context is doing; `pool/contexts.ts` names them. */
+export const STATUS = 1;
 /** The four counters of the context's deque. Only it writes them. */
-export const DEQUE_COUNTERS = LINE;
+export const DEQUE_COUNTERS = 2 * LINE;
 /** Scopes that wait on the context. It writes them; the manager does once it is dead. */
-export const OBLIGATIONS = 2 * LINE;
+export const OBLIGATIONS = 3 * LINE;
 export const MAX_OBLIGATIONS = 16384;
 /** The slots of the context's deque. */
 export const DEQUE_SLOTS = OBLIGATIONS + MAX_OBLIGATIONS;
@@ -52,10 +58,8 @@ export const SLOT_WORDS = 4;
 const CONTEXTS = FREE_LISTS + SIZE_CLASSES * LINE;
 const CONTEXT_WORDS = DEQUE_SLOTS + DEQUE_CAPACITY * SLOT_WORDS;
 
-export const HEAP = CONTEXTS + MAX_CONTEXTS * CONTEXT_WORDS;
+export const HEAP = CONTEXTS + (MANAGER + 1) * CONTEXT_WORDS;
 export const ARENA_WORDS = 2 ** 28;
-
-export const Life = { unstarted: 0, starting: 1, running: 2, failed: 3 } as const;
 
 /** Where a context's own words begin. */
 export function contextBase(context: number): number {

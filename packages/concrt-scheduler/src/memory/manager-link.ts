@@ -3,20 +3,22 @@ import { SchedulerWorkerCreationError } from '../errors';
 import { warn } from '../platform/output';
 import { birthright, startThread, takeMessage, type Port, type Thread } from '../platform/threads';
 import { arena, contextId, words } from './arena';
-import { REPLIES, contextBase } from './layout';
+import { MANAGER, REPLIES, contextBase } from './layout';
 
 export type Request =
   | { readonly kind: 'start'; readonly context: number }
   | { readonly kind: 'keep'; readonly record: number; readonly buffer: SharedArrayBuffer }
   | { readonly kind: 'fetch'; readonly record: number }
-  | { readonly kind: 'sweep' };
+  | { readonly kind: 'sweep' }
+  /** Cancels a token after a delay, or with `Infinity` drops its timer. Passes a reference. */
+  | { readonly kind: 'cancelAfter'; readonly token: number; readonly delayMs: number };
 
 let port: Port | undefined = birthright?.port;
 let manager: Thread | undefined;
 
 function connect(): Port {
   try {
-    const [thread, line] = startThread('manager', arena, -1);
+    const [thread, line] = startThread('manager', arena, MANAGER);
     thread.on('error', (error) => warn(`the resource manager failed: ${error.message}`));
     thread.unref();
     manager = thread;
@@ -30,8 +32,15 @@ function connect(): Port {
   }
 }
 
+let deliver = (request: Request): void => (port ??= connect()).postMessage(request);
+
 export function tellManager(request: Request): void {
-  (port ??= connect()).postMessage(request);
+  deliver(request);
+}
+
+/** Called by the manager, which runs some of the same code as the threads that it serves. */
+export function takeOwnRequests(handle: (request: Request) => void): void {
+  deliver = handle;
 }
 
 export function hasManager(): boolean {

@@ -81,7 +81,18 @@ export function release(record: number): void {
   }
 }
 
-/** Whether the caller's reference is the only one left. */
-export function isSoleHolder(record: number): boolean {
-  return Atomics.load(words, record + COUNT) === 1;
+export function referenceCount(record: number): number {
+  return Atomics.load(words, record + COUNT);
+}
+
+/** Hands back this thread's unused records, before it ends. */
+export function returnFreeLists(): void {
+  takenLists.forEach((first, sizeClass) => {
+    for (let record = first; record !== 0;) {
+      const next = words[record + NEXT_FREE];
+      free(record);
+      record = next;
+    }
+    takenLists[sizeClass] = 0;
+  });
 }

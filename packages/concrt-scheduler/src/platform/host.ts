@@ -1,11 +1,10 @@
 import { Buffer } from 'node:buffer';
-import { availableParallelism } from 'node:os';
 import { performance } from 'node:perf_hooks';
 import { inspect, types } from 'node:util';
 import { runInThisContext } from 'node:vm';
 
-export { setImmediate, setTimeout } from 'node:timers';
-export { Buffer, availableParallelism, types };
+export { clearTimeout, setImmediate, setTimeout } from 'node:timers';
+export { Buffer, types };
 
 /** The thread's own global object. Under jest, `globalThis` is a sandbox inside it. */
 export const realGlobal = runInThisContext('globalThis') as typeof globalThis;

@@ -6,6 +6,7 @@ import {
   receiveMessageOnPort,
   workerData,
   type MessagePort,
+  type ResourceLimits,
 } from 'node:worker_threads';
 
 export type { MessagePort as Port, Worker as Thread };
@@ -24,6 +25,7 @@ export const birthright = (workerData as { concrtBirthright?: Birthright } | nul
   ?.concrtBirthright;
 
 const WORKER_STACK_MB = 16;
+const ENTRY_FILES = { manager: 'pool/manager-main.js', worker: 'worker-main.js' };
 
 /**
  * Starts a thread of the pool. It takes none of the program's flags or preloads, which would run
@@ -34,16 +36,17 @@ export function startThread(
   role: 'manager' | 'worker',
   arena: SharedArrayBuffer,
   contextId: number,
+  limits: ResourceLimits = {},
 ): [Worker, MessagePort] {
   const { port1, port2 } = new MessageChannel();
   const concrtBirthright: Birthright = { arena, contextId, port: port2 };
-  const thread = new Worker(join(__dirname, '..', 'scheduling', `${role}-main.js`), {
+  const thread = new Worker(join(__dirname, '..', ENTRY_FILES[role]), {
     name: `concrt ${role}`,
     workerData: { concrtBirthright },
     transferList: [port2],
     env: SHARE_ENV,
     execArgv: process.execArgv.filter((flag) => flag.startsWith('--preserve-symlinks')),
-    resourceLimits: { stackSizeMb: WORKER_STACK_MB },
+    resourceLimits: { stackSizeMb: WORKER_STACK_MB, ...limits },
     trackUnmanagedFds: false,
   });
   return [thread, port1];
@@ -52,4 +55,9 @@ export function startThread(
 /** Takes the next message from a port without the event loop. */
 export function takeMessage<Message>(port: MessagePort): Message | undefined {
   return receiveMessageOnPort(port)?.message as Message | undefined;
+}
+
+/** Ends the calling worker thread, and not the process. */
+export function exitThread(): never {
+  process.exit();
 }

@@ -1,25 +1,106 @@
-/** Offers the root thread's private tasks when it returns to its event loop without waiting. */
-import { now, setImmediate, setTimeout } from '../platform/host';
-import { concurrency } from './settings';
+/**
+ * The duties of a thread that has an event loop: the root, and a worker that hosts async tasks.
+ *
+ * Such a thread counts as one of its scheduler's processors, but has no use for it in its event
+ * loop. So it lends the processor out there, and takes it back for its next parallel call. It also
+ * listens for mail, and keeps the process alive while a promise or a detached task is unfinished.
+ */
+import { contextId, words } from '../memory/arena';
+import { DETACHED, ROOT_CONTEXT, contextBase } from '../memory/layout';
+import { clearTimeout, now, setImmediate, setTimeout } from '../platform/host';
+import { DOORBELL } from '../pool/contexts';
+import { areOthersStuck } from '../pool/deadlock';
+import { withPool } from '../pool/dispatch';
+import { deliverMail, hasMail } from '../pool/inbox';
+import { attachedScheduler, hasProcessor, lendProcessor, seizeProcessor } from '../pool/parking';
+import { PROCESSORS } from '../pool/scheduler-record';
+import { currentScheduler } from './attachment';
 import { hasPrivateWork, shareWhileIdle } from './sharing';
 
-const SLICE_MS = 2;
+const SHARING_SLICE_MS = 2;
 const FULL_DEQUE_RETRY_MS = 10;
+const KEEP_ALIVE_MS = 100;
 
-let isScheduled = false;
+const doorbell = contextBase(contextId) + DOORBELL;
+let isInEventLoop = contextId === ROOT_CONTEXT;
+let isListening = false;
+let isTurnDue = false;
+let pendingAwaits = 0;
+let keepAlive: ReturnType<typeof setTimeout> | undefined;
 
-function shareSlice(): void {
-  const deadline = now() + SLICE_MS;
-  let isMoving = true;
-  while (isMoving && now() < deadline) isMoving = shareWhileIdle();
-  isScheduled = hasPrivateWork();
-  if (!isScheduled) return;
-  if (isMoving) setImmediate(shareSlice);
-  else setTimeout(shareSlice, FULL_DEQUE_RETRY_MS).unref();
+/** Whether this thread will return to an event loop when its stack has unwound. */
+export function hasEventLoop(): boolean {
+  return isInEventLoop;
 }
 
-export function shareOnNextTurn(): void {
-  if (isScheduled || concurrency() === 1) return;
-  isScheduled = true;
-  setImmediate(shareSlice);
+export function setHasEventLoop(has: boolean): void {
+  isInEventLoop = has;
+  if (has) expectTurn();
+}
+
+function listen(): void {
+  if (isListening) return;
+  isListening = true;
+  const { value } = Atomics.waitAsync(words, doorbell, Atomics.load(words, doorbell));
+  void Promise.resolve(value).then(() => {
+    isListening = false;
+    takeTurn();
+  });
+}
+
+/** Tasks that are blocked for good do not hold the process, or a script could never end. */
+function isNeeded(): boolean {
+  if (pendingAwaits > 0) return true;
+  return (
+    contextId === ROOT_CONTEXT && Atomics.load(words, DETACHED) > 0 && !withPool(areOthersStuck)
+  );
+}
+
+function takeTurn(): void {
+  if (!isInEventLoop) return;
+  listen();
+  deliverMail();
+  let isMoving = true;
+  for (const deadline = now() + SHARING_SLICE_MS; isMoving && now() < deadline;) {
+    isMoving = hasPrivateWork() && shareWhileIdle();
+  }
+  lendProcessor();
+  clearTimeout(keepAlive);
+  const mustStay = isNeeded();
+  // A task may have failed, and posted that, between the delivery above and the count.
+  if (isMoving || hasMail()) return expectTurn();
+  if (!mustStay && !hasPrivateWork()) return;
+  keepAlive = setTimeout(takeTurn, hasPrivateWork() ? FULL_DEQUE_RETRY_MS : KEEP_ALIVE_MS);
+  if (!mustStay) keepAlive.unref();
+}
+
+/** Has the duties done when this thread next reaches its event loop. */
+export function expectTurn(): void {
+  if (isTurnDue || !isInEventLoop) return;
+  isTurnDue = true;
+  setImmediate(() => {
+    isTurnDue = false;
+    takeTurn();
+  });
+}
+
+export function countAwait(change: 1 | -1): void {
+  pendingAwaits += change;
+  if (pendingAwaits === Number(change > 0)) expectTurn();
+}
+
+/** Call on entering parallel work from outside any. */
+export function takeBackProcessor(): void {
+  if (hasProcessor()) return;
+  if (attachedScheduler() === 0) return void currentScheduler();
+  seizeProcessor();
+  expectTurn();
+}
+
+/** Call on going on outside parallel work, perhaps with detached tasks still to run. */
+export function goOutside(): void {
+  if (!isInEventLoop || (words[DETACHED] === 0 && !hasMail())) return;
+  // With one processor, nothing else could run for as long as this thread kept it.
+  if (words[attachedScheduler() + PROCESSORS] === 1) lendProcessor();
+  expectTurn();
 }

@@ -13,7 +13,7 @@ import { workClock } from './clock';
 import { Fork, currentScope } from './fork';
 import * as stack from './frames';
 import type { Work } from './frames';
-import { hungryOthers } from './idle';
+import { hungryOthers } from '../pool/parking';
 import { isChecking } from './settings';
 import { shareIfWorthwhile } from './sharing';
 import { admit } from './site';
@@ -53,8 +53,8 @@ export function forkJoin(tasks: readonly Work[]): unknown[] {
   try {
     if (last > 0) shareIfWorthwhile(clock);
     if (!fork.shouldSkip()) {
-      if (site.isCheap(1) && !isChecking()) {
-        thread.fuel = hungryOthers() > 0 ? FUEL_WHILE_OTHERS_STARVE : FUEL;
+      if (last > 0 && site.isCheap(1) && !isChecking()) {
+        thread.fuel = hungryOthers(fork.scheduler) > 0 ? FUEL_WHILE_OTHERS_STARVE : FUEL;
         thread.epoch = epoch;
       }
       fork.results[last] = runInPlace(tasks[last], true);

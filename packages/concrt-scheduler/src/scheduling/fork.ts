@@ -3,12 +3,13 @@ import { words } from '../memory/arena';
 import { release } from '../memory/records';
 import { runInPlace } from './checked-run';
 import { workClock } from './clock';
-import type { Offer } from './deque';
+import type { Offer } from '../pool/deque';
 import { frames, thread, type Work } from './frames';
-import { JobKind, RESULT, graceFor, makeJob, offer, withdraw } from './job';
+import { JobKind, RESULT } from '../pool/job-record';
+import { makeJob, offer, withdraw } from './job';
 import { join } from './join';
 import type { Scope } from './scope';
-import { STOLEN_WORTHILY } from './scope-record';
+import { STOLEN_WORTHILY } from '../pool/scope-record';
 import { WorkSource, earnCredit, shareIfWorthwhile } from './sharing';
 import { siteOf, type Site } from './site';
 
@@ -49,16 +50,12 @@ export class Fork extends WorkSource {
   offerNext(): void {
     const job = makeJob(this, JobKind.taskWithResult, this.tasks[this.offers.length], this.site);
     try {
-      this.offers.push(offer(job, graceFor(this.site)));
+      this.offers.push(offer(job, this.scheduler));
     } catch (error) {
       release(job);
       throw error;
     }
     if (this.backlog === 0) this.unlist();
-  }
-
-  handOver(): void {
-    this.abandon();
   }
 
   private runPrivateTasks(): void {

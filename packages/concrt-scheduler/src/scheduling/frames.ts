@@ -1,4 +1,5 @@
 /** This thread's stack of running scopes. */
+import { goOutside, takeBackProcessor } from './event-loop';
 import { forgetUnflushed } from './thread-results';
 import { Scope } from './scope';
 
@@ -22,6 +23,7 @@ export const thread = {
 /** Pushes a scope onto a stack that holds only scopes, and returns the depth to `leave` with. */
 export function enter(scope: Scope): number {
   const { depth } = thread;
+  if (depth === 0) takeBackProcessor();
   frames[depth] = scope;
   thread.depth = thread.scopeDepth = depth + 1;
   thread.fuel = 0;
@@ -43,5 +45,7 @@ export function leave(depth: number): void {
   frames[depth] = undefined;
   thread.depth = thread.scopeDepth = depth;
   thread.fuel = 0;
-  if (depth === 0 && thread.holds === 0) forgetUnflushed();
+  if (depth > 0) return;
+  if (thread.holds === 0) forgetUnflushed();
+  goOutside();
 }

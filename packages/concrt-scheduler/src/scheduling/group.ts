@@ -6,23 +6,27 @@
  * count in `PENDING`, so that a waiter elsewhere waits for them.
  */
 import { InvalidOperationError } from '../errors';
-import { contextId, words } from '../memory/arena';
+import { words } from '../memory/arena';
+import type { Handle } from '../marshal/handle';
 import { bindHandle } from '../memory/handles';
-import { EPOCH, ROOT_CONTEXT } from '../memory/layout';
+import { EPOCH } from '../memory/layout';
 import { release } from '../memory/records';
 import { runInPlace } from './checked-run';
 import { workClock } from './clock';
-import { isOpen, type Offer } from './deque';
-import { shareOnNextTurn } from './event-loop';
+import { isOpen, type Offer } from '../pool/deque';
+import { expectTurn, takeBackProcessor } from './event-loop';
 import { currentScope } from './fork';
 import { enter, leave, thread, type Work } from './frames';
-import { JobKind, graceFor, makeJob, offer, withdraw } from './job';
+import { JobKind } from '../pool/job-record';
+import { makeJob, offer, withdraw } from './job';
 import { helpOnce } from './join';
-import { owe, pay } from './obligations';
+import { owe, pay } from '../pool/obligations';
 import { CancellationUnwind, type Scope } from './scope';
-import { CANCELED, CANCELED_ROUNDS, PENDING, STOLEN, STOLEN_WORTHILY } from './scope-record';
-import { isPending, isWithin } from './scope-record';
-import { concurrency } from './settings';
+import { CANCELED, CANCELED_ROUNDS, PENDING, STOLEN, STOLEN_WORTHILY } from '../pool/scope-record';
+import { isPending, isWithin } from '../pool/scope-record';
+import { TASKS } from '../pool/scheduler-record';
+import { concurrency, currentScheduler } from './attachment';
+import { count } from './statistics';
 import { WorkSource, earnCredit, shareIfWorthwhile, tryOffer } from './sharing';
 import { admit, type Site } from './site';
 import { TaskQueue, type QueuedTask } from './task-queue';
@@ -46,6 +50,7 @@ export class Group extends WorkSource {
   private offered: OfferedTask[] = [];
   private lastOfferedSite: Site | undefined = undefined;
   private running = 0;
+  private ranInPlace = 0;
   private listedAt = 0;
   private lastTaskWasLong = false;
   /** The public object, once the group has escaped. Its handle keeps the record alive. */
@@ -53,8 +58,8 @@ export class Group extends WorkSource {
   private hold = NO_HOLD;
 
   /** @param record the group's shared half, if another thread made the group */
-  constructor(record = 0) {
-    super(record === 0 ? currentScope() : undefined);
+  constructor(token?: Handle, record = 0) {
+    super(record === 0 ? currentScope() : undefined, token);
     this.record = record;
   }
 
@@ -97,7 +102,7 @@ export class Group extends WorkSource {
     try {
       job = makeJob(this, JobKind.task, task, site);
       while (this.offered.length > 0 && !isOpen(this.offered[0].made)) this.offered.shift();
-      this.offered.push({ task, site, made: offer(job, graceFor(site)) });
+      this.offered.push({ task, site, made: offer(job, this.scheduler) });
       this.lastOfferedSite = site;
     } catch (error) {
       this.fail(error);
@@ -109,7 +114,7 @@ export class Group extends WorkSource {
   }
 
   /** A job of this same group goes on with the tasks it added. Any other leaves them on offer. */
-  handOver(jobScope: number): void {
+  override handOver(jobScope: number): void {
     while (this.backlog > 0) {
       if (this.record === jobScope || !tryOffer(this)) this.runQueued();
     }
@@ -157,8 +162,9 @@ export class Group extends WorkSource {
       const started = workClock();
       shareIfWorthwhile(started);
       runInPlace(task, false);
-      const count = 1 + this.runSmallSiblings(site);
-      const duration = (workClock() - started) / count;
+      const batch = 1 + this.runSmallSiblings(site);
+      const duration = (workClock() - started) / batch;
+      this.ranInPlace += batch;
       site.noteInPlace(duration, 1);
       this.lastTaskWasLong = duration >= site.worth;
       if (this.lastTaskWasLong && this.backlog > 0) earnCredit(site, duration);
@@ -176,13 +182,13 @@ export class Group extends WorkSource {
     if (this.backlog < LONG_QUEUE || !site.isCheap(BATCH)) return 0;
     const epoch = Atomics.load(words, EPOCH);
     if (this.isCanceling()) return 0;
-    let count = 0;
-    for (; count < BATCH && words[EPOCH] === epoch; count++) {
+    let done = 0;
+    for (; done < BATCH && words[EPOCH] === epoch; done++) {
       const task = this.backlog > 1 && this.queue.takeNextOf(site);
       if (!task) break;
       runInPlace(task, false);
     }
-    return count;
+    return done;
   }
 
   private runQueued(): void {
@@ -204,7 +210,8 @@ export class Group extends WorkSource {
       currentScope();
       this.list();
       this.listedAt = clock;
-      if (contextId === ROOT_CONTEXT) shareOnNextTurn();
+      takeBackProcessor();
+      expectTurn();
     }
     this.queue.add(task, site, this.running > 0);
     this.updateHold();
@@ -239,7 +246,8 @@ export class Group extends WorkSource {
         const offered = this.offered.pop()!;
         if (isOpen(offered.made)) this.runHere(offered, offered.made);
       } else if (this.record !== 0 && isPending(this.record)) {
-        helpOnce(this.record);
+        takeBackProcessor();
+        helpOnce(this.record, this.facade !== undefined);
       } else {
         return this.endRound(caller, canceledRounds);
       }
@@ -254,7 +262,8 @@ export class Group extends WorkSource {
       Atomics.add(words, record + CANCELED_ROUNDS, 1);
     }
     const failure = this.takeFailure();
-    let wasCanceled = this.takeCanceled();
+    // A token stays canceled, and so the group does too.
+    let wasCanceled = this.takeCanceled() || this.isCanceling();
     if (record !== 0) {
       wasCanceled ||= Atomics.load(words, record + CANCELED_ROUNDS) !== canceledRoundsBefore;
       const worthily = Atomics.exchange(words, record + STOLEN_WORTHILY, 0);
@@ -263,7 +272,8 @@ export class Group extends WorkSource {
       }
       if (this.facade === undefined) this.dropRecord();
     }
-    this.offersMade = 0;
+    if (this.ranInPlace > 0) count(currentScheduler(), TASKS, this.ranInPlace);
+    this.offersMade = this.ranInPlace = 0;
     this.lastTaskWasLong = false;
     this.lastOfferedSite = undefined;
     if (failure) throw failure.thrown;

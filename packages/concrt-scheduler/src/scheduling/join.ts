@@ -2,57 +2,54 @@
  * Waiting for a scope. The waiter helps, but only with descendants of that scope: anything else
  * could hold up a short join behind a long task, or need a lock that the waiter holds.
  */
-import { collectHandles, isWorthCollecting } from '../memory/handles';
-import { steal } from './deque';
-import { becomeHungry, prepareToSleep, sleep, stopBeingHungry, stopSleeping } from './idle';
-import { isPending, registerWaiter } from './scope-record';
-import { hasPrivateWork, shareWhileIdle } from './sharing';
-import { runStolen } from './thief';
+import { words } from '../memory/arena';
+import { State, WaitFlag } from '../pool/contexts';
+import { steal } from '../pool/deque';
+import { deliverMail, hasMail } from '../pool/inbox';
+import { spin, startSearching, stopSearching, wakeCount } from '../pool/parking';
+import { NEWS } from '../pool/scheduler-record';
+import { isPending, registerWaiter } from '../pool/scope-record';
+import { currentScheduler } from './attachment';
+import { describeWait, exposeWork, suspend } from './suspension';
+import { runJob } from './thief';
 
-/** How often a waiter looks whether others have come to need its private work. */
-const PRIVATE_WORK_POLL_MS = 1;
-const IDLE_COLLECTION_DELAY_MS = 1000;
+/** Long enough to bridge the gap between two loops, and to see out the sharing of a closure. */
+export const SEARCH_SPIN_MS = 0.25;
 
-function patience(awaited: number): number {
-  if (hasPrivateWork()) return PRIVATE_WORK_POLL_MS;
-  return awaited === 0 && isWorthCollecting() ? IDLE_COLLECTION_DELAY_MS : Infinity;
-}
+const JOINING = { kind: 'the tasks of a loop, fork or group' } as const;
 
-/** Blocks until it has claimed a job within `awaited` (0 for any). Returns 0 once that is done. */
-function nextJob(awaited: number): number {
-  let job = steal(awaited);
-  if (job !== 0) {
-    stopBeingHungry();
-    return job;
-  }
-  becomeHungry();
+/** Blocks until it has claimed a job within the scope. Returns 0 if that is done, or mail came. */
+function nextJob(scope: number, flags: number): number {
+  const scheduler = currentScheduler();
+  describeWait(JOINING, scope, flags);
+  registerWaiter(scope);
   try {
     for (;;) {
-      const wakeCount = prepareToSleep(awaited);
-      if (awaited !== 0 && !isPending(awaited)) return 0;
-      job = steal(awaited);
+      const [seenWakes, news] = [wakeCount(), Atomics.load(words, scheduler + NEWS)];
+      if (!isPending(scope) || hasMail()) return 0;
+      const job = steal(scheduler, scope);
       if (job !== 0) return job;
-      if (shareWhileIdle()) continue;
-      if (!sleep(wakeCount, patience(awaited)) && awaited === 0) collectHandles();
+      startSearching();
+      if (spin(seenWakes, news, SEARCH_SPIN_MS)) continue;
+      while (wakeCount() === seenWakes && exposeWork());
+      suspend(State.joining, () => wakeCount() === seenWakes, Infinity);
     }
   } finally {
-    stopSleeping();
+    stopSearching();
   }
 }
 
-/** Runs one job of a pending scope, or blocks until the scope is done. */
-export function helpOnce(scope: number): void {
-  registerWaiter(scope);
-  const job = nextJob(scope);
-  if (job !== 0) runStolen(job, false);
+/**
+ * Runs one job of a pending scope, or blocks until the scope is done.
+ * @param mayDeadlock tasks can wait for this scope, so it may be part of a cycle
+ */
+export function helpOnce(scope: number, mayDeadlock = false): void {
+  const job = nextJob(scope, mayDeadlock ? WaitFlag.breakable : 0);
+  if (job === 0) deliverMail();
+  else runJob(job, false);
 }
 
 /** Blocks until no offer of the scope is left or running. 0, a scope never shared, has none. */
 export function join(scope: number): void {
   while (scope !== 0 && isPending(scope)) helpOnce(scope);
-}
-
-/** A worker's whole life. */
-export function serve(): never {
-  for (;;) runStolen(nextJob(0), true);
 }

@@ -16,20 +16,27 @@ export type LoopBody = (index: number) => unknown;
 
 /**
  * Calls a body for `count` indices from `index` on. Stops early, after at least one, if `EPOCH`
- * is no longer `epoch`.
+ * is no longer `epoch`. Keeps `cursor.progress` at the number of calls that have returned.
  * @returns how many calls it made
  */
-export type Driver = (index: number, step: number, count: number, epoch: number) => number;
+export type Driver = (
+  index: number,
+  step: number,
+  count: number,
+  epoch: number,
+  cursor: { progress: number },
+) => number;
 
-/** A driver with parameters after its own four: the body, or the body's captures. */
+/** A driver with parameters after its own five: the body, or the body's captures. */
 type OpenDriver = (...parameters: unknown[]) => number;
 type DriverFactory = (shared: Int32Array, check: typeof requireSynchronous) => OpenDriver;
 
 const HEAD =
-  '($concrtWords, $concrtCheck) => function ($concrtAt, $concrtStep, $concrtCount, $concrtEpoch';
+  '($concrtWords, $concrtCheck) => function ($concrtAt, $concrtStep, $concrtCount, $concrtEpoch, $concrtCursor';
 const LOOP = `
   let $concrtDone = 0;
   do {
+    $concrtCursor.progress = $concrtDone;
     const $concrtResult = $concrtBody($concrtAt);
     if (typeof $concrtResult === 'object') $concrtCheck($concrtResult);
     $concrtAt += $concrtStep;
@@ -49,7 +56,7 @@ function callingDriver(body: LoopBody, key: string): Driver {
     const factory = evaluate(`${HEAD}, $concrtBody) { /* ${compiled++} */ ${LOOP} }`);
     callingDrivers.set(key, (open = (factory as DriverFactory)(words, requireSynchronous)));
   }
-  return (index, step, count, epoch) => open(index, step, count, epoch, body);
+  return (index, step, count, epoch, cursor) => open(index, step, count, epoch, cursor, body);
 }
 
 export function driverOfOriginal(body: LoopBody, text: string): Driver {
@@ -69,5 +76,5 @@ export function driverOfCopy(body: LoopBody): Driver {
     });
     inliningDrivers.set(recipe, (open = (factory as DriverFactory)(words, requireSynchronous)));
   }
-  return (index, step, count, epoch) => open(index, step, count, epoch, ...values);
+  return (index, step, count, epoch, cursor) => open(index, step, count, epoch, cursor, ...values);
 }

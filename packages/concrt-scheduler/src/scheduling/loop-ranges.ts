@@ -7,9 +7,9 @@
  * own empty seat. A word's value says all there is to know about it, so ABA does no harm.
  */
 import { contextId, pairs, words } from '../memory/arena';
-import { LINE } from '../memory/layout';
+import { MAX_CONTEXTS } from '../memory/layout';
 import { allocate } from '../memory/records';
-import { concurrency } from './settings';
+import { contextCount } from '../pool/contexts';
 
 export interface Ranges {
   /** The first iteration of the latest claim. */
@@ -44,9 +44,11 @@ export class PrivateRanges implements Ranges {
   }
 }
 
-/** The record's first line holds the first index and the step, which the owner writes once. */
+/** In pairs of words. The owner writes the first index and the step, once. */
 const FIRST = 0;
 const STEP = 1;
+/** Seats share cache lines, which is harmless at one claim in tens of microseconds. */
+const SEATS = 2;
 
 const pair = new BigInt64Array(1);
 const ends = new Int32Array(pair.buffer);
@@ -64,7 +66,7 @@ export class SharedRanges implements Ranges {
 
   /** Puts what is left of a private range in this thread's seat. The caller holds the record. */
   static from({ next, end }: PrivateRanges, first: number, step: number): SharedRanges {
-    const ranges = new SharedRanges(allocate((1 + concurrency()) * LINE, 0));
+    const ranges = new SharedRanges(allocate(2 * (SEATS + MAX_CONTEXTS), 0));
     pairs[ranges.record / 2 + FIRST] = BigInt(first);
     pairs[ranges.record / 2 + STEP] = BigInt(step);
     Atomics.store(pairs, ranges.seat(contextId), pack(next, end));
@@ -84,7 +86,7 @@ export class SharedRanges implements Ranges {
   }
 
   private seat(context: number): number {
-    return (this.record + (1 + context) * LINE) / 2;
+    return this.record / 2 + SEATS + context;
   }
 
   /** Read without a lock-step of the two ends, so only a hint. */
@@ -96,7 +98,7 @@ export class SharedRanges implements Ranges {
   /** The context with the most unclaimed iterations, or -1. */
   private richest(): number {
     let [richest, most] = [-1, 0];
-    for (let context = 0; context < concurrency(); context++) {
+    for (let context = 0, count = contextCount(); context < count; context++) {
       const size = this.sizeOf(context);
       if (size > most) [richest, most] = [context, size];
     }

@@ -2,13 +2,14 @@
 import { words } from '../memory/arena';
 import { EPOCH } from '../memory/layout';
 import { workClock } from './clock';
-import { isOpen, room, type Offer } from './deque';
-import { hungryOthers } from './idle';
-import { RANGES, offer, withdraw } from './job';
+import { isOpen, room, type Offer } from '../pool/deque';
+import { hungryOthers } from '../pool/parking';
+import { GRACE, RANGES } from '../pool/job-record';
+import { offer, withdraw } from './job';
 import { driverOfCopy, type Driver, type LoopBody } from './loop-driver';
 import { SharedRanges, type Ranges } from './loop-ranges';
 import type { Scope } from './scope';
-import { concurrency } from './settings';
+import { concurrency, currentScheduler } from './attachment';
 import { shareIfWorthwhile } from './sharing';
 
 /** Long enough to hide the cost of a claim, and short enough for the threads to end together. */
@@ -21,6 +22,13 @@ const JOINING_MS = 0.03;
 const LIGHT_BODY_MS = 10e-6;
 const LONG_REMAINDER_MS = 1;
 
+/** The runners whose bodies are on this thread's stack. */
+const inGrains: LoopRunner[] = [];
+
+export function exposeLoops(): void {
+  for (const runner of inGrains) runner.expose();
+}
+
 export class LoopRunner {
   /** The loop's job, or 0 while it is private. */
   job = 0;
@@ -29,7 +37,12 @@ export class LoopRunner {
   /** Milliseconds for one iteration of the latest grain. */
   unitTime = Infinity;
   grainStarted = 0;
+  /** How many iterations of the present grain have ended. The driver writes it. */
+  progress = 0;
+  /** How many of the grain are still this thread's. */
+  private claimedCount = 0;
   private offers: Offer[] = [];
+  private readonly scheduler = currentScheduler();
 
   constructor(
     private readonly scope: Scope,
@@ -39,9 +52,9 @@ export class LoopRunner {
   ) {}
 
   /** Invites up to `count` threads to join in. */
-  invite(count: number, graceMs: number): void {
+  invite(count: number): void {
     for (let left = Math.min(count, room()); left > 0; left--) {
-      this.offers.push(offer(this.job, graceMs));
+      this.offers.push(offer(this.job, this.scheduler));
     }
   }
 
@@ -52,8 +65,9 @@ export class LoopRunner {
     const isWanted =
       this.iterationsRun === 0
         ? (this.ranges as SharedRanges).hasWork()
-        : hungryOthers() > 0 && this.ranges.remaining * this.unitTime > 2 * JOINING_MS;
-    if (isWanted) this.invite(1, 0);
+        : hungryOthers(this.scheduler) > 0 &&
+          this.ranges.remaining * this.unitTime > 2 * JOINING_MS;
+    if (isWanted) this.invite(1);
   }
 
   /** Never so much of the rest that a costly stretch at the end would fall to one thread. */
@@ -83,12 +97,36 @@ export class LoopRunner {
         shareIfWorthwhile(this.grainStarted);
       }
       if (this.scope.shouldSkip()) return true;
-      const done = drive(index, this.step, count, epoch);
-      if (done < count) this.ranges.giveBack(count - done);
+      const done = this.runGrain(drive, index, count, epoch);
       this.noteGrain(done);
       if (mayPause && this.wouldGainFromCopy()) return false;
       grain = this.nextGrain(done);
     }
+  }
+
+  private runGrain(drive: Driver, index: number, count: number, epoch: number): number {
+    this.claimedCount = count;
+    const depth = inGrains.push(this) - 1;
+    try {
+      const done = drive(index, this.step, count, epoch, this);
+      if (done < this.claimedCount) this.ranges.giveBack(this.claimedCount - done);
+      return done;
+    } finally {
+      while (inGrains.length > depth) inGrains.pop();
+    }
+  }
+
+  /** Lets others have every iteration but the running one, which is about to block. */
+  expose(): void {
+    const unstarted = this.claimedCount - this.progress - 1;
+    if (unstarted > 0) {
+      this.ranges.giveBack(unstarted);
+      this.claimedCount -= unstarted;
+      // This is what stops the driver after the running iteration.
+      Atomics.add(words, EPOCH, 1);
+    }
+    if (this.job === 0 || this.offers.some(isOpen) || this.scope.isCanceling()) return;
+    if ((this.ranges as SharedRanges).hasWork()) this.invite(1);
   }
 
   withdrawInvitations(): void {
@@ -110,6 +148,8 @@ export function helpWithLoop(job: number, scope: Scope, body: LoopBody): void {
   const ranges = new SharedRanges(words[job + RANGES]);
   const runner = new LoopRunner(scope, ranges, ranges.first, ranges.step);
   runner.job = job;
+  // The owner had its chance to withdraw, so further threads need not wait.
+  words[job + GRACE] = 0;
   try {
     runner.run(driverOfCopy(body), workClock(), false);
   } finally {

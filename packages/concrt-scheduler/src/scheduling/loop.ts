@@ -5,14 +5,16 @@ import { withCopy, withOwnCopy } from './checked-run';
 import { workClock } from './clock';
 import { currentScope } from './fork';
 import { abandonAbove, enter, leave } from './frames';
-import { hungryOthers } from './idle';
-import { JobKind, PAYLOAD, RANGES, graceFor, makeJob } from './job';
+import { hungryOthers } from '../pool/parking';
+import { JobKind, PAYLOAD, RANGES } from '../pool/job-record';
+import { makeJob } from './job';
 import { join } from './join';
 import { driverOfCopy, driverOfOriginal, type LoopBody } from './loop-driver';
 import { PrivateRanges, SharedRanges } from './loop-ranges';
 import { LoopRunner, MEASURABLE_MS } from './loop-runner';
-import { STOLEN } from './scope-record';
-import { concurrency, isChecking } from './settings';
+import { STOLEN } from '../pool/scope-record';
+import { concurrency } from './attachment';
+import { isChecking } from './settings';
 import { WorkSource } from './sharing';
 import { admit, type Site } from './site';
 
@@ -60,11 +62,7 @@ class Loop extends WorkSource {
     const ranges = SharedRanges.from(unshared, this.first, this.step);
     words[runner.job + RANGES] = ranges.record;
     runner.ranges = ranges;
-    runner.invite(Math.max(1, Math.min(hungryOthers(), unshared.remaining)), graceFor(this.site));
-  }
-
-  handOver(): void {
-    this.abandon();
+    runner.invite(Math.max(1, Math.min(hungryOthers(this.scheduler), unshared.remaining)));
   }
 
   private runOwnPart(clock: number): void {

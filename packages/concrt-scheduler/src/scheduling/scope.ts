@@ -1,11 +1,20 @@
-import { ConcurrencyError, WorkerLostError } from '../errors';
+import { ConcurrencyError, SchedulerWorkerCreationError, WorkerLostError } from '../errors';
 import { decode } from '../marshal/decoder';
+import type { Handle } from '../marshal/handle';
 import { encodeThrown } from '../marshal/transfer';
 import { words } from '../memory/arena';
 import { CANCELS } from '../memory/layout';
 import { release } from '../memory/records';
-import { CANCELED, ERROR, LOST, Loss, announceCancellation, cancelRecord } from './scope-record';
-import { isChainCanceled, makeScopeRecord } from './scope-record';
+import { announceCancellation, cancelScope } from '../pool/cancellation';
+import {
+  CANCELED,
+  ERROR,
+  LOST,
+  Loss,
+  isChainCanceled,
+  makeScopeRecord,
+} from '../pool/scope-record';
+import { isTokenCanceled } from '../pool/token-record';
 
 /** Unwinds a task whose scope was canceled. The runtime catches it; user code lets it pass. */
 export class CancellationUnwind extends ConcurrencyError {
@@ -27,6 +36,17 @@ const LOSS_CAUSES: Record<number, string> = {
   [Loss.crashed]: 'crashed',
 };
 
+export function errorForLoss(loss: number): Error {
+  if (loss === Loss.neverStarted) {
+    return new SchedulerWorkerCreationError(
+      "No worker thread could start to run the task. Check the policy's resourceLimits.",
+    );
+  }
+  return new WorkerLostError(
+    `A worker thread was lost in the middle of a task: it ${LOSS_CAUSES[loss]}.`,
+  );
+}
+
 /**
  * A node in the tree of forks, loops and groups, down which cancellation flows. It stays private
  * to its thread, and costs no atomics, until work at or below it is offered to others.
@@ -41,7 +61,11 @@ export class Scope {
   /** The count of cancellations when this scope was last seen to be unaffected. */
   private clearAt: number | undefined = undefined;
 
-  constructor(readonly parent: Scope | undefined) {}
+  /** @param token cancels the scope, in place of its parent */
+  constructor(
+    readonly parent: Scope | undefined,
+    readonly token?: Handle,
+  ) {}
 
   /** The shared half, made now if need be. */
   share(): number {
@@ -53,42 +77,35 @@ export class Scope {
     }
     let record = above?.record ?? 0;
     for (const scope of unshared.reverse()) {
-      scope.record = record = makeScopeRecord(record);
+      scope.record = record = makeScopeRecord(record, scope.token?.record ?? 0);
       words[record + CANCELED] = Number(scope.canceled);
     }
     return record;
   }
 
-  /** Whether this scope or one above it has been canceled. */
+  /** Whether this scope, or one that can cancel it, has been canceled. */
   isCanceling(): boolean {
     const cancels = Atomics.load(words, CANCELS);
-    if (this.clearAt === cancels) return false;
-    if (
-      this.isItselfCanceled() ||
-      (this.record === 0 && Scope.isAnyCanceled(this.parent, cancels))
-    ) {
-      return true;
-    }
-    this.clearAt = cancels;
-    return false;
+    return this.clearAt !== cancels && Scope.isAnyCanceled(this, cancels);
   }
 
-  private isItselfCanceled(): boolean {
-    return this.record === 0 ? this.canceled : isChainCanceled(this.record);
-  }
-
-  private static isAnyCanceled(lowest: Scope | undefined, cancels: number): boolean {
-    let scope = lowest;
-    for (; scope && scope.clearAt !== cancels; scope = scope.parent) {
-      if (scope.isItselfCanceled()) return true;
-      if (scope.record !== 0) break;
+  private static isAnyCanceled(lowest: Scope, cancels: number): boolean {
+    let scope: Scope | undefined = lowest;
+    while (scope && scope.clearAt !== cancels) {
+      const { record, token }: Scope = scope;
+      if (record !== 0 ? isChainCanceled(record) : scope.canceled) return true;
+      if (token && isTokenCanceled(token.record)) return true;
+      if (record !== 0 || token) scope.clearAt = cancels;
+      else scope = scope.parent;
     }
-    for (let clear = lowest; clear !== scope; clear = clear!.parent) clear!.clearAt = cancels;
+    for (let clear: Scope | undefined = lowest; clear !== scope; clear = clear!.parent) {
+      clear!.clearAt = cancels;
+    }
     return false;
   }
 
   cancel(): void {
-    if (this.record !== 0) return cancelRecord(this.record);
+    if (this.record !== 0) return cancelScope(this.record);
     if (this.canceled) return;
     this.canceled = true;
     announceCancellation();
@@ -138,9 +155,7 @@ export class Scope {
     } finally {
       release(blob);
     }
-    if (loss === 0) return undefined;
-    const message = `A worker thread was lost in the middle of a task: it ${LOSS_CAUSES[loss]}.`;
-    return { thrown: new WorkerLostError(message) };
+    return loss === 0 ? undefined : { thrown: errorForLoss(loss) };
   }
 
   /** Clears the cancellation, and says whether there was one. */
@@ -155,12 +170,17 @@ export class Scope {
     this.record = 0;
   }
 
+  /** Ends the scope. A group that was made inside it may live on. */
+  dissolve(): void {
+    this.isClosed = true;
+    this.dropRecord();
+  }
+
   /** Ends a fork or a loop. It returns only if every piece of the work ran. */
   close(): void {
     const failure = this.takeFailure();
     const wasCanceled = this.takeCanceled();
-    this.isClosed = true;
-    this.dropRecord();
+    this.dissolve();
     if (failure) throw failure.thrown;
     if (wasCanceled) throw new CancellationUnwind();
   }
@@ -176,6 +196,11 @@ export class BorrowedScope extends Scope {
   constructor(record: number) {
     super(undefined);
     this.record = record;
+  }
+
+  throwIfFailed(): void {
+    const failure = this.takeFailure();
+    if (failure) throw failure.thrown;
   }
 
   giveBack(): void {

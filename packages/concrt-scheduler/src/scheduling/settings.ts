@@ -1,18 +1,9 @@
-/** The pool's settings. The root thread reads them from the environment at first use. */
+/** What the machine and the environment say. The root thread reads them at first use. */
 import { contextId, words } from '../memory/arena';
-import { CHECKING, CONCURRENCY, CORES, HUNGRY, IS_HUNGRY, SLEEPERS } from '../memory/layout';
-import { MAX_CONTEXTS, ROOT_CONTEXT, contextBase } from '../memory/layout';
-import { availableParallelism, environmentVariable } from '../platform/host';
-
-function readConcurrency(cores: number): number {
-  const text = environmentVariable('CONCRT_MAX_CONCURRENCY');
-  if (!text) return Math.min(cores, MAX_CONTEXTS);
-  if (/^[1-9]\d*$/.test(text) && Number(text) <= MAX_CONTEXTS) return Number(text);
-  throw new RangeError(
-    `CONCRT_MAX_CONCURRENCY is ${JSON.stringify(text)}. Set it to a whole number from 1 to ` +
-      `${MAX_CONTEXTS}, or unset it to use every core.`,
-  );
-}
+import { CHECKING, CORES } from '../memory/layout';
+import { usableCores } from '../platform/cores';
+import { environmentVariable } from '../platform/host';
+import { MAX_PROCESSORS } from './policy';
 
 function readChecking(): boolean {
   const text = environmentVariable('CONCRT_CHECK');
@@ -20,34 +11,32 @@ function readChecking(): boolean {
   throw new RangeError(`CONCRT_CHECK is ${JSON.stringify(text)}. Set it to 1 or 0, or unset it.`);
 }
 
-function configure(): number {
-  const cores = availableParallelism();
-  const count = readConcurrency(cores);
-  words[CHECKING] = Number(readChecking());
-  words[CORES] = cores;
-  // A worker that has not been started is a hungry sleeper: waking it starts it.
-  for (let worker = ROOT_CONTEXT + 1; worker < count; worker++) {
-    words[SLEEPERS + (worker >> 5)] |= 1 << worker;
-    words[contextBase(worker) + IS_HUNGRY] = 1;
-    words[HUNGRY]++;
+/** @throws RangeError if `CONCRT_CHECK` has a bad value */
+export function cores(): number {
+  if (words[CORES] === 0) {
+    words[CHECKING] = Number(readChecking());
+    words[CORES] = usableCores();
   }
-  return (words[CONCURRENCY] = count);
+  return words[CORES];
 }
 
-/**
- * The number of virtual processors, the root thread included.
- * @throws RangeError if an environment variable has a bad value
- */
-export function concurrency(): number {
-  return words[CONCURRENCY] || configure();
+/** What "every core" means to the default scheduler. */
+export function defaultCores(): number {
+  const [text, usable] = [environmentVariable('CONCRT_MAX_CONCURRENCY'), cores()];
+  if (!text) return usable;
+  if (/^[1-9]\d*$/.test(text) && Number(text) <= MAX_PROCESSORS) return Number(text);
+  throw new RangeError(
+    `CONCRT_MAX_CONCURRENCY is ${JSON.stringify(text)}. Set it to a whole number from 1 to ` +
+      `${MAX_PROCESSORS}, or unset it to use every core.`,
+  );
 }
 
-/** Whether every task is to take the cross-thread path. Valid once `concurrency` has been called. */
+/** Whether every task is to take the cross-thread path. Valid once a scheduler exists. */
 export function isChecking(): boolean {
   return words[CHECKING] === 1;
 }
 
-/** This thread's number, from 0 to below `concurrency()`. */
+/** This thread's number: 0 for the root, and below `MAX_CONTEXTS`. */
 export function currentContextId(): number {
   return contextId;
 }

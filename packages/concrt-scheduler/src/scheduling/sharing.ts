@@ -9,11 +9,12 @@
  */
 import { words } from '../memory/arena';
 import { DEQUE_CAPACITY } from '../memory/layout';
-import { countOpen, lastTicket, room } from './deque';
-import { hungryOthers } from './idle';
+import { countOpen, lastTicket, room } from '../pool/deque';
+import { hungryOthers } from '../pool/parking';
 import { Scope } from './scope';
-import { WAITER } from './scope-record';
-import { concurrency } from './settings';
+import { WAITER } from '../pool/scope-record';
+import { PROCESSORS } from '../pool/scheduler-record';
+import { currentScheduler } from './attachment';
 import type { Site } from './site';
 
 const CREDIT_PER_MS = 0.03;
@@ -41,12 +42,20 @@ export abstract class WorkSource extends Scope {
   /** Its place in the order of listing; 0 while it is not listed. */
   serial = 0;
   offersMade = 0;
+  /** Whose threads may take the work: the current scheduler when it was listed. */
+  scheduler = 0;
 
   /** The site of the work that `offerNext` would share. */
   abstract get site(): Site;
   /** How many more times `offerNext` could be called. */
   abstract get backlog(): number;
   abstract looksSmall(clock: number): boolean;
+  /** Whether the program called it, and not a task. A token's scope in between does not count. */
+  get isOutermost(): boolean {
+    const { parent } = this;
+    return parent === undefined || (parent.constructor === Scope && parent.parent === undefined);
+  }
+
   /** Whether to offer small-looking work on credit, in case it turns out long this time. */
   get deservesSecondLook(): boolean {
     return true;
@@ -55,11 +64,14 @@ export abstract class WorkSource extends Scope {
   /** Shares the oldest private work. The deque has room. */
   abstract offerNext(): void;
 
-  /** Disposes of the private work, because the job that queued it is ending. */
-  abstract handOver(jobScope: number): void;
+  /** Leaves the private deque. A fork or a loop has its owner, who runs what is left. */
+  handOver(_jobScope: number): void {
+    this.unlist();
+  }
 
   protected list(): void {
     if (this.serial !== 0) return;
+    this.scheduler = currentScheduler();
     this.serial = ++lastSerial;
     append(this);
   }
@@ -116,11 +128,13 @@ export function earnCredit(site: Site, duration: number): void {
 
 function shouldOffer(source: WorkSource, clock: number): boolean {
   if (source.backlog === 0) return false;
-  const hungry = hungryOthers();
-  const wanted = hungry + Math.min(MAX_AHEAD, (concurrency() - 1) * source.backlog);
+  const hungry = hungryOthers(source.scheduler);
+  const others = words[source.scheduler + PROCESSORS] - 1;
+  if (hungry + others === 0) return false;
+  const wanted = hungry + Math.min(MAX_AHEAD, others * source.backlog);
   const open = countOpen(ticketFloor, wanted);
   // Whatever else is on offer may be over in a moment, and then nothing would feed the others.
-  const isOwed = source.parent === undefined && source.offersMade < concurrency() - 1;
+  const isOwed = source.isOutermost && source.offersMade < others;
   if (open >= wanted && !isOwed) return false;
   let site: Site;
   try {
@@ -137,7 +151,6 @@ function shouldOffer(source: WorkSource, clock: number): boolean {
 
 /** Offers whatever private work is worth it now. Call before starting any piece of work. */
 export function shareIfWorthwhile(clock: number): void {
-  if (concurrency() === 1) return;
   let source = oldest;
   for (let passed = 0; source;) {
     const { newer } = source;
@@ -173,4 +186,11 @@ export function withOwnSources(jobScope: number, action: () => void): void {
     while (newest && newest.serial > outerSerial) newest.handOver(jobScope);
     ticketFloor = outerFloor;
   }
+}
+
+/** Offers the queued tasks of a scheduler that this thread is leaving. */
+export function handOverGroups(scheduler: number): void {
+  const sources: WorkSource[] = [];
+  for (let source = oldest; source; source = source.newer) sources.push(source);
+  for (const source of sources) if (source.scheduler === scheduler) source.handOver(-1);
 }

@@ -6,7 +6,7 @@ import { Refusal } from '../closure/refusal';
 import { vetAssignments, vetWrites } from '../marshal/visible-writes';
 import { now, types } from '../platform/host';
 import { discountSharing } from './clock';
-import { concurrency } from './settings';
+import { defaultCores } from './settings';
 
 const USUAL_SHARING_MS = 0.1;
 /** Lets the estimate ignore one-off costs, such as parsing, and still follow a large capture. */
@@ -137,7 +137,7 @@ export function siteOf(fn: object): Site {
   let site = sites.get(text);
   if (site === undefined) {
     // The first call of all checks the environment variables.
-    concurrency();
+    defaultCores();
     site = new Site(text);
     if (sites.size >= MAX_SITES) sites.clear();
     sites.set(text, site);

@@ -1,18 +1,24 @@
-/** Runs a job that was claimed from a deque. */
+/** Runs a job that was claimed from a deque or a list. */
 import { encode } from '../marshal/encoder';
 import { words } from '../memory/arena';
 import { release } from '../memory/records';
 import { now } from '../platform/host';
 import { withCopy } from './checked-run';
 import { abandonAbove, enter, leave, type Work } from './frames';
-import { becomeHungry } from './idle';
-import { JobKind, KIND, PAYLOAD, RANGES, RESULT, SCOPE, WORTH, labelOf } from './job';
+import { dispatchIfFree } from '../pool/dispatch';
+import { startSearching, totalTimeParked } from '../pool/parking';
+import { BUSY_MICROSECONDS, STEALS, TASKS } from '../pool/scheduler-record';
+import { attachmentDepth, currentScheduler, requireDetached } from './attachment';
+import { endOversubscription, oversubscriptionDepth } from './oversubscription';
+import { count } from './statistics';
+import { JobKind, KIND, PAYLOAD, RANGES, RESULT, SCOPE, WORTH } from '../pool/job-record';
+import { labelOf } from './job';
 import type { LoopBody } from './loop-driver';
 import { SharedRanges } from './loop-ranges';
 import { helpWithLoop } from './loop-runner';
-import { owe, pay } from './obligations';
+import { owe, pay } from '../pool/obligations';
 import { BorrowedScope } from './scope';
-import { STOLEN, STOLEN_WORTHILY } from './scope-record';
+import { DETACHMENT, STOLEN, STOLEN_WORTHILY } from '../pool/scope-record';
 import { withOwnSources } from './sharing';
 import { requireSynchronous } from './site';
 import { flushResults } from './thread-results';
@@ -30,6 +36,8 @@ function execute(job: number, scope: BorrowedScope, depth: number): void {
   const kind = words[job + KIND];
   if (kind === JobKind.loop && !new SharedRanges(words[job + RANGES]).hasWork()) return;
   Atomics.add(words, record + STOLEN, 1);
+  count(currentScheduler(), TASKS);
+  if (words[record + DETACHMENT] === 0) count(currentScheduler(), STEALS);
   withCopy(words[job + PAYLOAD], labelOf(kind), (fn: Work | LoopBody) => {
     const started = now();
     withOwnSources(record, () => {
@@ -46,20 +54,30 @@ function execute(job: number, scope: BorrowedScope, depth: number): void {
 }
 
 /** Takes over the offer's reference to the job. Whatever goes wrong goes to the job's scope. */
-export function runStolen(job: number, isOutermost: boolean): void {
+export function runJob(job: number, isOutermost: boolean): void {
   const record = words[job + SCOPE];
   const debt = owe(record);
+  const scheduler = currentScheduler();
+  const [attachments, oversubscriptions] = [attachmentDepth(), oversubscriptionDepth()];
+  const started = now() - totalTimeParked();
   const scope = new BorrowedScope(record);
   const depth = enter(scope);
   try {
+    // There may be more work than this one job, and a processor for it.
+    dispatchIfFree(scheduler);
     if (!scope.shouldSkip()) scope.attempt(() => execute(job, scope, depth));
+    while (oversubscriptionDepth() > oversubscriptions) endOversubscription();
+    scope.attempt(() => requireDetached(attachments));
     scope.attempt(flushResults);
     scope.shareFailure();
   } finally {
     leave(depth);
     scope.giveBack();
-    // First, so that a waiter who goes straight on to its next fork finds this worker hungry.
-    if (isOutermost) becomeHungry();
+    if (isOutermost) {
+      count(scheduler, BUSY_MICROSECONDS, (now() - totalTimeParked() - started) * 1000);
+      // First, so that a waiter who goes straight on to its next fork finds this worker hungry.
+      startSearching();
+    }
     pay(record, debt);
     release(job);
   }

@@ -4,8 +4,9 @@
  */
 import { contextId, words } from '../memory/arena';
 import { MAX_OBLIGATIONS, OBLIGATIONS, contextBase } from '../memory/layout';
-import { LOST, cancelRecord } from './scope-record';
-import { settle } from './wake';
+import { cancelScope } from './cancellation';
+import { settle } from './completion';
+import { LOST } from './scope-record';
 
 const table = contextBase(contextId) + OBLIGATIONS;
 const vacated: number[] = [];
@@ -31,9 +32,13 @@ export function defaultOnDebts(deadContext: number, loss: number): void {
   const first = contextBase(deadContext) + OBLIGATIONS;
   for (let entry = first; entry < first + MAX_OBLIGATIONS; entry++) {
     const scope = Atomics.exchange(words, entry, 0);
-    if (scope === 0) continue;
-    Atomics.store(words, scope + LOST, loss);
-    cancelRecord(scope);
-    settle(scope);
+    if (scope !== 0) writeOff(scope, loss);
   }
+}
+
+/** Settles a piece of a scope's work that will never be done. */
+export function writeOff(scope: number, loss: number): void {
+  Atomics.store(words, scope + LOST, loss);
+  cancelScope(scope);
+  settle(scope);
 }

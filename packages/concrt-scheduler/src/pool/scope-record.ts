@@ -4,41 +4,46 @@
  * Joining. `PENDING` counts the offers not yet finished, and the threads that hold tasks of a
  * group privately. A waiter writes `WAITER` and then reads `PENDING`; whoever takes `PENDING` to
  * 0 then reads `WAITER`. One of the two must see the other's write, so no wake-up is lost.
- *
- * Canceling. A canceler sets `CANCELED`, adds to `CANCELS` and then to `EPOCH`. Running work
- * watches `EPOCH`, and walks up its scopes only if `CANCELS` has changed since it last did.
  */
 import { contextId, words } from '../memory/arena';
-import { CANCELS, EPOCH } from '../memory/layout';
 import { allocate, retain } from '../memory/records';
+import { EVENT_WORDS } from './event-record';
+import { isTokenCanceled } from './token-record';
 
-/** Link. Its maker writes it. */
+/** Links, which its maker writes. A scope with a token is canceled by that, not by its parent. */
 const PARENT = 0;
+export const TOKEN = 1;
 /** Link to the blob of the first failure. A failing task sets it from 0; the waiter takes it. */
-export const ERROR = 1;
+export const ERROR = 2;
 /** Its maker writes it. */
-const DEPTH = 2;
+const DEPTH = 3;
 /** Anyone who offers or holds work adds 1; whoever finishes or withdraws it subtracts 1. */
-export const PENDING = 3;
+export const PENDING = 4;
 /** Anyone sets it; the waiter clears it. */
-export const CANCELED = 4;
+export const CANCELED = 5;
 /** The waiting context plus one, or `MANY_WAITERS`. Waiters write it. */
-export const WAITER = 5;
+export const WAITER = 6;
 /** A `Loss`. The manager sets it; the waiter clears it. */
-export const LOST = 6;
+export const LOST = 7;
 /** How many offers thieves ran, and how many of those paid for their sharing. Thieves add. */
-export const STOLEN = 7;
-export const STOLEN_WORTHILY = 8;
+export const STOLEN = 8;
+export const STOLEN_WORTHILY = 9;
 /** Waits that ended in cancellation, for a group's other waiters to see. Waiters add to it. */
-export const CANCELED_ROUNDS = 9;
-const FIELDS = 10;
+export const CANCELED_ROUNDS = 10;
+/** A `Detachment`, for the scope of a task that nothing joins. Its maker writes it. */
+export const DETACHMENT = 11;
+/** An event that is set when a detached task has ended. */
+export const DONE = 12;
+const FIELDS = DONE + EVENT_WORDS;
 
+export const Detachment = { none: 0, awaited: 1, unobserved: 2 } as const;
 export const MANY_WAITERS = -1;
-export const Loss = { exited: 1, outOfMemory: 2, crashed: 3 } as const;
+export const Loss = { exited: 1, outOfMemory: 2, crashed: 3, neverStarted: 4 } as const;
 
-export function makeScopeRecord(parent: number): number {
+export function makeScopeRecord(parent: number, token: number): number {
   const scope = allocate(FIELDS, ERROR + 1);
   words[scope + PARENT] = retain(parent);
+  words[scope + TOKEN] = retain(token);
   words[scope + DEPTH] = parent === 0 ? 1 : words[parent + DEPTH] + 1;
   return scope;
 }
@@ -59,18 +64,9 @@ export function isWithin(scope: number, ancestor: number): boolean {
 export function isChainCanceled(scope: number): boolean {
   for (; scope !== 0; scope = words[scope + PARENT]) {
     if (Atomics.load(words, scope + CANCELED) !== 0) return true;
+    if (words[scope + TOKEN] !== 0) return isTokenCanceled(words[scope + TOKEN]);
   }
   return false;
-}
-
-/** Makes all running work look for a canceled scope above it. */
-export function announceCancellation(): void {
-  Atomics.add(words, CANCELS, 1);
-  Atomics.add(words, EPOCH, 1);
-}
-
-export function cancelRecord(scope: number): void {
-  if (Atomics.exchange(words, scope + CANCELED, 1) === 0) announceCancellation();
 }
 
 export function isPending(scope: number): boolean {

@@ -15,8 +15,9 @@ import { contextId, words } from '../memory/arena';
 import { DEQUE_CAPACITY, DEQUE_COUNTERS, DEQUE_SLOTS, MAX_CONTEXTS } from '../memory/layout';
 import { SLOT_WORDS, contextBase } from '../memory/layout';
 import { now } from '../platform/host';
+import { contextCount } from './contexts';
+import { AFFINITY, GRACE, SCOPE as JOB_SCOPE } from './job-record';
 import { isWithin } from './scope-record';
-import { concurrency } from './settings';
 
 const TOP = DEQUE_COUNTERS;
 const BOTTOM = DEQUE_COUNTERS + 1;
@@ -26,8 +27,7 @@ const LAST_TICKET = DEQUE_COUNTERS + 3;
 const TICKET = 0;
 const JOB = 1;
 const SCOPE = 2;
-/** Microseconds that a thief leaves the owner to withdraw the offer. */
-const GRACE = 3;
+const SCHEDULER = 3;
 
 /** The owner's receipt for an offer. */
 export interface Offer {
@@ -60,14 +60,14 @@ export function room(): number {
 }
 
 /** Adds an offer. There must be `room`. */
-export function push(job: number, scope: number, graceMs: number): Offer {
+export function push(job: number, scheduler: number): Offer {
   const bottom = words[own + BOTTOM];
   const slot = slotAt(own, bottom);
   const ticket = (words[own + LAST_TICKET] + 1) | 0 || 1;
   words[own + LAST_TICKET] = ticket;
   words[slot + JOB] = job;
-  words[slot + SCOPE] = scope;
-  words[slot + GRACE] = graceMs * 1000;
+  words[slot + SCOPE] = words[job + JOB_SCOPE];
+  words[slot + SCHEDULER] = scheduler;
   Atomics.store(words, slot + TICKET, ticket);
   Atomics.store(words, own + BOTTOM, bottom + 1);
   return { slot, ticket, job };
@@ -99,8 +99,13 @@ export function countOpen(newerThan: number, limit: number): number {
   return count;
 }
 
-/** The slot of a context's oldest open offer within a scope (0 for any), or 0 if there is none. */
-function findOpen(victim: number, within: number): number {
+function suits(slot: number, scheduler: number, within: number): boolean {
+  if (words[slot + SCHEDULER] !== scheduler) return false;
+  return within === 0 || isWithin(words[slot + SCOPE], within);
+}
+
+/** The slot of a context's oldest suitable offer, or 0 if there is none. */
+function findOpen(victim: number, scheduler: number, within: number): number {
   const base = contextBase(victim);
   const rewinds = Atomics.load(words, base + REWINDS);
   const bottom = Atomics.load(words, base + BOTTOM);
@@ -114,38 +119,41 @@ function findOpen(victim: number, within: number): number {
     const slot = slotAt(base, position);
     if (Atomics.load(words, slot + TICKET) === 0) {
       if (emptyBelow[victim] === position) emptyBelow[victim]++;
-    } else if (within === 0 || isWithin(words[slot + SCOPE], within)) {
+    } else if (suits(slot, scheduler, within)) {
       return slot;
     }
   }
   return 0;
 }
 
-function claim(slot: number, within: number, isOwn: boolean): number {
+function claim(slot: number, scheduler: number, within: number, isOwn: boolean): number {
   const offer = { slot, ticket: Atomics.load(words, slot + TICKET), job: words[slot + JOB] };
-  if (offer.ticket === 0 || (within !== 0 && !isWithin(words[slot + SCOPE], within))) return 0;
-  if (words[slot + GRACE] > 0 && !isOwn) {
-    const deadline = now() + words[slot + GRACE] / 1000;
-    while (now() < deadline) if (!isOpen(offer)) return 0;
+  if (offer.ticket === 0 || !suits(slot, scheduler, within)) return 0;
+  const graceMs = words[offer.job + GRACE] / 1000;
+  if (graceMs > 0 && !isOwn && words[offer.job + AFFINITY] !== contextId + 1) {
+    for (const deadline = now() + graceMs; now() < deadline;) if (!isOpen(offer)) return 0;
   }
   return reclaim(offer) ? offer.job : 0;
 }
 
-/** Claims an offer within a scope (0 for any), and returns its job, or 0 if there is none. */
-export function steal(within: number): number {
-  const count = concurrency();
+/** Claims an offer of a scheduler within a scope (0 for any). Returns its job, or 0 for none. */
+export function steal(scheduler: number, within: number): number {
+  const count = contextCount();
   for (let step = 0; step < count; step++) {
     const victim = (contextId + step) % count;
-    for (let slot = findOpen(victim, within); slot !== 0; slot = findOpen(victim, within)) {
-      const job = claim(slot, within, victim === contextId);
+    for (let slot; (slot = findOpen(victim, scheduler, within)) !== 0;) {
+      const job = claim(slot, scheduler, within, victim === contextId);
       if (job !== 0) return job;
     }
   }
   return 0;
 }
 
-/** The scope of a context's oldest open offer, or 0. A hint: the offer may go at any moment. */
-export function peekScope(context: number): number {
-  const slot = findOpen(context, 0);
-  return slot && words[slot + SCOPE];
+/** The job that `steal` might claim, or 0. Only a hint: it may be freed at any moment. */
+export function peek(scheduler: number, within: number): number {
+  for (let victim = contextCount() - 1; victim >= 0; victim--) {
+    const slot = findOpen(victim, scheduler, within);
+    if (slot !== 0) return words[slot + JOB];
+  }
+  return 0;
 }

@@ -1,0 +1,16 @@
+import { clearTimeout, now, setTimeout } from './host';
+
+const LONGEST_TIMEOUT_MS = 2 ** 31 - 1;
+
+/** Like `setTimeout`, but never early and for any delay. Returns a function that stops it. */
+export function startTimer(delayMs: number, fire: () => void): () => void {
+  if (delayMs === Infinity) return () => {};
+  const deadline = now() + delayMs;
+  const arm = () => setTimeout(check, Math.max(1, Math.min(deadline - now(), LONGEST_TIMEOUT_MS)));
+  const check = (): void => {
+    if (now() >= deadline) fire();
+    else timer = arm();
+  };
+  let timer = arm();
+  return () => clearTimeout(timer);
+}

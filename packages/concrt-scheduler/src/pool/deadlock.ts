@@ -1,0 +1,108 @@
+/** Notices when nothing in the process can end any wait, and says who waits for what. */
+import { DeadlockError } from '../errors';
+import { contextId, words } from '../memory/arena';
+import { MANAGER_DUTIES, ROOT_CONTEXT } from '../memory/layout';
+import { HOME, IS_DEADLOCKED, SCHEDULER, STATE, State, WAIT_FLAGS, WAIT_HOLDER } from './contexts';
+import {
+  WAIT_KIND,
+  WAIT_SCOPE,
+  WAIT_SUBJECT,
+  WaitFlag,
+  contextsWhere,
+  read,
+  write,
+} from './contexts';
+import { hasWork, unpark } from './dispatch';
+import { CANNOT_START, CONTEXT_CAP } from './scheduler-record';
+import { isWithin } from './scope-record';
+
+export const WAIT_KINDS = [
+  'the tasks of a loop, fork or group',
+  'an Event',
+  'a CriticalSection',
+  'a ReaderWriterLock',
+  'a SharedCell',
+  'Context.unblock',
+  'a cancellation callback',
+  'the end of time',
+  'a Task',
+  'a message',
+  'room in a block',
+  'an Agent',
+  'a container',
+] as const;
+export type WaitKind = (typeof WAIT_KINDS)[number];
+
+const isWaiting = (context: number): boolean =>
+  read(context, STATE) === State.blocked || read(context, STATE) === State.joining;
+
+/** A thread in its event loop counts, since a timer or a socket may yet make it act. */
+function canAct(context: number): boolean {
+  const state = read(context, STATE);
+  if (isWaiting(context)) return (read(context, WAIT_FLAGS) & WaitFlag.timed) !== 0;
+  if (state === State.away) return context === ROOT_CONTEXT || read(context, HOME) !== 0;
+  return state !== State.idle;
+}
+
+/** Whether the pool would stay as it is for good, if this thread did nothing more. */
+export function areOthersStuck(): boolean {
+  if (Atomics.load(words, MANAGER_DUTIES) > 0) return false;
+  return contextsWhere((each) => each !== contextId && canAct(each)).length === 0;
+}
+
+/**
+ * If everything is stuck, wakes one context to throw. Its unwinding frees locks and cancels its
+ * group; if that is not enough, the next context to park comes here again. Needs the pool lock.
+ */
+export function breakDeadlock(): void {
+  if (Atomics.load(words, MANAGER_DUTIES) > 0 || contextsWhere(canAct).length > 0) return;
+  const candidates = contextsWhere(
+    (each) => isWaiting(each) && (read(each, WAIT_FLAGS) & WaitFlag.breakable) !== 0,
+  );
+  const blocked = candidates.filter((each) => read(each, STATE) === State.blocked);
+  // The error should reach the program, so prefer a wait that the root's own depends on.
+  const isBelowRoot = (each: number) =>
+    each === ROOT_CONTEXT ||
+    (read(each, WAIT_SCOPE) !== 0 &&
+      isWithin(read(each, WAIT_SCOPE), read(ROOT_CONTEXT, WAIT_SCOPE)));
+  const victim = blocked.find(isBelowRoot) ?? blocked.at(0) ?? candidates.at(0);
+  if (victim === undefined) return;
+  write(victim, IS_DEADLOCKED, 1);
+  unpark(victim);
+}
+
+/** A lock's word holds twice its owner, who is a context plus one, or negative if async. */
+function describeHolder(context: number): string {
+  const owner = read(context, WAIT_HOLDER) && words[read(context, WAIT_HOLDER)] >> 1;
+  if (owner === 0) return '';
+  return owner < 0 ? ', held by an async call' : `, held by context ${owner - 1}`;
+}
+
+function describeWait(context: number): string {
+  const kind = read(context, WAIT_KIND);
+  const subject = read(context, WAIT_SUBJECT) === 0 ? '' : ` (#${read(context, WAIT_SUBJECT)})`;
+  const who = context === ROOT_CONTEXT ? 'context 0 (the main thread)' : `context ${context}`;
+  return `\n  ${who} waits for ${WAIT_KINDS[kind]}${subject}${describeHolder(context)}`;
+}
+
+function describeShortage(scheduler: number): string {
+  if (words[scheduler + CANNOT_START] === 1) return '\nTasks are queued, but no worker can start.';
+  return (
+    `\nTasks are queued, but the scheduler may start no more threads (maxContexts is ` +
+    `${words[scheduler + CONTEXT_CAP]}). Raise it in the policy, or have fewer tasks block at once.`
+  );
+}
+
+/** Throws if this thread was woken to report a deadlock. The others are still as they were. */
+export function throwIfDeadlocked(): void {
+  if (read(contextId, IS_DEADLOCKED) === 0) return;
+  write(contextId, IS_DEADLOCKED, 0);
+  const waiters = contextsWhere((each) => each === contextId || isWaiting(each));
+  const starved = waiters.map((each) => read(each, SCHEDULER)).find(hasWork);
+  throw new DeadlockError(
+    `No thread is left that could end this wait:${waiters.map(describeWait).join('')}` +
+      (starved
+        ? describeShortage(starved)
+        : '\nTake locks in one order, and use the Async twin to wait for the event loop.'),
+  );
+}

@@ -1,0 +1,53 @@
+/** What the manager does when a worker's thread has ended, by plan or not. */
+import { words } from '../memory/arena';
+import { MANAGER_DUTIES, OUTPUT_LOCK, POOL_LOCK } from '../memory/layout';
+import { release } from '../memory/records';
+import { breakSpinLock } from '../memory/spin-lock';
+import { warn } from '../platform/output';
+import { announceShutdown, shutDownIfSpent } from './completion';
+import { HOME, SCHEDULER, STATE, State, contextsWhere, read } from './contexts';
+import { dispatch, forgetWorker, withPool } from './dispatch';
+import { SCOPE } from './job-record';
+import { endDuty } from './manager-timers';
+import { defaultOnDebts, writeOff } from './obligations';
+import { CANNOT_START, WORKERS } from './scheduler-record';
+import { Loss } from './scope-record';
+import { dequeueJob } from './task-lists';
+
+function lossFrom(error: NodeJS.ErrnoException | undefined): number {
+  if (error === undefined) return Loss.exited;
+  return error.code === 'ERR_WORKER_OUT_OF_MEMORY' ? Loss.outOfMemory : Loss.crashed;
+}
+
+/** A joiner does its own work, but a detached task would wait for a worker for ever. */
+function failQueuedTasks(scheduler: number): void {
+  for (let job; (job = dequeueJob(scheduler, false)) !== 0; release(job)) {
+    writeOff(words[job + SCOPE], Loss.neverStarted);
+  }
+}
+
+export function bury(context: number, error: Error | undefined): void {
+  Atomics.add(words, MANAGER_DUTIES, 1);
+  const [home, attached] = [read(context, HOME), read(context, SCHEDULER)];
+  const neverStarted = read(context, STATE) === State.starting;
+  breakSpinLock(OUTPUT_LOCK, context);
+  breakSpinLock(POOL_LOCK, context);
+  if (neverStarted && words[home + CANNOT_START] === 0) {
+    warn(`a worker thread could not start, so work runs on fewer cores: ${String(error)}`);
+    words[home + CANNOT_START] = 1;
+  }
+  withPool(() => forgetWorker(context));
+  // A new worker is started by this thread, so it cannot meet the old one's debts.
+  defaultOnDebts(context, lossFrom(error));
+  if (neverStarted && words[home + WORKERS] === 0) failQueuedTasks(home);
+  const isSpent = withPool(() => {
+    // The freed number may be what another scheduler was short of.
+    const others = contextsWhere(() => true).map((each) => read(each, SCHEDULER));
+    for (const scheduler of new Set([home, attached, ...others]))
+      if (scheduler) dispatch(scheduler);
+    return shutDownIfSpent(home);
+  });
+  if (isSpent) announceShutdown(home);
+  release(home);
+  endDuty();
+}

@@ -1,0 +1,106 @@
+/** Waits for a condition in shared memory, by parking this thread or by a promise. */
+import { words } from '../memory/arena';
+import { CANCELS } from '../memory/layout';
+import { now } from '../platform/host';
+import { startTimer } from '../platform/timer';
+import { State, WaitFlag } from '../pool/contexts';
+import { deliverMail, onPost } from '../pool/inbox';
+import { isProcessorWanted, nap, spin, wakeCount } from '../pool/parking';
+import { BLOCKS } from '../pool/scheduler-record';
+import { currentScheduler } from './attachment';
+import { countAwait, goOutside, hasEventLoop, takeBackProcessor } from './event-loop';
+import { currentScope } from './fork';
+import { thread } from './frames';
+import { CancellationUnwind } from './scope';
+import { count } from './statistics';
+import { describeWait, exposeWork, suspend, type WaitDescription } from './suspension';
+
+const SPIN_MS = 0.05;
+const NAP_MS = 0.25;
+
+/** A wait that has begun: its nodes are in the queues whose signals may end it. */
+export interface Wait extends WaitDescription {
+  readonly nodes: readonly number[];
+  /** Cancellation of the waiting task does not end it. */
+  readonly ignoresCancellation?: boolean;
+  /** How long to keep the processor, where the wait is likely to be shorter than a hand-over. */
+  readonly patienceMs?: number;
+  /** Asked at first, and after each signal, until it says yes. */
+  isOver(): boolean;
+  /** Takes the nodes out of their queues, however the wait ended. */
+  end(wasSuccessful: boolean): void;
+}
+
+function blockUntilOver(wait: Wait, timeoutMs: number): boolean {
+  const started = now();
+  const deadline = started + timeoutMs;
+  const scope = currentScope();
+  const cancelable = wait.ignoresCancellation ? undefined : scope;
+  for (;;) {
+    const [seenWakes, seenCancels] = [wakeCount(), Atomics.load(words, CANCELS)];
+    const isUndisturbed = () =>
+      wakeCount() === seenWakes && Atomics.load(words, CANCELS) === seenCancels;
+    deliverMail();
+    if (wait.isOver()) return true;
+    if (cancelable?.isCanceling()) throw new CancellationUnwind();
+    const clock = now();
+    if (clock >= deadline) return false;
+    if (clock - started < SPIN_MS && spin(seenWakes, undefined, SPIN_MS)) continue;
+    if (clock - started < (wait.patienceMs ?? 0) && !isProcessorWanted()) {
+      nap(seenWakes, Math.min(NAP_MS, deadline - clock));
+      continue;
+    }
+    while (isUndisturbed() && now() < deadline && exposeWork());
+    const flags =
+      (timeoutMs === Infinity ? WaitFlag.breakable : WaitFlag.timed) |
+      (cancelable ? WaitFlag.cancelable : 0) |
+      (thread.depth === 0 && hasEventLoop() ? WaitFlag.outside : 0);
+    describeWait(wait, scope?.share() ?? 0, flags);
+    count(currentScheduler(), BLOCKS);
+    suspend(State.blocked, isUndisturbed, deadline);
+  }
+}
+
+/**
+ * Blocks cooperatively. Returns false if the time ran out.
+ * @throws DeadlockError if the wait can never end; unwinds the task if that is canceled
+ */
+export function block(wait: Wait, timeoutMs: number): boolean {
+  let wasSuccessful = false;
+  try {
+    takeBackProcessor();
+    return (wasSuccessful = blockUntilOver(wait, timeoutMs));
+  } finally {
+    wait.end(wasSuccessful);
+    if (thread.depth === 0) goOutside();
+  }
+}
+
+/** The twin of `block`, for a wait whose nodes are async ones. It keeps the process alive. */
+export function blockAsync(wait: Wait, timeoutMs: number): Promise<boolean> {
+  return new Promise((resolve, reject) => {
+    let isFinished = false;
+    const finish = (wasSuccessful: boolean) => {
+      isFinished = true;
+      stopTimer();
+      for (const node of wait.nodes) onPost(node, undefined);
+      wait.end(wasSuccessful);
+      countAwait(-1);
+    };
+    const check = (isLastChance = false) => {
+      try {
+        const isOver = wait.isOver();
+        if (!isOver && !isLastChance) return;
+        finish(isOver);
+        resolve(isOver);
+      } catch (error) {
+        if (!isFinished) finish(false);
+        reject(error);
+      }
+    };
+    const stopTimer = startTimer(timeoutMs, () => check(true));
+    countAwait(1);
+    for (const node of wait.nodes) onPost(node, check);
+    check(timeoutMs === 0);
+  });
+}

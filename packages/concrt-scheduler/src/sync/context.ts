@@ -1,0 +1,168 @@
+import { describeValue, requireDuration } from '../arguments';
+import { ContextSelfUnblockError, ContextUnblockUnbalancedError } from '../errors';
+import { Handle, shareByRecord } from '../marshal/handle';
+import { contextId, words } from '../memory/arena';
+import { allocate } from '../memory/records';
+import { setImmediate } from '../platform/host';
+import { STATE, State, read } from '../pool/contexts';
+import { attachedScheduler, isProcessorWanted, waitInLine } from '../pool/parking';
+import { QUEUED } from '../pool/scheduler-record';
+import { QUEUE_WORDS, signalAll, subscribe, unsubscribe } from '../pool/wait-queue';
+import { currentScheduler } from '../scheduling/attachment';
+import { block, blockAsync, type Wait } from '../scheduling/blocking';
+import { goOutside, takeBackProcessor } from '../scheduling/event-loop';
+import { currentScope } from '../scheduling/fork';
+import { thread } from '../scheduling/frames';
+import { beginOversubscription, endOversubscription } from '../scheduling/oversubscription';
+import { exposeWork } from '../scheduling/suspension';
+
+/** Its maker writes it. */
+const ID = 0;
+/** Unblocks less blocks: -1 while blocked, 1 after an early unblock. Anyone changes it. */
+const BALANCE = 1;
+const QUEUE = 2;
+
+const YIELD_MS = 0.5;
+const MAX_OFFERS_ON_OVERSUBSCRIBING = 256;
+const NOTHING: Wait = { kind: 'the end of time', nodes: [], isOver: () => false, end() {} };
+
+let current: Context | undefined;
+
+function beginBlock(isAsync: boolean): Wait {
+  const { record } = Context.current();
+  if (Atomics.load(words, record + BALANCE) < 0) {
+    throw new ContextUnblockUnbalancedError('This context is already blocked. Await that first.');
+  }
+  const node = subscribe(record + QUEUE, record, isAsync);
+  Atomics.sub(words, record + BALANCE, 1);
+  return {
+    kind: 'Context.unblock',
+    nodes: [node],
+    ignoresCancellation: true,
+    isOver: () => Atomics.load(words, record + BALANCE) >= 0,
+    end(wasSuccessful) {
+      if (!wasSuccessful) Atomics.compareExchange(words, record + BALANCE, -1, 0);
+      unsubscribe(record + QUEUE, node);
+    },
+  };
+}
+
+/** A thread, as the scheduler sees it. C++ `Context`. Shareable. Cancellation affects none of this. */
+export class Context extends Handle {
+  static {
+    shareByRecord(Context);
+  }
+
+  private constructor() {
+    super(allocate(QUEUE + QUEUE_WORDS, 0));
+    words[this.record + ID] = contextId;
+  }
+
+  /** The caller's context. C++ `Context::CurrentContext`. Attaches the default scheduler if need be. */
+  static current(): Context {
+    currentScheduler();
+    return (current ??= new Context());
+  }
+
+  /** The caller's context's id, or -1 if it has no scheduler. C++ `Context::Id`. */
+  static get id(): number {
+    return attachedScheduler() === 0 ? -1 : contextId;
+  }
+
+  /** Unique among the live contexts; 0 for the main thread. C++ `Context::GetId`. */
+  get id(): number {
+    return words[this.record + ID];
+  }
+
+  /** A snapshot: whether it is in `Context.block` or another cooperative wait. */
+  isSynchronouslyBlocked(): boolean {
+    return Atomics.load(words, this.record + BALANCE) < 0 || read(this.id, STATE) === State.blocked;
+  }
+
+  /**
+   * Lets the context return from `Context.block`, now or when it next calls that.
+   * C++ `Context::Unblock`. Does not block.
+   * @throws ContextSelfUnblockError if it is the caller's own, and not in `blockAsync`
+   * @throws ContextUnblockUnbalancedError if an earlier unblock has not been used yet
+   */
+  unblock(): void {
+    const balance = this.record + BALANCE;
+    for (;;) {
+      const seen = Atomics.load(words, balance);
+      if (this === current && seen >= 0) {
+        throw new ContextSelfUnblockError('A context cannot unblock itself. Do it from another.');
+      }
+      if (seen > 0) {
+        throw new ContextUnblockUnbalancedError(
+          'The context was unblocked twice without blocking in between. Pair each unblock with a block.',
+        );
+      }
+      if (Atomics.compareExchange(words, balance, seen, seen + 1) === seen) break;
+    }
+    signalAll(this.record + QUEUE);
+  }
+
+  /**
+   * Blocks cooperatively until another context unblocks this one. C++ `Context::Block`.
+   * @throws DeadlockError if none ever could
+   */
+  static block(): void {
+    block(beginBlock(false), Infinity);
+  }
+
+  /** `block` as a promise. A thread can have one such call pending. */
+  static async blockAsync(): Promise<void> {
+    await blockAsync(beginBlock(true), Infinity);
+  }
+
+  /**
+   * Lets the contexts that are ready to run go first, or else a lightweight task.
+   * C++ `Context::Yield`. Blocks until it is this context's turn again. Does not throw.
+   */
+  static yield(): void {
+    takeBackProcessor();
+    const isTaskQueued = Atomics.load(words, currentScheduler() + QUEUED) > 0;
+    if (isProcessorWanted() && thread.depth > 0) waitInLine();
+    else if (isTaskQueued || isProcessorWanted())
+      block({ ...NOTHING, ignoresCancellation: true }, YIELD_MS);
+    if (thread.depth === 0) goOutside();
+  }
+
+  /** Lets this thread's event loop take a turn. */
+  static yieldAsync(): Promise<void> {
+    return new Promise((resolve) => setImmediate(resolve));
+  }
+
+  /**
+   * Adds a virtual processor from `true` until the matching `false`, around a call that blocks the
+   * thread without the scheduler knowing, such as `readFileSync`. C++ `Context::Oversubscribe`.
+   * Calls nest, and have no effect outside a task. Does not block.
+   * @throws InvalidOversubscribeOperationError for a `false` with no open `true`
+   */
+  static oversubscribe(begin: boolean): void {
+    if (typeof begin !== 'boolean') {
+      throw new TypeError(`oversubscribe needs true or false, but got ${describeValue(begin)}.`);
+    }
+    if (!begin) return endOversubscription();
+    if (!beginOversubscription(thread.depth > 0)) return;
+    currentScope();
+    for (let offers = 0; offers < MAX_OFFERS_ON_OVERSUBSCRIBING && exposeWork(); offers++);
+  }
+}
+
+/**
+ * Sleeps for at least so many milliseconds, and lets other work have the processor meanwhile.
+ * C++ `concurrency::wait`. `wait(0)` is `Context.yield()`. A task that is canceled is unwound.
+ * @throws TypeError or RangeError if `milliseconds` is not a time
+ */
+export function wait(milliseconds: number): void {
+  requireDuration(milliseconds, 'The time to wait');
+  if (milliseconds === 0) Context.yield();
+  else block(NOTHING, milliseconds);
+}
+
+/** `wait` as a promise, which leaves the event loop free and keeps the process alive. */
+export async function waitAsync(milliseconds: number): Promise<void> {
+  requireDuration(milliseconds, 'The time to wait');
+  await (milliseconds === 0 ? Context.yieldAsync() : blockAsync(NOTHING, milliseconds));
+}

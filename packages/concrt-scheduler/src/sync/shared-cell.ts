@@ -1,0 +1,73 @@
+import { requireFunction } from '../arguments';
+import { encode } from '../marshal/encoder';
+import { Handle, shareByRecord } from '../marshal/handle';
+import { consume, holdSlot, replaceSlot } from '../marshal/slot';
+import { allocate } from '../memory/records';
+import { MUTEX_WORDS, lockContended, tryLock, unlock, withMutexAsync } from './mutex';
+
+/** A slot with its spin lock, and the mutex that writers take. */
+const VALUE = 0;
+const SLOT_LOCK = 1;
+const MUTEX = 2;
+const KIND = 'a SharedCell';
+
+function store<Value>(cell: Handle, value: Value): Value {
+  const blob = encode(value, "a SharedCell's value");
+  replaceSlot(cell.record + VALUE, cell.record + SLOT_LOCK, blob);
+  return value;
+}
+
+/**
+ * One copyable value that every thread can read and replace. It stands in for a C++ variable that
+ * a lambda captures by reference. Shareable.
+ *
+ * Reading never blocks. Writing blocks only behind another thread's `update`, and cancellation
+ * does not interrupt that. Storing a value that cannot be copied throws `CaptureError`, and leaves
+ * the cell as it was.
+ */
+export class SharedCell<Value> extends Handle {
+  static {
+    shareByRecord(SharedCell, { copiedOut: 'value' });
+  }
+
+  constructor(initial: Value) {
+    super(allocate(MUTEX + MUTEX_WORDS, 1));
+    store(this, initial);
+  }
+
+  /** A copy of the value. Changing the copy does not change the cell: use `update`. */
+  get value(): Value {
+    return consume(holdSlot(this.record + VALUE, this.record + SLOT_LOCK)) as Value;
+  }
+
+  set value(next: Value) {
+    replaceUnderLock(this, () => next);
+  }
+
+  /**
+   * Replaces the value with what `change` makes of it, with no other write in between. `change`
+   * is called once, with a copy that it may alter. If it throws, the cell is left as it was.
+   * @returns the new value
+   * @throws ImproperLockError if `change` writes to this same cell
+   */
+  update(change: (current: Value) => Value): Value {
+    requireFunction(change, "SharedCell.update's argument");
+    return replaceUnderLock(this, () => change(this.value));
+  }
+
+  /** `update` as a promise: it awaits other writers without blocking. `change` is synchronous. */
+  async updateAsync(change: (current: Value) => Value): Promise<Value> {
+    requireFunction(change, "SharedCell.updateAsync's argument");
+    return withMutexAsync(KIND, this, MUTEX, () => store(this, change(this.value)));
+  }
+}
+
+function replaceUnderLock<Value>(cell: Handle, makeNext: () => Value): Value {
+  const mutex = cell.record + MUTEX;
+  if (!tryLock(mutex)) lockContended(KIND, cell.record, mutex, Infinity);
+  try {
+    return store(cell, makeNext());
+  } finally {
+    unlock(cell.record + MUTEX);
+  }
+}

@@ -1,0 +1,64 @@
+/** The same five passes over the same row kernels, written serially and in parallel. */
+import * as workerThreads from 'node:worker_threads';
+import { Combinable, parallelFor, parallelInvoke } from '@concrt/ppl';
+import { blendRow, blurRow, greyRow, rotateRow } from './kernels';
+import { blankPicture, type Picture, type Size } from './picture';
+
+const DEGREES = 20;
+const OPACITY = 0.6;
+
+/** What each pass writes. All have the size of the first picture. */
+export type Stages = Record<'grey' | 'softGrey' | 'rotated' | 'softRotated' | 'blended', Picture>;
+
+export interface ThreadShare {
+  threadId: number;
+  rows: number;
+}
+
+export function blankStages(size: Size): Stages {
+  return {
+    grey: blankPicture(size),
+    softGrey: blankPicture(size),
+    rotated: blankPicture(size),
+    softRotated: blankPicture(size),
+    blended: blankPicture(size),
+  };
+}
+
+export function blendSerially(first: Picture, second: Picture, stages: Stages): void {
+  const { grey, softGrey, rotated, softRotated, blended } = stages;
+  const { height } = first;
+  for (let y = 0; y < height; y++) greyRow(first, grey, y);
+  for (let y = 0; y < height; y++) blurRow(grey, softGrey, y);
+  for (let y = 0; y < height; y++) rotateRow(second, rotated, DEGREES, y);
+  for (let y = 0; y < height; y++) blurRow(rotated, softRotated, y);
+  for (let y = 0; y < height; y++) blendRow(softGrey, softRotated, blended, OPACITY, y);
+}
+
+/** @returns how many rows each thread did, for the threads that did any */
+export function blendInParallel(first: Picture, second: Picture, stages: Stages): ThreadShare[] {
+  const { grey, softGrey, rotated, softRotated, blended } = stages;
+  const { height } = first;
+  const shares = new Combinable<ThreadShare>(() => ({ threadId: workerThreads.threadId, rows: 0 }));
+  const forEachRow = (kernel: (y: number) => void): void =>
+    parallelFor(0, height, (y) => {
+      kernel(y);
+      shares.local().value.rows++;
+    });
+
+  parallelInvoke(
+    () => {
+      forEachRow((y) => greyRow(first, grey, y));
+      forEachRow((y) => blurRow(grey, softGrey, y));
+    },
+    () => {
+      forEachRow((y) => rotateRow(second, rotated, DEGREES, y));
+      forEachRow((y) => blurRow(rotated, softRotated, y));
+    },
+  );
+  forEachRow((y) => blendRow(softGrey, softRotated, blended, OPACITY, y));
+
+  const list: ThreadShare[] = [];
+  shares.combineEach((share) => list.push(share));
+  return list.sort((left, right) => left.threadId - right.threadId);
+}

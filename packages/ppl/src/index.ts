@@ -30,12 +30,72 @@ export {
   TaskCanceledError,
   UnsupportedOsError,
   WorkerLostError,
+  CancellationToken,
+  CancellationTokenRegistration,
+  CancellationTokenSource,
+  Location,
+  SharedCell,
+  ThreadLocal,
+  type CancellationOptions,
   capture,
   sharedArray,
 } from '@concrt/scheduler';
-export { Combinable, type Local } from './combinable';
-export { parallelFor } from './parallel-for';
-export { parallelInvoke, type ResultsOf } from './parallel-invoke';
-export { TaskGroup, type TaskGroupStatus } from './task-group';
+export type { MutableList, TypedArray } from './algorithms/lists';
+export type { AlgorithmOptions } from './algorithms/options';
+export { parallelFor, parallelForAsync } from './algorithms/parallel-for';
+export { parallelForEach, parallelForEachAsync } from './algorithms/parallel-for-each';
+export { parallelInvoke, parallelInvokeAsync, type ResultsOf } from './algorithms/parallel-invoke';
+export { parallelReduce, parallelReduceAsync } from './algorithms/parallel-reduce';
+export {
+  parallelTransform,
+  parallelTransformAsync,
+  type IntoOptions,
+} from './algorithms/parallel-transform';
+export {
+  AffinityPartitioner,
+  AutoPartitioner,
+  SimplePartitioner,
+  StaticPartitioner,
+  type Partitioner,
+} from './algorithms/partitioners';
+export { Combinable, type Local } from './containers/combinable';
+export { ConcurrentPriorityQueue } from './containers/concurrent-priority-queue';
+export { ConcurrentQueue } from './containers/concurrent-queue';
+export { ConcurrentVector } from './containers/concurrent-vector';
+export type { Key } from './containers/hash-table';
+export { ConcurrentUnorderedMap, ConcurrentUnorderedMultimap } from './containers/unordered-maps';
+export { ConcurrentUnorderedMultiset, ConcurrentUnorderedSet } from './containers/unordered-sets';
+export {
+  interruptionPoint,
+  isCurrentTaskGroupCanceling,
+  runWithCancellationToken,
+  runWithCancellationTokenAsync,
+} from './groups/cancellation';
+export type { GroupTask, TaskGroupStatus } from './groups/group-base';
+export { StructuredTaskGroup } from './groups/structured-task-group';
+export { TaskGroup } from './groups/task-group';
+export { TaskHandle, makeTask } from './groups/task-handle';
+export {
+  parallelBufferedSort,
+  parallelBufferedSortAsync,
+  parallelRadixsort,
+  parallelRadixsortAsync,
+  parallelSort,
+  parallelSortAsync,
+  type Comparator,
+  type RadixKey,
+} from './sorting/sorts';
+export {
+  cancelCurrentTask,
+  createTask,
+  isTaskCancellationRequested,
+  taskFromException,
+  taskFromResult,
+  whenAll,
+  whenAny,
+  type ValueOf,
+} from './tasks/create-task';
+export { Task, type TaskOptions, type TaskResult, type TaskStatus } from './tasks/task';
+export { TaskCompletionEvent } from './tasks/task-completion-event';
 
 registerOwnModule(__filename);

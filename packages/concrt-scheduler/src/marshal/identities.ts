@@ -4,6 +4,7 @@
  */
 import { words } from '../memory/arena';
 import { LAST_IDENTITY } from '../memory/layout';
+import { asyncBody } from './async-body';
 
 const MIN_SWEEP_SIZE = 1024;
 
@@ -37,7 +38,9 @@ export function numberOfClass(type: object): number {
 /** The version of a class that the code now running on this thread knows, if any. */
 export function currentClass(number: number): object | undefined {
   const borrowed = borrowedClasses.findLast((classes) => classes.has(number));
-  return borrowed ? borrowed.get(number) : ownClasses.get(number)?.deref();
+  return (
+    (borrowed ?? asyncBody.getStore()?.classes)?.get(number) ?? ownClasses.get(number)?.deref()
+  );
 }
 
 export function numberOfSymbol(symbol: symbol): number {

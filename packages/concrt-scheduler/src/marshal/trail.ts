@@ -21,6 +21,6 @@ export function pathOf(trail: Trail): string {
   for (let step: Trail | undefined = trail; step; step = step.from) steps.push(stepText(step));
   steps.reverse();
   if (steps.length > MAX_STEPS_SHOWN) steps.splice(6, steps.length - MAX_STEPS_SHOWN, '…');
-  // A function of the library's own has no label, so the path starts at what it captures.
-  return steps.join('').replace(/^ > /, '');
+  // The library's own wrappers are left out: they have no label, or that of what they wrap.
+  return steps.join('').replace(/^((body|task)? > )+(?=(body|compare|items)\b)|^ > /, '');
 }

@@ -39,7 +39,7 @@ export const LAST_IDENTITY = 7 * LINE;
 export const HEAP_USED = 8 * LINE;
 /** A line for each size class, holding its list of freed records. Anyone pushes, or takes all. */
 export const FREE_LISTS = 9 * LINE;
-export const SIZE_CLASSES = 24;
+export const SIZE_CLASSES = 29;
 
 /** Counts the manager's replies to the context. The manager adds to it. */
 export const REPLIES = 0;

@@ -18,6 +18,7 @@ const SHAPE = -1;
 /** A free record keeps its successor where the count was. */
 const NEXT_FREE = COUNT;
 const CLASS_BITS = 5;
+const SMALLEST_WORDS = 8;
 
 const takenLists = new Int32Array(SIZE_CLASSES);
 
@@ -39,13 +40,14 @@ function carve(sizeClass: number): number {
 
 /** Makes a record of zeroed fields, of which the first `links` are links. The caller holds it. */
 export function allocate(fields: number, links: number): number {
-  const sizeClass = 32 - Math.clz32(Math.max(fields + HEADER_WORDS, LINE) - 1);
+  const sizeClass = 32 - Math.clz32(Math.max(fields + HEADER_WORDS, SMALLEST_WORDS) - 1);
   let record = takenLists[sizeClass] || Atomics.exchange(words, FREE_LISTS + sizeClass * LINE, 0);
   if (record === 0) {
     record = carve(sizeClass);
   } else {
     takenLists[sizeClass] = words[record + NEXT_FREE];
-    words.fill(0, record, record + fields);
+    if (fields > LINE) words.fill(0, record, record + fields);
+    else for (let field = 0; field < fields; field++) words[record + field] = 0;
   }
   words[record + COUNT] = 1;
   words[record + SHAPE] = (links << CLASS_BITS) | sizeClass;

@@ -1,6 +1,6 @@
 import { Console } from 'node:console';
 import { writeSync } from 'node:fs';
-import { Writable } from 'node:stream';
+import type { Writable } from 'node:stream';
 import { isatty } from 'node:tty';
 import { Buffer } from './host';
 
@@ -37,24 +37,21 @@ function writerFor(descriptor: number, exclusively: Exclusively): Writable['_wri
   };
 }
 
-/** Gives a worker streams that write at once. Node's own go through the main event loop. */
+/** Makes a worker's streams write at once, and not through the main event loop. */
 export function openWorkerOutput(exclusively: Exclusively): void {
   for (const [name, descriptor] of STREAMS) {
     const write = writerFor(descriptor, exclusively);
-    const stream = Object.assign(new Writable(), {
+    Object.assign(process[name], {
       fd: descriptor,
       isTTY: isatty(descriptor),
-      // Writable queues a tick for each write, and a worker never runs its ticks.
-      write(chunk: string | Uint8Array, encoding?: unknown): boolean {
-        write(
-          chunk,
-          typeof encoding === 'string' ? (encoding as BufferEncoding) : 'utf8',
-          () => {},
-        );
+      // The stream's own queues a tick for each write, and a busy worker never runs its ticks.
+      write(chunk: string | Uint8Array, ...rest: unknown[]): boolean {
+        const done = rest.find((each) => typeof each === 'function') ?? (() => {});
+        const encoding = typeof rest[0] === 'string' ? rest[0] : 'utf8';
+        write(chunk, encoding as BufferEncoding, () => (done as () => void)());
         return true;
       },
     });
-    Object.defineProperty(process, name, { value: stream, configurable: true });
   }
   Object.assign(console, new Console(process.stdout, process.stderr));
 }

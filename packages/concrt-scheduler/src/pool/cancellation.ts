@@ -9,11 +9,15 @@ import { words } from '../memory/arena';
 import { BLOCKED, CANCELS, EPOCH } from '../memory/layout';
 import { STATE, State, WAIT_FLAGS, WAIT_SCOPE, WaitFlag, contextsWhere, read } from './contexts';
 import { unpark, wake, withPool } from './dispatch';
-import { CONTEXT, post } from './inbox';
+import { CONTEXT, makeNode, onPost, post } from './inbox';
 import { CANCELED, isChainCanceled } from './scope-record';
+import { lineageOf, listRegistration, unlistRegistration } from './token-record';
+import { allocate, release } from '../memory/records';
 
 /** A callback's registration begins with a link to the node that its maker listens on. */
 export const REGISTRATION_NODE = 0;
+/** Then comes a link to a copy of the callback, or 0 if it must run at home. Its maker writes both. */
+export const REGISTRATION_PAYLOAD = 1;
 
 function isBlockedInVain(context: number): boolean {
   const isCancelable = (read(context, WAIT_FLAGS) & WaitFlag.cancelable) !== 0;
@@ -37,4 +41,18 @@ export function sendCallbackHome(registration: number): void {
   const node = words[registration + REGISTRATION_NODE];
   post(node);
   wake(words[node + CONTEXT]);
+}
+
+/** Calls back on this thread when a token (0 for none) is canceled. Returns a function to stop. */
+export function watchToken(token: number, callback: () => void): () => void {
+  if (token === 0) return () => {};
+  const watch = allocate(REGISTRATION_PAYLOAD + 1, REGISTRATION_PAYLOAD + 1);
+  const node = (words[watch + REGISTRATION_NODE] = makeNode(token));
+  onPost(node, callback);
+  for (const each of lineageOf(token)) listRegistration(each, watch);
+  return () => {
+    for (const each of lineageOf(token)) unlistRegistration(each, watch);
+    onPost(node, undefined);
+    release(watch);
+  };
 }

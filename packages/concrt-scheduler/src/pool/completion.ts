@@ -1,7 +1,7 @@
 /** The end of a scope's work, and of a scheduler's. */
 import { words } from '../memory/arena';
 import { DETACHED, ROOT_CONTEXT } from '../memory/layout';
-import { release } from '../memory/records';
+import { release, retain } from '../memory/records';
 import {
   HOME,
   SCHEDULER,
@@ -14,19 +14,38 @@ import {
 } from './contexts';
 import { hasWork, rouse, wake } from './dispatch';
 import { setEvent } from './event-record';
-import { postStray, ring } from './inbox';
+import { JOB, Outcome, Reaction, addDependent, makeOutcome, settleFuture } from './future-record';
+import { Mail, postStray, ring } from './inbox';
+import { RESULT } from './job-record';
 import { IS_SHUT_DOWN, REFERENCES, SHUTDOWN_EVENTS, WORKERS } from './scheduler-record';
 import { DETACHMENT, DONE, Detachment, ERROR, LOST, MANY_WAITERS } from './scope-record';
-import { PENDING, WAITER } from './scope-record';
+import { CANCELED, FUTURE, PENDING, SUCCESSOR, WAITER } from './scope-record';
 
 /** The list of shutdown events is made of cells of two links. */
 export const CELL_EVENT = 0;
 export const CELL_NEXT = 1;
 
+function outcomeOf(scope: number, job: number): number {
+  if (words[scope + ERROR] !== 0) return makeOutcome(Outcome.thrown, retain(words[scope + ERROR]));
+  if (words[scope + LOST] !== 0) return makeOutcome(Outcome.lost, 0, words[scope + LOST]);
+  if (words[scope + CANCELED] !== 0) return makeOutcome(Outcome.canceled);
+  return makeOutcome(Outcome.value, retain(words[job + RESULT]));
+}
+
+function finishFuture(scope: number): void {
+  const future = Atomics.exchange(words, scope + FUTURE, 0);
+  const successor = words[scope + SUCCESSOR];
+  if (successor !== 0 && words[scope + CANCELED] === 0)
+    addDependent(successor, future, Reaction.copy);
+  else settleFuture(future, outcomeOf(scope, words[future + JOB]));
+  release(future);
+}
+
 function finishDetached(scope: number): void {
   const hasFailed = words[scope + ERROR] !== 0 || words[scope + LOST] !== 0;
   if (hasFailed && words[scope + DETACHMENT] === Detachment.unobserved)
-    postStray(scope, ROOT_CONTEXT);
+    postStray(Mail.failedTask, scope, ROOT_CONTEXT);
+  if (words[scope + FUTURE] !== 0) finishFuture(scope);
   setEvent(scope + DONE);
   if (Atomics.sub(words, DETACHED, 1) === 1) ring(ROOT_CONTEXT);
 }

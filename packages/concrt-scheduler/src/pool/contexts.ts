@@ -26,6 +26,10 @@ export const IS_DEADLOCKED = STATUS + 11;
 export const INBOX = STATUS + 12;
 /** Changes to wake its event loop. Anyone adds to it. */
 export const DOORBELL = STATUS + 13;
+/** How many async jobs it has, or has been sent. Under the pool lock. */
+export const HOSTED = STATUS + 14;
+/** 1 while it hosts async jobs and its event loop is empty. It writes this. */
+export const IS_DORMANT = STATUS + 15;
 
 /** Only a running context has a processor. The root's words start as 0, so it starts as `away`. */
 export const State = {

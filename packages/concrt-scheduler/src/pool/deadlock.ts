@@ -2,7 +2,17 @@
 import { DeadlockError } from '../errors';
 import { contextId, words } from '../memory/arena';
 import { MANAGER_DUTIES, ROOT_CONTEXT } from '../memory/layout';
-import { HOME, IS_DEADLOCKED, SCHEDULER, STATE, State, WAIT_FLAGS, WAIT_HOLDER } from './contexts';
+import {
+  HOME,
+  INBOX,
+  IS_DEADLOCKED,
+  IS_DORMANT,
+  SCHEDULER,
+  STATE,
+  State,
+  WAIT_FLAGS,
+  WAIT_HOLDER,
+} from './contexts';
 import {
   WAIT_KIND,
   WAIT_SCOPE,
@@ -40,8 +50,12 @@ const isWaiting = (context: number): boolean =>
 function canAct(context: number): boolean {
   const state = read(context, STATE);
   if (isWaiting(context)) return (read(context, WAIT_FLAGS) & WaitFlag.timed) !== 0;
-  if (state === State.away) return context === ROOT_CONTEXT || read(context, HOME) !== 0;
-  return state !== State.idle;
+  if (state !== State.away) return state !== State.idle;
+  if (context === ROOT_CONTEXT) return true;
+  // The mail first: a host stops being dormant before it takes any.
+  return (
+    read(context, HOME) !== 0 && (read(context, INBOX) !== 0 || read(context, IS_DORMANT) === 0)
+  );
 }
 
 /** Whether the pool would stay as it is for good, if this thread did nothing more. */

@@ -130,7 +130,8 @@ function claim(slot: number, scheduler: number, within: number, isOwn: boolean):
   const offer = { slot, ticket: Atomics.load(words, slot + TICKET), job: words[slot + JOB] };
   if (offer.ticket === 0 || !suits(slot, scheduler, within)) return 0;
   const graceMs = words[offer.job + GRACE] / 1000;
-  if (graceMs > 0 && !isOwn && words[offer.job + AFFINITY] !== contextId + 1) {
+  const affinity = words[offer.job + AFFINITY];
+  if (graceMs > 0 && (affinity === 0 ? !isOwn : affinity !== contextId + 1)) {
     for (const deadline = now() + graceMs; now() < deadline;) if (!isOpen(offer)) return 0;
   }
   return reclaim(offer) ? offer.job : 0;

@@ -16,7 +16,17 @@ import { contextBase } from '../memory/layout';
 import { tellManager } from '../memory/manager-link';
 import { retain } from '../memory/records';
 import { withSpinLock } from '../memory/spin-lock';
-import { HOME, IS_SEARCHING, READY_AT, SCHEDULER, STATE, State, WAIT_FLAGS } from './contexts';
+import {
+  HOME,
+  HOSTED,
+  IS_DORMANT,
+  IS_SEARCHING,
+  READY_AT,
+  SCHEDULER,
+  STATE,
+  State,
+  WAIT_FLAGS,
+} from './contexts';
 import { WAIT_SCOPE, WAKE, WaitFlag, contextsIn, contextsWhere, read, write } from './contexts';
 import { peek } from './deque';
 import { AFFINITY } from './job-record';
@@ -115,6 +125,8 @@ function startWorker(scheduler: number): void {
 export function forgetWorker(context: number): void {
   if (read(context, STATE) !== State.retiring) words[read(context, HOME) + Scheduler.WORKERS]--;
   setState(context, State.away);
+  write(context, HOSTED, 0);
+  write(context, IS_DORMANT, 0);
   write(context, HOME, 0);
   write(context, SCHEDULER, 0);
 }

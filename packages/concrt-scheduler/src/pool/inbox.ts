@@ -13,15 +13,18 @@ export const CONTEXT = 1;
 /** A poster sets it from 0, and then owns `NEXT_POSTED`. The context clears it. */
 const IS_POSTED = 2;
 const NEXT_POSTED = 3;
-/** 1 if the context has no handler for it. Its maker writes it. */
-const IS_STRAY = 4;
+/** A `Mail` if the context is not expecting it, and else 0. Its maker writes it. */
+const MAIL = 4;
 /** The words from here on are the wait queue's. */
 export const QUEUE_FIELDS = 5;
 const FIELDS = 14;
 
+/** What an unexpected node's subject is: a failed scope, a failed outcome, or a job to run. */
+export const Mail = { failedTask: 1, failure: 2, job: 3 } as const;
+
 const inbox = contextBase(contextId) + INBOX;
 const handlers = new Map<number, () => void>();
-let handleStray: (subject: number) => void = () => {};
+const strayHandlers = new Map<number, (subject: number) => void>();
 
 /** Makes a node, which the caller holds, and which holds its subject. */
 export function makeNode(subject: number, context = contextId): number {
@@ -54,9 +57,8 @@ export function onPost(node: number, handler: (() => void) | undefined): void {
   else handlers.delete(node);
 }
 
-/** Sets what this thread does with the subject of a posted node that has no handler. */
-export function onStrayPost(handler: (subject: number) => void): void {
-  handleStray = handler;
+export function onStrayPost(mail: number, handler: (subject: number) => void): void {
+  strayHandlers.set(mail, handler);
 }
 
 export function isExpectingMail(): boolean {
@@ -78,15 +80,27 @@ export function deliverMail(): void {
     Atomics.store(words, node + IS_POSTED, 0);
     const handler = handlers.get(node);
     if (handler) handler();
-    else if (words[node + IS_STRAY] === 1) handleStray(words[node + SUBJECT]);
+    else strayHandlers.get(words[node + MAIL])?.(words[node + SUBJECT]);
     release(node);
   }
 }
 
 /** Sends a record to a thread that is not expecting it. */
-export function postStray(subject: number, context: number): void {
+export function postStray(mail: number, subject: number, context: number): void {
   const node = makeNode(subject, context);
-  words[node + IS_STRAY] = 1;
+  words[node + MAIL] = mail;
   post(node);
   release(node);
+}
+
+/** Empties the inbox of a worker that is gone, and returns the jobs in it. The caller holds them. */
+export function takeLostJobs(context: number): number[] {
+  const jobs: number[] = [];
+  for (let node = Atomics.exchange(words, contextBase(context) + INBOX, 0); node !== 0;) {
+    const next = words[node + NEXT_POSTED];
+    if (words[node + MAIL] === Mail.job) jobs.push(retain(words[node + SUBJECT]));
+    release(node);
+    node = next;
+  }
+  return jobs;
 }

@@ -18,7 +18,13 @@ export const GRACE = 6;
 export const AFFINITY = 7;
 /** The next job in a schedule group's list, under the lists' lock. */
 export const NEXT = 8;
-export const FIELDS = 9;
+/** 1 if its function is known to be async. */
+export const IS_ASYNC = 9;
+/** A `Stage`, for a detached job. Its submitter writes it, and then whoever claims it. */
+export const STAGE = 10;
+export const FIELDS = 11;
 
-export const JobKind = { task: 0, taskWithResult: 1, loop: 2 } as const;
+export const Stage = { made: 0, queued: 1, claimed: 2 } as const;
+
+export const JobKind = { task: 0, taskWithResult: 1, loop: 2, future: 3 } as const;
 export type JobKind = (typeof JobKind)[keyof typeof JobKind];

@@ -7,6 +7,8 @@ import { warn } from '../platform/output';
 import { announceShutdown, shutDownIfSpent } from './completion';
 import { HOME, SCHEDULER, STATE, State, contextsWhere, read } from './contexts';
 import { dispatch, forgetWorker, withPool } from './dispatch';
+import { takeLostJobs } from './inbox';
+import { claimQueued } from './submission';
 import { SCOPE } from './job-record';
 import { endDuty } from './manager-timers';
 import { defaultOnDebts, writeOff } from './obligations';
@@ -22,7 +24,7 @@ function lossFrom(error: NodeJS.ErrnoException | undefined): number {
 /** A joiner does its own work, but a detached task would wait for a worker for ever. */
 function failQueuedTasks(scheduler: number): void {
   for (let job; (job = dequeueJob(scheduler, false)) !== 0; release(job)) {
-    writeOff(words[job + SCOPE], Loss.neverStarted);
+    if (claimQueued(job)) writeOff(words[job + SCOPE], Loss.neverStarted);
   }
 }
 
@@ -36,7 +38,14 @@ export function bury(context: number, error: Error | undefined): void {
     warn(`a worker thread could not start, so work runs on fewer cores: ${String(error)}`);
     words[home + CANNOT_START] = 1;
   }
-  withPool(() => forgetWorker(context));
+  const sentToIt = withPool(() => {
+    forgetWorker(context);
+    return takeLostJobs(context);
+  });
+  for (const job of sentToIt) {
+    writeOff(words[job + SCOPE], lossFrom(error));
+    release(job);
+  }
   // A new worker is started by this thread, so it cannot meet the old one's debts.
   defaultOnDebts(context, lossFrom(error));
   if (neverStarted && words[home + WORKERS] === 0) failQueuedTasks(home);

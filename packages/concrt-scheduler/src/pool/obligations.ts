@@ -4,6 +4,7 @@
  */
 import { contextId, words } from '../memory/arena';
 import { MAX_OBLIGATIONS, OBLIGATIONS, contextBase } from '../memory/layout';
+import { release, retain } from '../memory/records';
 import { cancelScope } from './cancellation';
 import { settle } from './completion';
 import { LOST } from './scope-record';
@@ -40,5 +41,6 @@ export function defaultOnDebts(deadContext: number, loss: number): void {
 export function writeOff(scope: number, loss: number): void {
   Atomics.store(words, scope + LOST, loss);
   cancelScope(scope);
-  settle(scope);
+  settle(retain(scope));
+  release(scope);
 }

@@ -58,11 +58,22 @@ export function canSpin(): boolean {
   return processors > 1 && processors <= words[CORES];
 }
 
-/** Spins until woken, or until the scheduler's `NEWS` differs from `news`. False if it gave up. */
-export function spin(seenWakes: number, news: number | undefined, durationMs: number): boolean {
+/**
+ * Spins until woken, or until the scheduler's `NEWS` differs from `news`. False if it gave up.
+ * @param isPolite give up at once if another context wants the processor
+ */
+export function spin(
+  seenWakes: number,
+  news: number | undefined,
+  durationMs: number,
+  isPolite = true,
+): boolean {
   if (!canSpin()) return false;
   const newsWord = attachedScheduler() + NEWS;
-  for (const deadline = now() + durationMs; now() < deadline && !isProcessorWanted();) {
+  for (
+    const deadline = now() + durationMs;
+    now() < deadline && !(isPolite && isProcessorWanted());
+  ) {
     for (let looks = 0; looks < LOOKS_PER_CLOCK_READ; looks++) {
       if (wakeCount() !== seenWakes) return true;
       if (news !== undefined && Atomics.load(words, newsWord) !== news) return true;

@@ -13,27 +13,31 @@ import { isTokenCanceled } from './token-record';
 /** Links, which its maker writes. A scope with a token is canceled by that, not by its parent. */
 const PARENT = 0;
 export const TOKEN = 1;
+/** Links for a future's job: the future, set as it starts, and one that its body returned. */
+export const FUTURE = 2;
+export const SUCCESSOR = 3;
 /** Link to the blob of the first failure. A failing task sets it from 0; the waiter takes it. */
-export const ERROR = 2;
+export const ERROR = 4;
 /** Its maker writes it. */
-const DEPTH = 3;
+const DEPTH = 5;
 /** Anyone who offers or holds work adds 1; whoever finishes or withdraws it subtracts 1. */
-export const PENDING = 4;
+export const PENDING = 6;
 /** Anyone sets it; the waiter clears it. */
-export const CANCELED = 5;
+export const CANCELED = 7;
 /** The waiting context plus one, or `MANY_WAITERS`. Waiters write it. */
-export const WAITER = 6;
+export const WAITER = 8;
 /** A `Loss`. The manager sets it; the waiter clears it. */
-export const LOST = 7;
+export const LOST = 9;
 /** How many offers thieves ran, and how many of those paid for their sharing. Thieves add. */
-export const STOLEN = 8;
-export const STOLEN_WORTHILY = 9;
-/** Waits that ended in cancellation, for a group's other waiters to see. Waiters add to it. */
-export const CANCELED_ROUNDS = 10;
+export const STOLEN = 10;
+export const STOLEN_WORTHILY = 11;
+/** A group's waits that have ended, and those that ended in cancellation. Waiters add to them. */
+export const ROUNDS = 12;
+export const CANCELED_ROUNDS = 13;
 /** A `Detachment`, for the scope of a task that nothing joins. Its maker writes it. */
-export const DETACHMENT = 11;
+export const DETACHMENT = 14;
 /** An event that is set when a detached task has ended. */
-export const DONE = 12;
+export const DONE = 15;
 const FIELDS = DONE + EVENT_WORDS;
 
 export const Detachment = { none: 0, awaited: 1, unobserved: 2 } as const;

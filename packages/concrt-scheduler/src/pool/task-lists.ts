@@ -53,9 +53,8 @@ export function enqueueJob(scheduler: number, group: number, job: number): void 
   });
 }
 
-/** Whether the job prefers another worker that is free to take it. */
-function isSpokenFor(scheduler: number, job: number): boolean {
-  const preferred = words[job + AFFINITY] - 1;
+/** Whether a context is another worker of the scheduler, with nothing to do. */
+export function isFreeWorker(preferred: number, scheduler: number): boolean {
   if (preferred < 0 || preferred === contextId || read(preferred, HOME) !== scheduler) return false;
   return read(preferred, STATE) === State.idle || read(preferred, IS_SEARCHING) === 1;
 }
@@ -70,7 +69,7 @@ export function dequeueJob(scheduler: number, isChoosy: boolean): number {
   return withSpinLock(scheduler + LISTS_LOCK, () => {
     const group = words[scheduler + FIRST_GROUP];
     const job = group && words[group + FIRST_JOB];
-    if (job === 0 || (isChoosy && isSpokenFor(scheduler, job))) return 0;
+    if (job === 0 || (isChoosy && isFreeWorker(words[job + AFFINITY] - 1, scheduler))) return 0;
     const isEmptied = (words[group + FIRST_JOB] = words[job + NEXT]) === 0;
     if (isEmptied) words[group + LAST_JOB] = 0;
     if (isEmptied || words[scheduler + ROTATES_GROUPS] === 1) {

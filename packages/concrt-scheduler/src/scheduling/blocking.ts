@@ -1,9 +1,15 @@
 /** Waits for a condition in shared memory, by parking this thread or by a promise. */
+import { TaskCanceledError } from '../errors';
+import { asyncBody } from '../marshal/async-body';
+import { watchToken } from '../pool/cancellation';
+import { isTokenCanceled } from '../pool/token-record';
 import { words } from '../memory/arena';
 import { CANCELS } from '../memory/layout';
 import { now } from '../platform/host';
 import { startTimer } from '../platform/timer';
 import { State, WaitFlag } from '../pool/contexts';
+import type { WaitKind } from '../pool/deadlock';
+import { subscribe, unsubscribe } from '../pool/wait-queue';
 import { deliverMail, onPost } from '../pool/inbox';
 import { isProcessorWanted, nap, spin, wakeCount } from '../pool/parking';
 import { BLOCKS } from '../pool/scheduler-record';
@@ -31,6 +37,18 @@ export interface Wait extends WaitDescription {
   end(wasSuccessful: boolean): void;
 }
 
+/** A wait for a condition, whose every change is signaled to one queue of the record. */
+export function conditionWait(
+  kind: WaitKind,
+  subject: number,
+  queue: number,
+  isAsync: boolean,
+  isOver: () => boolean,
+): Wait {
+  const node = subscribe(queue, subject, isAsync);
+  return { kind, subject, nodes: [node], isOver, end: () => unsubscribe(queue, node) };
+}
+
 function blockUntilOver(wait: Wait, timeoutMs: number): boolean {
   const started = now();
   const deadline = started + timeoutMs;
@@ -45,7 +63,8 @@ function blockUntilOver(wait: Wait, timeoutMs: number): boolean {
     if (cancelable?.isCanceling()) throw new CancellationUnwind();
     const clock = now();
     if (clock >= deadline) return false;
-    if (clock - started < SPIN_MS && spin(seenWakes, undefined, SPIN_MS)) continue;
+    if (clock - started < SPIN_MS && spin(seenWakes, undefined, SPIN_MS, !wait.patienceMs))
+      continue;
     if (clock - started < (wait.patienceMs ?? 0) && !isProcessorWanted()) {
       nap(seenWakes, Math.min(NAP_MS, deadline - clock));
       continue;
@@ -83,6 +102,7 @@ export function blockAsync(wait: Wait, timeoutMs: number): Promise<boolean> {
     const finish = (wasSuccessful: boolean) => {
       isFinished = true;
       stopTimer();
+      stopWatching();
       for (const node of wait.nodes) onPost(node, undefined);
       wait.end(wasSuccessful);
       countAwait(-1);
@@ -90,6 +110,9 @@ export function blockAsync(wait: Wait, timeoutMs: number): Promise<boolean> {
     const check = (isLastChance = false) => {
       try {
         const isOver = wait.isOver();
+        if (!isOver && token !== 0 && isTokenCanceled(token)) {
+          throw new TaskCanceledError('The task was canceled while it awaited.');
+        }
         if (!isOver && !isLastChance) return;
         finish(isOver);
         resolve(isOver);
@@ -98,6 +121,8 @@ export function blockAsync(wait: Wait, timeoutMs: number): Promise<boolean> {
         reject(error);
       }
     };
+    const token = wait.ignoresCancellation ? 0 : (asyncBody.getStore()?.token ?? 0);
+    const stopWatching = watchToken(token, () => check());
     const stopTimer = startTimer(timeoutMs, () => check(true));
     countAwait(1);
     for (const node of wait.nodes) onPost(node, check);

@@ -1,4 +1,5 @@
 /** Runs work functions from copies: always for a thief, and under `CONCRT_CHECK` for the owner. */
+import type { Copy } from '../marshal/copy';
 import { decodeWork } from '../marshal/decoder';
 import { encode } from '../marshal/encoder';
 import { borrowedClasses } from '../marshal/identities';
@@ -13,11 +14,15 @@ import { requireSynchronous } from './site';
  * Decodes a function, lets `use` run it, and then checks that the copy is unchanged.
  * @throws CaptureWriteError if it is not
  */
-export function withCopy<Fn, Result>(blob: number, label: string, use: (fn: Fn) => Result): Result {
+export function withCopy<Fn, Result>(
+  blob: number,
+  label: string,
+  use: (fn: Fn, copy: Copy) => Result,
+): Result {
   const copy = decodeWork(blob, label);
   borrowedClasses.push(copy.classes);
   try {
-    const result = use(copy.value as Fn);
+    const result = use(copy.value as Fn, copy);
     copy.verify();
     return result;
   } catch (error) {

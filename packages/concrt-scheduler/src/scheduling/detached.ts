@@ -3,12 +3,10 @@ import { decode } from '../marshal/decoder';
 import { encode } from '../marshal/encoder';
 import { encodeThrown } from '../marshal/transfer';
 import { contextId, words } from '../memory/arena';
-import { DETACHED, ROOT_CONTEXT } from '../memory/layout';
-import { allocate, release, retain } from '../memory/records';
-import { announceWork } from '../pool/dispatch';
-import { onStrayPost, postStray, ring } from '../pool/inbox';
+import { ROOT_CONTEXT } from '../memory/layout';
+import { allocate, release } from '../memory/records';
+import { Mail, onStrayPost, postStray } from '../pool/inbox';
 import { AFFINITY, FIELDS, JobKind, KIND, LINKS, PAYLOAD, RESULT, SCOPE } from '../pool/job-record';
-import { CANNOT_START, DEFAULT_GROUP } from '../pool/scheduler-record';
 import {
   DETACHMENT,
   DONE,
@@ -17,7 +15,7 @@ import {
   PENDING,
   makeScopeRecord,
 } from '../pool/scope-record';
-import { enqueueJob } from '../pool/task-lists';
+import { submitJob } from '../pool/submission';
 import { currentScheduler, requireOpen } from './attachment';
 import { blockAsync } from './blocking';
 import { goOutside } from './event-loop';
@@ -35,14 +33,9 @@ export interface Placement {
 }
 
 /** Makes a job, which the caller holds, with a scope of its own. Takes over the payload. */
-export function makeDetachedJob(
-  payload: number,
-  kind: JobKind,
-  detachment: number,
-  token = 0,
-): number {
+export function makeDetachedJob(payload: number, kind: JobKind, detachment: number): number {
   const job = allocate(FIELDS, LINKS);
-  const scope = (words[job + SCOPE] = makeScopeRecord(0, token));
+  const scope = (words[job + SCOPE] = makeScopeRecord(0, 0));
   words[job + PAYLOAD] = payload;
   words[job + KIND] = kind;
   words[scope + DETACHMENT] = detachment;
@@ -51,14 +44,10 @@ export function makeDetachedJob(
 }
 
 /** Queues a detached job. The caller keeps its own reference. */
-export function submit(job: number, { scheduler, group, affinity = 0 }: Placement): void {
+function submit(job: number, { scheduler, group = 0, affinity = 0 }: Placement): void {
   words[job + AFFINITY] = affinity;
-  // What stopped a worker from starting may have passed, and this task cannot do without one.
-  words[scheduler + CANNOT_START] = 0;
-  if (Atomics.add(words, DETACHED, 1) === 0 && contextId !== ROOT_CONTEXT) ring(ROOT_CONTEXT);
-  enqueueJob(scheduler, group ?? words[scheduler + DEFAULT_GROUP], retain(job));
+  submitJob(job, scheduler, group);
   if (thread.depth === 0) goOutside();
-  announceWork(scheduler);
 }
 
 /**
@@ -107,11 +96,11 @@ export function reportUnobserved(thrown: unknown): void {
   if (contextId === ROOT_CONTEXT) return void Promise.reject(thrown);
   const scope = makeScopeRecord(0, 0);
   words[scope + ERROR] = encodeThrown(thrown);
-  postStray(scope, ROOT_CONTEXT);
+  postStray(Mail.failedTask, scope, ROOT_CONTEXT);
   release(scope);
 }
 
-onStrayPost((scope) => {
+onStrayPost(Mail.failedTask, (scope) => {
   try {
     new BorrowedScope(scope).throwIfFailed();
   } catch (thrown) {

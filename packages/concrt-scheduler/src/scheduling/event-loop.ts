@@ -39,6 +39,7 @@ export function setHasEventLoop(has: boolean): void {
 }
 
 function listen(): void {
+  // A host with nothing else to do waits on the doorbell itself, but one with a timer cannot.
   if (isListening) return;
   isListening = true;
   const { value } = Atomics.waitAsync(words, doorbell, Atomics.load(words, doorbell));
@@ -50,13 +51,11 @@ function listen(): void {
 
 /** Tasks that are blocked for good do not hold the process, or a script could never end. */
 function isNeeded(): boolean {
-  if (pendingAwaits > 0) return true;
-  return (
-    contextId === ROOT_CONTEXT && Atomics.load(words, DETACHED) > 0 && !withPool(areOthersStuck)
-  );
+  if (contextId !== ROOT_CONTEXT) return hasPrivateWork();
+  return pendingAwaits > 0 || (Atomics.load(words, DETACHED) > 0 && !withPool(areOthersStuck));
 }
 
-function takeTurn(): void {
+export function takeTurn(): void {
   if (!isInEventLoop) return;
   listen();
   deliverMail();
@@ -86,7 +85,7 @@ export function expectTurn(): void {
 
 export function countAwait(change: 1 | -1): void {
   pendingAwaits += change;
-  if (pendingAwaits === Number(change > 0)) expectTurn();
+  if (pendingAwaits === Number(change > 0) && contextId === ROOT_CONTEXT) expectTurn();
 }
 
 /** Call on entering parallel work from outside any. */

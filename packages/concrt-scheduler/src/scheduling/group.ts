@@ -13,17 +13,18 @@ import { EPOCH } from '../memory/layout';
 import { release } from '../memory/records';
 import { runInPlace } from './checked-run';
 import { workClock } from './clock';
-import { isOpen, type Offer } from '../pool/deque';
+import { isOpen, room, type Offer } from '../pool/deque';
 import { expectTurn, takeBackProcessor } from './event-loop';
 import { currentScope } from './fork';
 import { enter, leave, thread, type Work } from './frames';
-import { JobKind } from '../pool/job-record';
+import { isFreeWorker } from '../pool/task-lists';
+import { AFFINITY, GRACE, JobKind } from '../pool/job-record';
 import { makeJob, offer, withdraw } from './job';
 import { helpOnce } from './join';
 import { owe, pay } from '../pool/obligations';
 import { CancellationUnwind, type Scope } from './scope';
 import { CANCELED, CANCELED_ROUNDS, PENDING, STOLEN, STOLEN_WORTHILY } from '../pool/scope-record';
-import { isPending, isWithin } from '../pool/scope-record';
+import { ROUNDS, isPending, isWithin } from '../pool/scope-record';
 import { TASKS } from '../pool/scheduler-record';
 import { concurrency, currentScheduler } from './attachment';
 import { count } from './statistics';
@@ -43,6 +44,8 @@ const NO_HOLD = -1;
 /** In a queue this long, the bookkeeping is done once for each batch of tasks. */
 const LONG_QUEUE = 1024;
 const BATCH = 32;
+/** Time enough for a parked worker to wake. */
+const PLACEMENT_GRACE_MS = 10;
 
 export class Group extends WorkSource {
   private readonly queue = new TaskQueue();
@@ -95,14 +98,20 @@ export class Group extends WorkSource {
   }
 
   offerNext(): void {
-    const { task, site } = this.takeFrom(this.queue.takeOldest());
+    this.offerTask(this.takeFrom(this.queue.takeOldest()), 0);
+  }
+
+  private offerTask({ task, site }: QueuedTask, affinity: number): void {
     // Encoding may let this very group escape, while the task is neither queued nor offered.
     this.running++;
     let job = 0;
     try {
       job = makeJob(this, JobKind.task, task, site);
       while (this.offered.length > 0 && !isOpen(this.offered[0].made)) this.offered.shift();
-      this.offered.push({ task, site, made: offer(job, this.scheduler) });
+      if (affinity !== 0)
+        [words[job + AFFINITY], words[job + GRACE]] = [affinity, PLACEMENT_GRACE_MS * 1000];
+      const made = offer(job, this.scheduler);
+      if (affinity === 0) this.offered.push({ task, site, made });
       this.lastOfferedSite = site;
     } catch (error) {
       this.fail(error);
@@ -218,6 +227,20 @@ export class Group extends WorkSource {
     shareIfWorthwhile(clock);
   }
 
+  /** Like `run`, but gives the preferred context, if it is free, the first chance at the task. */
+  runAt(task: Work, affinity: number): void {
+    const scheduler = currentScheduler();
+    if (!isFreeWorker(affinity - 1, scheduler) || room() === 0) return this.run(task);
+    takeBackProcessor();
+    if (this.backlog === 0) this.scheduler = scheduler;
+    this.offerTask({ task, site: admit(task, 'task') }, affinity);
+  }
+
+  /** Goes up with each wait that ends, on any thread. */
+  get round(): number {
+    return this.facade ? Atomics.load(words, this.record + ROUNDS) : 0;
+  }
+
   runAndWait(task: Work): TaskGroupStatus {
     const site = admit(task, 'task');
     this.requireOutsider(currentScope());
@@ -266,6 +289,7 @@ export class Group extends WorkSource {
     let wasCanceled = this.takeCanceled() || this.isCanceling();
     if (record !== 0) {
       wasCanceled ||= Atomics.load(words, record + CANCELED_ROUNDS) !== canceledRoundsBefore;
+      Atomics.add(words, record + ROUNDS, 1);
       const worthily = Atomics.exchange(words, record + STOLEN_WORTHILY, 0);
       if (Atomics.exchange(words, record + STOLEN, 0) > 0) {
         this.lastOfferedSite?.noteStolen(worthily > 0);

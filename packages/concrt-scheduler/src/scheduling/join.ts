@@ -12,13 +12,16 @@ import { isPending, registerWaiter } from '../pool/scope-record';
 import { currentScheduler } from './attachment';
 import { describeWait, exposeWork, suspend } from './suspension';
 import { runJob } from './thief';
+import { TICK_MS, hasTicker, tick } from './ticker';
+import { workClock } from './clock';
+import { now } from '../platform/host';
 
 /** Long enough to bridge the gap between two loops, and to see out the sharing of a closure. */
 export const SEARCH_SPIN_MS = 0.25;
 
 const JOINING = { kind: 'the tasks of a loop, fork or group' } as const;
 
-/** Blocks until it has claimed a job within the scope. Returns 0 if that is done, or mail came. */
+/** Blocks until it has claimed a job within the scope. Returns 0 if that is done, or for a chore. */
 function nextJob(scope: number, flags: number): number {
   const scheduler = currentScheduler();
   describeWait(JOINING, scope, flags);
@@ -32,7 +35,12 @@ function nextJob(scope: number, flags: number): number {
       startSearching();
       if (spin(seenWakes, news, SEARCH_SPIN_MS)) continue;
       while (wakeCount() === seenWakes && exposeWork());
-      suspend(State.joining, () => wakeCount() === seenWakes, Infinity);
+      suspend(
+        State.joining,
+        () => wakeCount() === seenWakes,
+        hasTicker() ? now() + TICK_MS : Infinity,
+      );
+      if (hasTicker()) return 0;
     }
   } finally {
     stopSearching();
@@ -45,8 +53,9 @@ function nextJob(scope: number, flags: number): number {
  */
 export function helpOnce(scope: number, mayDeadlock = false): void {
   const job = nextJob(scope, mayDeadlock ? WaitFlag.breakable : 0);
-  if (job === 0) deliverMail();
-  else runJob(job, false);
+  if (job !== 0) return runJob(job, false);
+  deliverMail();
+  if (hasTicker()) tick(workClock());
 }
 
 /** Blocks until no offer of the scope is left or running. 0, a scope never shared, has none. */

@@ -26,7 +26,7 @@ export class PrivateRanges implements Ranges {
   claimed = 0;
   next = 0;
 
-  constructor(readonly end: number) {}
+  constructor(public end: number) {}
 
   get remaining(): number {
     return this.end - this.next;

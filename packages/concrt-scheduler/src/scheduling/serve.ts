@@ -1,14 +1,20 @@
 /** A worker's life: it takes any work of its scheduler, parks when there is none, and retires. */
 import { contextId, words } from '../memory/arena';
 import { collectHandles, isWorthCollecting, releaseAllHandles } from '../memory/handles';
-import { returnFreeLists } from '../memory/records';
+import { asyncBody } from '../marshal/async-body';
+import { release, retain, returnFreeLists } from '../memory/records';
+import { setImmediate } from '../platform/host';
+import { IS_ASYNC } from '../pool/job-record';
+import { claimQueued, forwardToHost } from '../pool/submission';
+import { expectTurn } from './event-loop';
+import { countHosted, host, isHost } from './hosting';
 import { exitThread } from '../platform/threads';
 import { announceShutdown, retire, shutDownIfSpent } from '../pool/completion';
 import { HOME, STATE, State, read } from '../pool/contexts';
 import { breakDeadlock } from '../pool/deadlock';
 import { steal } from '../pool/deque';
 import { dispatch, setState, unpark, withPool } from '../pool/dispatch';
-import { deliverMail, isExpectingMail } from '../pool/inbox';
+import { Mail, deliverMail, isExpectingMail, onStrayPost } from '../pool/inbox';
 import { awaitProcessor, hasProcessor, isProcessorWanted, spin } from '../pool/parking';
 import { startSearching, stopSearching, wakeCount } from '../pool/parking';
 import { IS_SHUT_DOWN, NEWS, WORKERS, WORKERS_KEPT } from '../pool/scheduler-record';
@@ -49,12 +55,20 @@ function rest(seenWakes: number): void {
   exitThread();
 }
 
+function nextQueued(): number {
+  for (;;) {
+    const job = dequeueJob(home, true);
+    if (job === 0 || claimQueued(job)) return job;
+    release(job);
+  }
+}
+
 function nextJob(): number {
   for (;;) {
     const [seenWakes, news] = [wakeCount(), Atomics.load(words, home + NEWS)];
     deliverMail();
     if (!isProcessorWanted()) {
-      const job = steal(home, 0) || dequeueJob(home, true);
+      const job = steal(home, 0) || nextQueued();
       if (job !== 0) return job;
       startSearching();
       if (spin(seenWakes, news, SEARCH_SPIN_MS)) continue;
@@ -63,12 +77,36 @@ function nextJob(): number {
   }
 }
 
+/** Runs a job that was counted as hosted when it was assigned to this thread. */
+function runHosted(job: number): void {
+  runJob(job, true);
+  stopSearching();
+  countHosted(-1);
+}
+
+function take(job: number): void {
+  stopSearching();
+  if (words[job + IS_ASYNC] === 0) runJob(job, true);
+  else if (forwardToHost(job, home, true)) release(job);
+  else runHosted(job);
+}
+
+/** Returns only to let the event loop run async tasks, and is called again after the last. */
 export function serve(): void {
   // It starts with no processor, and so takes none from a context that needs it more.
   rest(wakeCount());
-  for (;;) {
-    const job = nextJob();
-    stopSearching();
-    runJob(job, true);
-  }
+  while (!isHost()) take(nextJob());
+  stopSearching();
+  host(serve);
 }
+
+// Mail can be delivered inside a blocked task, where an async body must not start.
+onStrayPost(Mail.job, (job) => {
+  retain(job);
+  asyncBody.exit(() =>
+    setImmediate(() => {
+      runHosted(job);
+      expectTurn();
+    }),
+  );
+});

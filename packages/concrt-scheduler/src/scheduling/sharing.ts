@@ -11,11 +11,12 @@ import { words } from '../memory/arena';
 import { DEQUE_CAPACITY } from '../memory/layout';
 import { countOpen, lastTicket, room } from '../pool/deque';
 import { hungryOthers } from '../pool/parking';
-import { Scope } from './scope';
-import { WAITER } from '../pool/scope-record';
+import { BorrowedScope, Scope } from './scope';
+import { DETACHMENT, WAITER } from '../pool/scope-record';
 import { PROCESSORS } from '../pool/scheduler-record';
 import { currentScheduler } from './attachment';
 import type { Site } from './site';
+import { tick } from './ticker';
 
 const CREDIT_PER_MS = 0.03;
 const MAX_CREDIT_MS = 3;
@@ -50,10 +51,14 @@ export abstract class WorkSource extends Scope {
   /** How many more times `offerNext` could be called. */
   abstract get backlog(): number;
   abstract looksSmall(clock: number): boolean;
-  /** Whether the program called it, and not a task. A token's scope in between does not count. */
+  /** Whether no fork, loop or group encloses it. */
   get isOutermost(): boolean {
-    const { parent } = this;
-    return parent === undefined || (parent.constructor === Scope && parent.parent === undefined);
+    let above = this.parent;
+    while (above?.constructor === Scope) above = above.parent;
+    return (
+      above === undefined ||
+      (above instanceof BorrowedScope && words[above.record + DETACHMENT] !== 0)
+    );
   }
 
   /** Whether to offer small-looking work on credit, in case it turns out long this time. */
@@ -151,6 +156,7 @@ function shouldOffer(source: WorkSource, clock: number): boolean {
 
 /** Offers whatever private work is worth it now. Call before starting any piece of work. */
 export function shareIfWorthwhile(clock: number): void {
+  tick(clock);
   let source = oldest;
   for (let passed = 0; source;) {
     const { newer } = source;

@@ -1,7 +1,10 @@
 import type { Handle } from '../marshal/handle';
+import { asyncBody } from '../marshal/async-body';
+import { isTokenCanceled } from '../pool/token-record';
 import { currentScope } from './fork';
 import { enter, leave } from './frames';
 import { CancellationUnwind, Scope } from './scope';
+import { withTicker } from './ticker';
 
 /** What `underToken` gives in place of a result. */
 export const WAS_CANCELED = Symbol('canceled');
@@ -22,4 +25,29 @@ export function underToken<Result>(
     leave(depth);
     scope.dissolve();
   }
+}
+
+/** Whether the work that is running here, or its async body's token, is being canceled. */
+export function isCurrentScopeCanceling(): boolean {
+  const scope = currentScope();
+  if (scope?.isCanceling()) return true;
+  let outer = scope;
+  while (outer && !outer.token) outer = outer.parent;
+  const token = outer ? 0 : (asyncBody.getStore()?.token ?? 0);
+  return token !== 0 && isTokenCanceled(token);
+}
+
+/** Runs an action, and a chore now and then between its pieces. A chore that throws stops it. */
+export function withChore<Result>(chore: () => void, action: () => Result): Result {
+  const scope = new Scope(currentScope());
+  const depth = enter(scope);
+  let result: Result | undefined;
+  try {
+    const guardedChore = () => scope.isCanceling() || scope.attempt(chore);
+    scope.attempt(() => (result = withTicker(guardedChore, action)));
+  } finally {
+    leave(depth);
+  }
+  scope.close();
+  return result as Result;
 }

@@ -38,22 +38,23 @@ export function requireSynchronous<Result>(result: Result): Result {
 export class Site {
   /** Milliseconds that it takes to share one such function. */
   cost = USUAL_SHARING_MS;
+  /** Milliseconds that it takes to copy the data of one iteration, where that is needed. */
+  copyingTime = 0;
   endowment = ENDOWMENT;
   /** Its work has been stolen and found small, so its offers give the owner time to withdraw. */
   isOnTrial = false;
   /** Milliseconds for a task or an iteration: the lesser of two runs, as one may hold a pause. */
-  private unitTime = Infinity;
+  unitTime = Infinity;
   private latestUnitTime = Infinity;
   /** Runs that were quick with no thief involved. A quick stolen run may have needed the thief. */
   private proofs = 0;
   private vettedCalls = 0;
   private vettedUntil = 0;
-  private readonly analysis: Analysis | undefined;
+  readonly analysis: Analysis | undefined;
   private readonly needsVariables: boolean;
 
   constructor(readonly text: string) {
     const analysis = (this.analysis = analyseText(text));
-    if (analysis?.isAsync) throw asyncError();
     if (analysis?.isGenerator) {
       throw new TypeError('A work function must not be a generator: calling it runs none of it.');
     }
@@ -132,7 +133,7 @@ function isAnchored(analysis: Analysis): boolean {
  * @throws TypeError for an async function or a generator
  * @throws CaptureWriteError if the function assigns to an outside variable
  */
-export function siteOf(fn: object): Site {
+export function siteOf(fn: object, mayBeAsync = false): Site {
   const text = textOf(fn);
   let site = sites.get(text);
   if (site === undefined) {
@@ -142,12 +143,13 @@ export function siteOf(fn: object): Site {
     if (sites.size >= MAX_SITES) sites.clear();
     sites.set(text, site);
   }
+  if (!mayBeAsync && site.analysis?.isAsync) throw asyncError();
   return site;
 }
 
 /** The site of a function that is about to be run as work. */
-export function admit(fn: object, label: string): Site {
-  const site = siteOf(fn);
+export function admit(fn: object, label: string, mayBeAsync = false): Site {
+  const site = siteOf(fn, mayBeAsync);
   site.vet(fn, label);
   return site;
 }

@@ -1,51 +1,101 @@
 /** Runs a job that was claimed from a deque or a list. */
+import { TaskCanceledError } from '../errors';
+import { asyncBody } from '../marshal/async-body';
+import type { Copy } from '../marshal/copy';
 import { encode } from '../marshal/encoder';
 import { words } from '../memory/arena';
-import { release } from '../memory/records';
-import { now } from '../platform/host';
-import { withCopy } from './checked-run';
-import { abandonAbove, enter, leave, type Work } from './frames';
+import { release, retain } from '../memory/records';
+import { now, types } from '../platform/host';
 import { dispatchIfFree } from '../pool/dispatch';
+import { IS_ASYNC, JobKind, KIND, PAYLOAD, RANGES, RESULT, SCOPE, WORTH } from '../pool/job-record';
+import { owe, pay } from '../pool/obligations';
 import { startSearching, totalTimeParked } from '../pool/parking';
 import { BUSY_MICROSECONDS, STEALS, TASKS } from '../pool/scheduler-record';
+import {
+  DETACHMENT,
+  PENDING,
+  STOLEN,
+  STOLEN_WORTHILY,
+  SUCCESSOR,
+  TOKEN,
+} from '../pool/scope-record';
 import { attachmentDepth, currentScheduler, requireDetached } from './attachment';
-import { endOversubscription, oversubscriptionDepth } from './oversubscription';
-import { count } from './statistics';
-import { JobKind, KIND, PAYLOAD, RANGES, RESULT, SCOPE, WORTH } from '../pool/job-record';
+import { withCopy } from './checked-run';
+import { abandonAbove, enter, leave, type Work } from './frames';
+import { FutureHandle } from './future-handle';
+import { countHosted } from './hosting';
 import { labelOf } from './job';
 import type { LoopBody } from './loop-driver';
 import { SharedRanges } from './loop-ranges';
 import { helpWithLoop } from './loop-runner';
-import { owe, pay } from '../pool/obligations';
+import { endOversubscription, oversubscriptionDepth } from './oversubscription';
 import { BorrowedScope } from './scope';
-import { DETACHMENT, STOLEN, STOLEN_WORTHILY } from '../pool/scope-record';
 import { withOwnSources } from './sharing';
 import { requireSynchronous } from './site';
+import { count } from './statistics';
 import { flushResults } from './thread-results';
 
-function perform(job: number, scope: BorrowedScope, fn: Work | LoopBody): void {
-  if (words[job + KIND] === JobKind.loop) return helpWithLoop(job, scope, fn);
-  const result = requireSynchronous((fn as Work)());
-  if (words[job + KIND] === JobKind.taskWithResult && result !== undefined) {
+function keepResult(job: number, result: unknown): void {
+  if (words[job + KIND] === JobKind.future && result instanceof FutureHandle) {
+    words[words[job + SCOPE] + SUCCESSOR] = retain(result.record);
+  } else if (words[job + KIND] !== JobKind.task && result !== undefined) {
     words[job + RESULT] = encode(result, 'result');
   }
 }
 
-function execute(job: number, scope: BorrowedScope, depth: number): void {
+/** A future's body ends it as canceled by letting a `TaskCanceledError` out. */
+function failJob(job: number, scope: BorrowedScope, thrown: unknown): void {
+  if (words[job + KIND] === JobKind.future && thrown instanceof TaskCanceledError) scope.cancel();
+  else scope.fail(thrown);
+}
+
+/** Keeps the job's scope pending, and this thread in its event loop, until the promise settles. */
+async function finishLater(job: number, promise: Promise<unknown>, copy: Copy): Promise<void> {
+  const record = words[retain(job) + SCOPE];
+  const scope = new BorrowedScope(record);
+  Atomics.add(words, record + PENDING, 1);
+  const debt = owe(record);
+  countHosted(1);
+  try {
+    keepResult(job, await promise);
+    copy.verify();
+  } catch (thrown) {
+    failJob(job, scope, thrown);
+  }
+  scope.attempt(flushResults);
+  scope.shareFailure();
+  pay(record, debt);
+  release(job);
+  countHosted(-1);
+}
+
+function perform(job: number, scope: BorrowedScope, copy: Copy, isOutermost: boolean): void {
+  const kind = words[job + KIND];
+  if (kind === JobKind.loop) return helpWithLoop(job, scope, copy.value as LoopBody);
+  const work = copy.value as Work;
+  if (kind !== JobKind.future || !isOutermost) return keepResult(job, requireSynchronous(work()));
+  const finish = (result: unknown) =>
+    types.isPromise(result) ? void finishLater(job, result, copy) : keepResult(job, result);
+  if (words[job + IS_ASYNC] === 0) return finish(work());
+  const body = { classes: copy.classes, token: words[scope.record + TOKEN] };
+  asyncBody.run(body, () => finish(work()));
+}
+
+function execute(job: number, scope: BorrowedScope, depth: number, isOutermost: boolean): void {
   const { record } = scope;
   const kind = words[job + KIND];
   if (kind === JobKind.loop && !new SharedRanges(words[job + RANGES]).hasWork()) return;
   Atomics.add(words, record + STOLEN, 1);
   count(currentScheduler(), TASKS);
   if (words[record + DETACHMENT] === 0) count(currentScheduler(), STEALS);
-  withCopy(words[job + PAYLOAD], labelOf(kind), (fn: Work | LoopBody) => {
+  withCopy(words[job + PAYLOAD], labelOf(kind), (_, copy) => {
     const started = now();
     withOwnSources(record, () => {
       try {
-        perform(job, scope, fn);
+        perform(job, scope, copy, isOutermost);
       } catch (error) {
         abandonAbove(depth);
-        scope.fail(error);
+        failJob(job, scope, error);
       }
     });
     const wasWorthIt = (now() - started) * 1000 >= words[job + WORTH];
@@ -53,7 +103,10 @@ function execute(job: number, scope: BorrowedScope, depth: number): void {
   });
 }
 
-/** Takes over the offer's reference to the job. Whatever goes wrong goes to the job's scope. */
+/**
+ * Takes over the caller's reference to the job. Whatever goes wrong goes to the job's scope.
+ * @param isOutermost no other work is on this worker's stack
+ */
 export function runJob(job: number, isOutermost: boolean): void {
   const record = words[job + SCOPE];
   const debt = owe(record);
@@ -65,7 +118,8 @@ export function runJob(job: number, isOutermost: boolean): void {
   try {
     // There may be more work than this one job, and a processor for it.
     dispatchIfFree(scheduler);
-    if (!scope.shouldSkip()) scope.attempt(() => execute(job, scope, depth));
+    if (scope.isCanceling()) scope.cancel();
+    else scope.attempt(() => execute(job, scope, depth, isOutermost));
     while (oversubscriptionDepth() > oversubscriptions) endOversubscription();
     scope.attempt(() => requireDetached(attachments));
     scope.attempt(flushResults);

@@ -9,7 +9,11 @@ import { CaptureError } from '../errors';
 import { encode } from '../marshal/encoder';
 import { contextId, words } from '../memory/arena';
 import { allocate, referenceCount, release, retain } from '../memory/records';
-import { REGISTRATION_NODE, sendCallbackHome } from '../pool/cancellation';
+import {
+  REGISTRATION_NODE,
+  REGISTRATION_PAYLOAD as PAYLOAD,
+  sendCallbackHome,
+} from '../pool/cancellation';
 import { EVENT_WORDS, setEvent } from '../pool/event-record';
 import { makeNode, onPost } from '../pool/inbox';
 import { isTokenCanceled, lineageOf, listRegistration } from '../pool/token-record';
@@ -21,8 +25,6 @@ import { expectTurn } from '../scheduling/event-loop';
 import { EventWait } from '../scheduling/event-wait';
 import { siteOf } from '../scheduling/site';
 
-/** Link to the copy, or 0. Its maker writes it. */
-const PAYLOAD = REGISTRATION_NODE + 1;
 /** `ARMED`, `DROPPED`, or the context that runs or ran it, plus one. */
 const STATE = PAYLOAD + 1;
 const FINISHED = STATE + 1;

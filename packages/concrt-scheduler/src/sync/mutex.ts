@@ -29,7 +29,7 @@ export const MUTEX_WORDS = QUEUE + QUEUE_WORDS;
 const STARVING_OWNER = NODE_EXTRAS;
 const STARVATION_MS = 1;
 
-const ownerOf = (mutex: number): number => Atomics.load(words, mutex) & ~CONTENDED;
+export const ownerOf = (mutex: number): number => Atomics.load(words, mutex) & ~CONTENDED;
 
 /** Marks a held lock as contended. False if the lock is free. */
 function markContended(mutex: number): boolean {
@@ -103,6 +103,15 @@ export function lockContended(
   return block(new MutexWait(kind, record, mutex, THIS_THREAD), timeoutMs);
 }
 
+export function lockAsync(
+  kind: WaitKind,
+  record: number,
+  mutex: number,
+  owner: number,
+): Promise<unknown> {
+  return blockAsync(new MutexWait(kind, record, mutex, owner), Infinity);
+}
+
 function unlockContended(mutex: number, owner: number): void {
   if (ownerOf(mutex) !== owner) {
     throw new ImproperLockError('This context does not hold the lock, so it cannot unlock it.');
@@ -119,6 +128,22 @@ export function unlock(mutex: number, owner = THIS_THREAD): void {
   if (Atomics.compareExchange(words, mutex, owner, 0) !== owner) unlockContended(mutex, owner);
 }
 
+/** Runs an action under the lock at an offset in a handle's record. */
+export function withMutex<Result>(
+  kind: WaitKind,
+  keeper: { readonly record: number },
+  offset: number,
+  action: () => Result,
+): Result {
+  const { record } = keeper;
+  if (!tryLock(record + offset)) lockContended(kind, record, record + offset, Infinity);
+  try {
+    return action();
+  } finally {
+    unlock(keeper.record + offset);
+  }
+}
+
 /** Holds the lock from when it is free until the action's promise settles. */
 export async function withMutexAsync<Result>(
   kind: WaitKind,
@@ -129,7 +154,7 @@ export async function withMutexAsync<Result>(
   const owner = newAsyncOwner();
   const { record } = keeper;
   if (!tryLock(record + offset, owner)) {
-    await blockAsync(new MutexWait(kind, record, record + offset, owner), Infinity);
+    await lockAsync(kind, record, record + offset, owner);
   }
   try {
     return await action();

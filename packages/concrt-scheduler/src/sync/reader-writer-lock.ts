@@ -1,54 +1,34 @@
 import { requireFunction } from '../arguments';
 import { ImproperLockError } from '../errors';
 import { Handle, shareByRecord } from '../marshal/handle';
-import { words } from '../memory/arena';
 import { allocate } from '../memory/records';
-import { canSpin } from '../pool/parking';
-import { block, blockAsync } from '../scheduling/blocking';
-import { LOCK_SPINS, THIS_THREAD, guardFor, newAsyncOwner, runAndUnlock } from './lock-guard';
-import { FIELDS, READING, ReaderWriterWait, WRITER, WRITING } from './reader-writer-state';
-import { relinquish, tryAcquire, type Mode } from './reader-writer-state';
+import { guardFor, newAsyncOwner, runAndUnlock } from './lock-guard';
+import {
+  FIELDS,
+  endRead,
+  endWrite,
+  isWriter,
+  read,
+  readAsync,
+  tryRead,
+  tryWrite,
+  write,
+  writeAsync,
+} from './reader-writer-state';
 
 /** The locks that this thread holds for reading. */
 const beingRead = new Set<ReaderWriterLock>();
 
 function isHeld(lock: ReaderWriterLock): boolean {
-  return words[lock.record + WRITER] === THIS_THREAD || beingRead.has(lock);
+  return isWriter(lock.record) || beingRead.has(lock);
 }
 
-function tryTake(lock: ReaderWriterLock, mode: Mode): boolean {
-  if (isHeld(lock) || !tryAcquire(lock.record, mode, THIS_THREAD)) return false;
-  if (mode === READING) beingRead.add(lock);
-  return true;
-}
-
-function take(lock: ReaderWriterLock, mode: Mode): void {
-  if (isHeld(lock)) {
-    throw new ImproperLockError(
-      'This context already holds the ReaderWriterLock, which is not reentrant and cannot be ' +
-        'upgraded or downgraded. Unlock it first.',
-    );
-  }
-  for (let tries = canSpin() ? LOCK_SPINS : 1; tries > 0; tries--) if (tryTake(lock, mode)) return;
-  block(new ReaderWriterWait(lock.record, mode, THIS_THREAD), Infinity);
-  if (mode === READING) beingRead.add(lock);
-}
-
-async function holdAsync<Result>(
-  lock: ReaderWriterLock,
-  mode: Mode,
-  action: () => Result | PromiseLike<Result>,
-): Promise<Result> {
-  requireFunction(action, "The lock's action");
-  const owner = newAsyncOwner();
-  if (!tryAcquire(lock.record, mode, owner)) {
-    await blockAsync(new ReaderWriterWait(lock.record, mode, owner), Infinity);
-  }
-  try {
-    return await action();
-  } finally {
-    relinquish(lock.record, mode);
-  }
+function requireNotHeld(lock: ReaderWriterLock): void {
+  if (!isHeld(lock)) return;
+  throw new ImproperLockError(
+    'This context already holds the ReaderWriterLock, which is not reentrant and cannot be ' +
+      'upgraded or downgraded. Unlock it first.',
+  );
 }
 
 /**
@@ -70,22 +50,27 @@ export class ReaderWriterLock extends Handle {
 
   /** Blocks until this context is the writer. C++ `reader_writer_lock::lock`. */
   lock(): void {
-    take(this, WRITING);
+    requireNotHeld(this);
+    write(this.record);
   }
 
   /** Blocks until this context is a reader. C++ `reader_writer_lock::lock_read`. */
   lockRead(): void {
-    take(this, READING);
+    requireNotHeld(this);
+    read(this.record);
+    beingRead.add(this);
   }
 
   /** Becomes the writer if the lock is free. C++ `try_lock`. Does not block or throw. */
   tryLock(): boolean {
-    return tryTake(this, WRITING);
+    return tryWrite(this.record);
   }
 
   /** Becomes a reader if no writer holds or awaits the lock. C++ `try_lock_read`. Does not block. */
   tryLockRead(): boolean {
-    return tryTake(this, READING);
+    if (isHeld(this) || !tryRead(this.record)) return false;
+    beingRead.add(this);
+    return true;
   }
 
   /**
@@ -96,7 +81,8 @@ export class ReaderWriterLock extends Handle {
     if (!isHeld(this)) {
       throw new ImproperLockError('This context does not hold the lock, so it cannot unlock it.');
     }
-    relinquish(this.record, beingRead.delete(this) ? READING : WRITING);
+    if (beingRead.delete(this)) endRead(this.record);
+    else endWrite(this.record);
   }
 
   /** Locks as `lock` does, for a `using` block. C++ `scoped_lock`. */
@@ -126,12 +112,25 @@ export class ReaderWriterLock extends Handle {
   }
 
   /** Awaits the lock without blocking, and writes until the result of `action` settles. */
-  withLockAsync<Result>(action: () => Result | PromiseLike<Result>): Promise<Result> {
-    return holdAsync(this, WRITING, action);
+  async withLockAsync<Result>(action: () => Result | PromiseLike<Result>): Promise<Result> {
+    requireFunction(action, "withLockAsync's argument");
+    const owner = newAsyncOwner();
+    await writeAsync(this.record, owner);
+    try {
+      return await action();
+    } finally {
+      endWrite(this.record, owner);
+    }
   }
 
   /** Awaits the lock without blocking, and reads until the result of `action` settles. */
-  withReadLockAsync<Result>(action: () => Result | PromiseLike<Result>): Promise<Result> {
-    return holdAsync(this, READING, action);
+  async withReadLockAsync<Result>(action: () => Result | PromiseLike<Result>): Promise<Result> {
+    requireFunction(action, "withReadLockAsync's argument");
+    await readAsync(this.record);
+    try {
+      return await action();
+    } finally {
+      endRead(this.record);
+    }
   }
 }

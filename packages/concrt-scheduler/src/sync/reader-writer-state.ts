@@ -1,102 +1,109 @@
 /**
  * The record of a reader-writer lock.
  *
- * With no waiters, taking and releasing are a compare-and-swap on `STATE`. A waiter sets
- * `CONTENDED` there, which sends everyone to the queue's lock. From then on the lock is handed
- * over directly: to the first writer if there is one, and else to all the readers.
+ * `STATE` counts the readers inside, and the writers inside or waiting. A reader gets in by
+ * compare-and-swap, only while there is no writer. A writer counts itself, takes the mutex, which
+ * serves writers in order, and waits for the readers to leave. Whoever takes either count to 0
+ * signals the queue, and those woken try again. Nothing is handed to a sleeping reader, or every
+ * writer after it would have to wait for it to wake, and the threads would go on taking turns.
  */
 import { words } from '../memory/arena';
-import { release } from '../memory/records';
-import { IS_SIGNALED, NODE_EXTRAS, QUEUE_WORDS, addWaiter, isSignaled } from '../pool/wait-queue';
-import { signal, unlinkWaiter, waitersOf, withQueue } from '../pool/wait-queue';
-import type { Wait } from '../scheduling/blocking';
-import { CONTENDED, LOCK_PATIENCE_MS } from './lock-guard';
+import { QUEUE_WORDS, signalAll } from '../pool/wait-queue';
+import { block, blockAsync, conditionWait, type Wait } from '../scheduling/blocking';
+import { LOCK_PATIENCE_MS, THIS_THREAD } from './lock-guard';
+import { MUTEX_WORDS, lockAsync, lockContended, ownerOf, tryLock, unlock } from './mutex';
 
-/** `CONTENDED`, plus `WRITING` or a multiple of `READING`. */
 const STATE = 0;
-/** The writer's owner number. The writer writes it, or whoever hands it the lock. */
-export const WRITER = 1;
-const QUEUE = 2;
-export const FIELDS = QUEUE + QUEUE_WORDS;
+const MUTEX = 1;
+const READERS_QUEUE = MUTEX + MUTEX_WORDS;
+const WRITER_QUEUE = READERS_QUEUE + QUEUE_WORDS;
+export const FIELDS = WRITER_QUEUE + QUEUE_WORDS;
 
-export const WRITING = 2;
-export const READING = 4;
-export type Mode = typeof WRITING | typeof READING;
+const ONE_WRITER = 2 ** 16;
+const MAX_COUNT = 2 ** 15 - 1;
+const KIND = 'a ReaderWriterLock';
 
-const NODE_MODE = NODE_EXTRAS;
-const NODE_OWNER = NODE_EXTRAS + 1;
+const readersIn = (lock: number): number => Atomics.load(words, lock + STATE) % ONE_WRITER;
 
-export function tryAcquire(lock: number, mode: Mode, owner: number): boolean {
-  for (;;) {
-    const seen = Atomics.load(words, lock + STATE);
-    if (mode === WRITING ? seen !== 0 : (seen & (WRITING | CONTENDED)) !== 0) return false;
-    if (Atomics.compareExchange(words, lock + STATE, seen, seen + mode) !== seen) continue;
-    if (mode === WRITING) words[lock + WRITER] = owner;
-    return true;
+export function isWriter(lock: number): boolean {
+  return ownerOf(lock + MUTEX) === THIS_THREAD;
+}
+
+function waitOn(lock: number, queue: number, isAsync: boolean, isOver: () => boolean): Wait {
+  const wait = conditionWait(KIND, lock, lock + queue, isAsync, isOver);
+  return { ...wait, holder: lock + MUTEX, ignoresCancellation: true, patienceMs: LOCK_PATIENCE_MS };
+}
+
+export function tryRead(lock: number): boolean {
+  for (let seen; (seen = Atomics.load(words, lock + STATE)) < MAX_COUNT;) {
+    if (Atomics.compareExchange(words, lock + STATE, seen, seen + 1) === seen) return true;
+  }
+  return false;
+}
+
+export function read(lock: number): void {
+  if (!tryRead(lock))
+    block(
+      waitOn(lock, READERS_QUEUE, false, () => tryRead(lock)),
+      Infinity,
+    );
+}
+
+export async function readAsync(lock: number): Promise<void> {
+  if (!tryRead(lock))
+    await blockAsync(
+      waitOn(lock, READERS_QUEUE, true, () => tryRead(lock)),
+      Infinity,
+    );
+}
+
+export function endRead(lock: number): void {
+  const before = Atomics.sub(words, lock + STATE, 1);
+  if (before === MAX_COUNT) signalAll(lock + READERS_QUEUE);
+  if (before % ONE_WRITER === 1) signalAll(lock + WRITER_QUEUE);
+}
+
+function beginWrite(lock: number): void {
+  if (Atomics.add(words, lock + STATE, ONE_WRITER) < (MAX_COUNT - 1000) * ONE_WRITER) return;
+  withdrawWriter(lock);
+  throw new RangeError(
+    'Over 30,000 writers are waiting for one lock. Await some before adding more.',
+  );
+}
+
+function withdrawWriter(lock: number): void {
+  if (Atomics.sub(words, lock + STATE, ONE_WRITER) < 2 * ONE_WRITER)
+    signalAll(lock + READERS_QUEUE);
+}
+
+export function endWrite(lock: number, owner = THIS_THREAD): void {
+  if (ownerOf(lock + MUTEX) === owner) unlock(lock + MUTEX, owner);
+  withdrawWriter(lock);
+}
+
+export function tryWrite(lock: number): boolean {
+  if (Atomics.compareExchange(words, lock + STATE, 0, ONE_WRITER) !== 0) return false;
+  if (tryLock(lock + MUTEX)) return true;
+  withdrawWriter(lock);
+  return false;
+}
+
+export function write(lock: number): void {
+  const isDrained = () => readersIn(lock) === 0;
+  beginWrite(lock);
+  try {
+    if (!tryLock(lock + MUTEX)) lockContended(KIND, lock, lock + MUTEX, Infinity);
+    if (!isDrained())
+      block({ ...waitOn(lock, WRITER_QUEUE, false, isDrained), holder: 0 }, Infinity);
+  } catch (error) {
+    endWrite(lock);
+    throw error;
   }
 }
 
-/** Admits whoever can go now. Needs the queue's lock, and `CONTENDED` set. */
-function admitWaiters(lock: number): void {
-  const waiting = waitersOf(lock + QUEUE).filter((node) => words[node + IS_SIGNALED] === 0);
-  const writer = waiting.find((node) => words[node + NODE_MODE] === WRITING);
-  const holders = Atomics.load(words, lock + STATE) & ~CONTENDED;
-  const admitted = writer === undefined ? waiting : [writer];
-  if (waiting.length > 0 && (writer === undefined ? holders === WRITING : holders !== 0)) return;
-  for (const node of admitted) Atomics.add(words, lock + STATE, words[node + NODE_MODE]);
-  if (writer !== undefined) words[lock + WRITER] = words[writer + NODE_OWNER];
-  if (admitted.length === waiting.length) Atomics.and(words, lock + STATE, ~CONTENDED);
-  admitted.forEach(signal);
-}
-
-function reconsider(lock: number, change?: () => void): void {
-  withQueue(lock + QUEUE, () => {
-    Atomics.or(words, lock + STATE, CONTENDED);
-    change?.();
-    admitWaiters(lock);
-  });
-}
-
-export function relinquish(lock: number, mode: Mode): void {
-  if (mode === WRITING) words[lock + WRITER] = 0;
-  if (Atomics.sub(words, lock + STATE, mode) - mode === CONTENDED) reconsider(lock);
-}
-
-export class ReaderWriterWait implements Wait {
-  readonly kind = 'a ReaderWriterLock';
-  readonly nodes: number[] = [];
-  readonly holder: number;
-  readonly ignoresCancellation = true;
-  readonly patienceMs = LOCK_PATIENCE_MS;
-
-  constructor(
-    readonly subject: number,
-    private readonly mode: Mode,
-    owner: number,
-  ) {
-    this.holder = subject + WRITER;
-    reconsider(subject, () => {
-      const node = addWaiter(subject + QUEUE, subject, owner < 0);
-      words[node + NODE_MODE] = mode;
-      words[node + NODE_OWNER] = owner;
-      this.nodes.push(node);
-    });
-  }
-
-  isOver(): boolean {
-    return isSignaled(this.nodes[0]);
-  }
-
-  end(wasSuccessful: boolean): void {
-    const { subject: lock } = this;
-    const [node] = this.nodes;
-    const unlink = () => unlinkWaiter(lock + QUEUE, node);
-    if (wasSuccessful) {
-      withQueue(lock + QUEUE, unlink);
-    } else {
-      reconsider(lock, unlink);
-      if (isSignaled(node)) relinquish(lock, this.mode);
-    }
-    release(node);
-  }
+export async function writeAsync(lock: number, owner: number): Promise<void> {
+  const isDrained = () => readersIn(lock) === 0;
+  beginWrite(lock);
+  if (!tryLock(lock + MUTEX, owner)) await lockAsync(KIND, lock, lock + MUTEX, owner);
+  if (!isDrained()) await blockAsync(waitOn(lock, WRITER_QUEUE, true, isDrained), Infinity);
 }

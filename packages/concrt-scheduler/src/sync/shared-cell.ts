@@ -3,7 +3,7 @@ import { encode } from '../marshal/encoder';
 import { Handle, shareByRecord } from '../marshal/handle';
 import { consume, holdSlot, replaceSlot } from '../marshal/slot';
 import { allocate } from '../memory/records';
-import { MUTEX_WORDS, lockContended, tryLock, unlock, withMutexAsync } from './mutex';
+import { MUTEX_WORDS, withMutex, withMutexAsync } from './mutex';
 
 /** A slot with its spin lock, and the mutex that writers take. */
 const VALUE = 0;
@@ -41,7 +41,7 @@ export class SharedCell<Value> extends Handle {
   }
 
   set value(next: Value) {
-    replaceUnderLock(this, () => next);
+    withMutex(KIND, this, MUTEX, () => store(this, next));
   }
 
   /**
@@ -52,22 +52,12 @@ export class SharedCell<Value> extends Handle {
    */
   update(change: (current: Value) => Value): Value {
     requireFunction(change, "SharedCell.update's argument");
-    return replaceUnderLock(this, () => change(this.value));
+    return withMutex(KIND, this, MUTEX, () => store(this, change(this.value)));
   }
 
   /** `update` as a promise: it awaits other writers without blocking. `change` is synchronous. */
   async updateAsync(change: (current: Value) => Value): Promise<Value> {
     requireFunction(change, "SharedCell.updateAsync's argument");
     return withMutexAsync(KIND, this, MUTEX, () => store(this, change(this.value)));
-  }
-}
-
-function replaceUnderLock<Value>(cell: Handle, makeNext: () => Value): Value {
-  const mutex = cell.record + MUTEX;
-  if (!tryLock(mutex)) lockContended(KIND, cell.record, mutex, Infinity);
-  try {
-    return store(cell, makeNext());
-  } finally {
-    unlock(cell.record + MUTEX);
   }
 }

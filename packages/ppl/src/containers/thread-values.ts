@@ -5,11 +5,20 @@
  * shared record whenever another thread could come to look: when the Combinable is sent, and when
  * a job ends. Slots are read and replaced under the record's lock, which covers no user code.
  */
-import * as scheduler from '@concrt/scheduler/internal';
+import {
+  MAX_CONTEXTS,
+  allocate,
+  bindHandle,
+  consume,
+  contextCount,
+  currentContextId,
+  encode,
+  holdSlot,
+  replaceSlot,
+  trackResult,
+  words,
+} from '@concrt/scheduler/internal';
 import type { ThreadResult } from '@concrt/scheduler/internal';
-
-const { allocate, bindHandle, consume, contextCount, currentContextId, encode } = scheduler;
-const { MAX_CONTEXTS, holdSlot, replaceSlot, trackResult, words } = scheduler;
 
 /** After the slots, which link to blobs: the lock, and a count of the calls to `clear`. */
 const LOCK = 0;

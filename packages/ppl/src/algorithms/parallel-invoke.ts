@@ -1,7 +1,8 @@
+import { capture } from '@concrt/scheduler';
 import * as scheduler from '@concrt/scheduler/internal';
 
 // Local constants, so that a fork does not go through the module's getters.
-const { forkJoin, forkPair, requireFunction } = scheduler;
+const { forkJoin, forkPair } = scheduler;
 
 /** What a list of functions returns, as a tuple. */
 export type ResultsOf<Tasks extends readonly (() => unknown)[]> = {
@@ -31,6 +32,26 @@ export function parallelInvoke(...tasks: (() => unknown)[]): unknown[] {
 }
 
 function invokeAny(...tasks: (() => unknown)[]): unknown[] {
-  tasks.forEach((task, index) => requireFunction(task, `parallelInvoke's argument ${index + 1}`));
+  tasks.forEach((task, index) =>
+    scheduler.requireFunction(task, `parallelInvoke's argument ${index + 1}`),
+  );
   return forkJoin(tasks);
+}
+
+/**
+ * `parallelInvoke` on the workers alone, so that this thread's event loop stays free. The captures
+ * are copied at the call. It rejects with what `parallelInvoke` would throw, and nothing cancels it.
+ */
+export async function parallelInvokeAsync<Tasks extends readonly (() => unknown)[]>(
+  ...tasks: Tasks
+): Promise<ResultsOf<Tasks>> {
+  tasks.forEach((task, index) => {
+    scheduler.requireFunction(task, `parallelInvokeAsync's argument ${index + 1}`);
+    scheduler.admit(task, 'task');
+  });
+  const work = capture(
+    () => [forkJoin, tasks],
+    () => forkJoin(tasks),
+  );
+  return scheduler.runDetached(work, '') as Promise<ResultsOf<Tasks>>;
 }

@@ -1,0 +1,176 @@
+/**
+ * A loop over data that is not in shared memory, so that only its owner can hand any of it out.
+ *
+ * The owner works from the front, and cuts slices off the back, each as a task that carries its
+ * own data. Slices start small and grow, so little is wasted on finding out that copying an item
+ * costs more than working on it; they shrink towards the end, so that the threads end together.
+ */
+import { decode } from '../marshal/decoder';
+import { words } from '../memory/arena';
+import { release } from '../memory/records';
+import { now } from '../platform/host';
+import type { Offer } from '../pool/deque';
+import { JobKind, RESULT } from '../pool/job-record';
+import { STOLEN_WORTHILY } from '../pool/scope-record';
+import { concurrency } from './attachment';
+import { runInPlace } from './checked-run';
+import { workClock } from './clock';
+import { currentScope } from './fork';
+import { abandonAbove, enter, leave, type Work } from './frames';
+import { makeJob, offer, withdraw } from './job';
+import { join } from './join';
+import { driverOfCopy, type LoopBody } from './loop-driver';
+import { PrivateRanges } from './loop-ranges';
+import { LoopRunner, MEASURABLE_MS } from './loop-runner';
+import { isChecking } from './settings';
+import { WorkSource, earnCredit } from './sharing';
+import { siteOf, type Site } from './site';
+
+const FIRST_SLICE_ITEMS = 64;
+const SLICE_GROWTH = 8;
+
+/** The work of a sliced loop. Positions count its iterations from 0. */
+export interface Slicing {
+  readonly count: number;
+  /** How many items one iteration stands for. */
+  readonly weight: number;
+  /** What `body` gets for iteration 0. */
+  readonly firstIndex: number;
+  /** Runs an iteration on the owner's own data. Made by `wrap`, and never copied. */
+  readonly body: LoopBody;
+  /** A task that does these iterations on any thread, and carries only their data. */
+  taskFor(from: number, to: number): Work;
+  /** Takes in what such a task returned. */
+  absorb(from: number, result: unknown): void;
+}
+
+interface Slice {
+  readonly from: number;
+  readonly to: number;
+  readonly made: Offer;
+}
+
+class SlicedLoop extends WorkSource {
+  readonly site: Site;
+  private readonly unshared: PrivateRanges;
+  private readonly runner: LoopRunner;
+  private readonly offered: Slice[] = [];
+  private readonly stolen: Slice[] = [];
+  private lastSize = 0;
+
+  constructor(private readonly work: Slicing) {
+    super(currentScope());
+    this.site = siteOf(work.body);
+    this.unshared = new PrivateRanges(work.count);
+    this.runner = new LoopRunner(this, this.unshared, work.firstIndex, 1);
+  }
+
+  get backlog(): number {
+    return Math.min(this.unshared.remaining, 1);
+  }
+
+  private get fairSize(): number {
+    return Math.ceil(this.unshared.remaining / (2 * concurrency()));
+  }
+
+  looksSmall(clock: number): boolean {
+    const { runner, site } = this;
+    if (runner.elapsed < site.cost && site.isCheap(this.work.count)) {
+      return clock - runner.grainStarted < site.worth;
+    }
+    const unitTime = runner.elapsed < MEASURABLE_MS ? site.unitTime : runner.unitTime;
+    const isTooLight = site.copyingTime * 2 > unitTime;
+    if (runner.elapsed < MEASURABLE_MS) return isTooLight;
+    if (clock - runner.grainStarted >= site.worth + site.copyingTime * this.fairSize) return false;
+    return isTooLight || this.unshared.remaining * unitTime < 2 * site.worth;
+  }
+
+  override get deservesSecondLook(): boolean {
+    return this.work.count * this.work.weight <= 2 * concurrency() || this.site.isDueForReview;
+  }
+
+  offerNext(): void {
+    const { site, unshared, work } = this;
+    const isFirst = this.lastSize === 0;
+    const limit = isFirst
+      ? Math.ceil(FIRST_SLICE_ITEMS / work.weight)
+      : this.lastSize * SLICE_GROWTH;
+    const size = (this.lastSize = Math.min(this.fairSize, limit));
+    const [from, to] = [unshared.end - size, unshared.end];
+    const [fixedCost, started] = [site.cost, now()];
+    const job = makeJob(this, JobKind.taskWithResult, work.taskFor(from, to), site);
+    const duration = now() - started;
+    if (size * work.weight > FIRST_SLICE_ITEMS) {
+      site.cost = fixedCost;
+      // The first slice also pays for parsing, and so says nothing about its items.
+      if (!isFirst) site.copyingTime = Math.max(0, duration - fixedCost) / size;
+    }
+    try {
+      this.offered.push({ from, to, made: offer(job, this.scheduler) });
+    } catch (error) {
+      release(job);
+      throw error;
+    }
+    unshared.end = from;
+    // A slice is worth far more than a task, so it earns the next one its place ahead.
+    earnCredit(site, size * Math.min(this.runner.unitTime, site.worth));
+  }
+
+  private runRange(from: number, to: number): void {
+    const { runner, unshared, work } = this;
+    [unshared.next, unshared.end] = [from, to];
+    runner.run(driverOfCopy(work.body), workClock(), false);
+  }
+
+  private runOwnPart(): void {
+    this.runRange(0, this.work.count);
+    for (let slice = this.offered.pop(); slice; slice = this.offered.pop()) {
+      if (withdraw(slice.made)) {
+        release(slice.made.job);
+        this.runRange(slice.from, slice.to);
+      } else {
+        this.stolen.push(slice);
+      }
+    }
+  }
+
+  private collect({ from, made }: Slice): void {
+    const blob = words[made.job + RESULT];
+    if (blob !== 0 && !this.shouldSkip()) this.attempt(() => this.work.absorb(from, decode(blob)));
+    release(made.job);
+  }
+
+  run(): void {
+    const { runner, site } = this;
+    const depth = enter(this);
+    try {
+      this.list();
+      try {
+        this.runOwnPart();
+      } catch (error) {
+        abandonAbove(depth);
+        this.fail(error);
+      }
+      this.unlist();
+      for (const slice of this.offered) withdraw(slice.made);
+      join(this.record);
+      for (const slice of [...this.stolen, ...this.offered]) this.collect(slice);
+    } finally {
+      leave(depth);
+    }
+    if (runner.iterationsRun > 0) site.noteInPlace(runner.elapsed, runner.iterationsRun);
+    if (this.stolen.length > 0) site.noteStolen(words[this.record + STOLEN_WORTHILY] > 0);
+    this.close();
+  }
+}
+
+/**
+ * Blocks until every iteration has ended, and then throws the first failure, if any.
+ * @param isCopy the data has already come through the codec
+ */
+export function runSlicedLoop(work: Slicing, isCopy: boolean): void {
+  if (work.count === 0) return;
+  if (!isChecking() || isCopy) return new SlicedLoop(work).run();
+  const result = runInPlace(work.taskFor(0, work.count), true);
+  if (result !== undefined) work.absorb(0, result);
+}

@@ -1,0 +1,127 @@
+/** What every algorithm does with its options, around its real work. */
+import { CancellationTokenSource, TaskCanceledError, capture } from '@concrt/scheduler';
+import type { CancellationOptions, CancellationToken } from '@concrt/scheduler';
+import {
+  TICK_MS,
+  WAS_CANCELED,
+  registerOwnModule,
+  requireFunction,
+  requireOptions,
+  runDetached,
+  startTimer,
+  tokenFrom,
+  underToken,
+  withChore,
+} from '@concrt/scheduler/internal';
+import { requirePartitioner, type Partitioner } from './partitioners';
+import { Progress, type Meter } from './progress';
+
+/**
+ * The options of every algorithm. One that is stopped by its own `token` or `signal` throws
+ * `TaskCanceledError`, and is shielded from the cancellation of any enclosing group.
+ */
+export interface AlgorithmOptions extends CancellationOptions {
+  /** How to cut the work up. The sorts and the reductions choose for themselves. */
+  readonly partitioner?: Partitioner;
+  /**
+   * Called on the calling thread, at most every 10 ms, and once with `total` at the end. If it
+   * throws, the algorithm is stopped and throws that.
+   */
+  readonly onProgress?: (done: number, total: number) => void;
+}
+
+const KEYS = ['partitioner', 'token', 'signal', 'onProgress'];
+
+/** An algorithm whose arguments have been checked. */
+export interface Plan<Result, Raw = Result> {
+  readonly options: AlgorithmOptions | undefined;
+  /** What `onProgress` counts up to. */
+  readonly total: number;
+  /** The work, as a function that can move to another thread. */
+  work(meter: Meter | undefined, isElsewhere: boolean): () => Raw;
+  /** What only the calling thread can do with the work's result. */
+  finish(raw: Raw): Result;
+}
+
+export function vetOptions(
+  options: AlgorithmOptions | undefined,
+  name: string,
+  ...more: string[]
+): void {
+  if (options === undefined) return;
+  requireOptions(options, [...KEYS, ...more], `${name}'s options`);
+  requirePartitioner(options.partitioner);
+  if (options.onProgress !== undefined) requireFunction(options.onProgress, 'onProgress');
+}
+
+export function runUnder<Raw>(token: CancellationToken | undefined, work: () => Raw): Raw {
+  if (token === undefined) return work();
+  const raw = underToken(token, work);
+  if (raw === WAS_CANCELED)
+    throw new TaskCanceledError('The algorithm was canceled before it finished.');
+  return raw;
+}
+
+/** Runs a plan here, and blocks until it is done. */
+export function runPlan<Result, Raw>(plan: Plan<Result, Raw>): Result {
+  const { options } = plan;
+  const token = options && tokenFrom(options);
+  if (!options?.onProgress) return plan.finish(runUnder(token, plan.work(undefined, false)));
+  const progress = new Progress(plan.total, options.onProgress);
+  const work = plan.work(progress.meter, false);
+  const result = plan.finish(runUnder(token, () => withChore(() => progress.report(), work)));
+  progress.finish();
+  return result;
+}
+
+function runElsewhere<Raw>(token: CancellationToken | undefined, body: () => Raw): Promise<Raw> {
+  return runDetached(
+    capture(
+      () => [runUnder, token, body],
+      () => runUnder(token, body),
+    ),
+    '',
+  );
+}
+
+async function runElsewhereReporting<Raw>(
+  token: CancellationToken | undefined,
+  body: () => Raw,
+  progress: Progress,
+): Promise<Raw> {
+  const source = CancellationTokenSource.linked(...(token?.isCancelable() ? [token] : []));
+  const failures: unknown[] = [];
+  const report = () => {
+    try {
+      progress.report();
+      stopTimer = startTimer(TICK_MS, report);
+    } catch (thrown) {
+      failures.push(thrown);
+      source.cancel();
+    }
+  };
+  let stopTimer = startTimer(TICK_MS, report);
+  const [outcome] = await Promise.allSettled([runElsewhere(source.token, body)]);
+  stopTimer();
+  if (outcome.status === 'rejected') failures.push(outcome.reason);
+  if (failures.length > 0 || outcome.status === 'rejected') throw failures[0];
+  return outcome.value;
+}
+
+/** Runs a plan on the workers. Bad arguments reject too. */
+export async function runPlanAsync<Result, Raw>(
+  makePlan: () => Plan<Result, Raw>,
+): Promise<Result> {
+  const plan = makePlan();
+  const token = tokenFrom(plan.options);
+  const onProgress = plan.options?.onProgress;
+  if (!onProgress) return plan.finish(await runElsewhere(token, plan.work(undefined, true)));
+  const progress = new Progress(plan.total, onProgress);
+  const result = plan.finish(
+    await runElsewhereReporting(token, plan.work(progress.meter, true), progress),
+  );
+  progress.finish();
+  return result;
+}
+
+registerOwnModule(__filename);

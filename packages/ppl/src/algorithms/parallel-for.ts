@@ -1,0 +1,97 @@
+import { capture } from '@concrt/scheduler';
+import { admit, requireFunction, requireInteger, runLoop } from '@concrt/scheduler/internal';
+import { iterationCount, runIndexLoop, type IndexBody } from './index-loop';
+import { runPlan, runPlanAsync, vetOptions, type AlgorithmOptions, type Plan } from './options';
+
+type Body = (index: number) => void;
+
+function parse(first: number, last: number, rest: unknown[]) {
+  const hasStep = typeof rest[0] !== 'function' && rest.length > 1;
+  const step = hasStep ? rest[0] : 1;
+  const body = rest[hasStep ? 1 : 0];
+  const options = rest[hasStep ? 2 : 1] as AlgorithmOptions | undefined;
+  requireInteger(first, "parallelFor's first index");
+  requireInteger(last, "parallelFor's last index");
+  requireInteger(step, "parallelFor's step", 1);
+  requireFunction(body, "parallelFor's body");
+  if (typeof options === 'number') {
+    throw new TypeError(`parallelFor's options are ${options}. A step goes before the body.`);
+  }
+  vetOptions(options, 'parallelFor');
+  return { first, last, step, body: body as IndexBody, options };
+}
+
+function planFor({ first, last, step, body, options }: ReturnType<typeof parse>): Plan<void> {
+  admit(body, 'body');
+  const range = [first, last, step];
+  const partitioner = options?.partitioner;
+  return {
+    options,
+    total: iterationCount(first, last, step),
+    work: (meter) =>
+      capture(
+        () => [runIndexLoop, range, body, partitioner, meter],
+        () => runIndexLoop(range, body, partitioner, meter),
+      ),
+    finish() {},
+  };
+}
+
+/**
+ * Calls `body` for each whole number from `first` up to, but not including, `last`, on every core
+ * and in no fixed order. C++ `parallel_for`. An empty or reversed range does nothing.
+ *
+ * Blocks until every call has ended; the calling thread takes part. If a call throws, the
+ * iterations not yet started are dropped and one of the errors is rethrown. If an enclosing group
+ * is canceled, they are dropped too and the calling task is unwound.
+ * @throws TypeError if an argument has the wrong type, or `body` is async
+ * @throws RangeError if a bound is not a safe integer
+ * @throws CaptureWriteError if `body` writes to something that is not shared
+ * @throws CaptureError if `body` uses something that cannot move to another thread
+ * @throws TaskCanceledError if the token or the signal in `options` stopped it
+ */
+export function parallelFor(
+  first: number,
+  last: number,
+  body: Body,
+  options?: AlgorithmOptions,
+): void;
+/**
+ * The same for `first`, `first + step` and so on. Blocks, throws and is canceled in the same way.
+ * @throws RangeError also if `step` is below 1, even when the range is empty
+ */
+export function parallelFor(
+  first: number,
+  last: number,
+  step: number,
+  body: Body,
+  options?: AlgorithmOptions,
+): void;
+export function parallelFor(first: number, last: number, ...rest: unknown[]): void {
+  const loop = parse(first, last, rest);
+  if (loop.options) runPlan(planFor(loop));
+  else runLoop(first, last, loop.step, loop.body);
+}
+
+/**
+ * `parallelFor` on the workers alone, so that this thread's event loop stays free. The captures are
+ * copied at the call. It rejects with what `parallelFor` would throw, and only its own `token` or
+ * `signal` cancels it.
+ */
+export function parallelForAsync(
+  first: number,
+  last: number,
+  body: Body,
+  options?: AlgorithmOptions,
+): Promise<void>;
+/** The same with a step. */
+export function parallelForAsync(
+  first: number,
+  last: number,
+  step: number,
+  body: Body,
+  options?: AlgorithmOptions,
+): Promise<void>;
+export function parallelForAsync(first: number, last: number, ...rest: unknown[]): Promise<void> {
+  return runPlanAsync(() => planFor(parse(first, last, rest)));
+}

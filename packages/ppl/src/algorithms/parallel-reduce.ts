@@ -1,0 +1,160 @@
+import { capture } from '@concrt/scheduler';
+import {
+  admit,
+  clone,
+  concurrency,
+  isShared,
+  registerOwnModule,
+  requireFunction,
+  runLoop,
+  wrap,
+} from '@concrt/scheduler/internal';
+import { Combinable } from '../containers/combinable';
+import { partOf, requireList, type MutableList } from './lists';
+import { runPlan, runPlanAsync, vetOptions, type AlgorithmOptions, type Plan } from './options';
+import { chunkStart, type Chunks } from './partitioners';
+import { tally, type Meter } from './progress';
+import { sweepChunks } from './sweep';
+
+type List = MutableList<unknown>;
+type Merge<Value> = (left: Value, right: Value) => Value;
+type FoldSlice = (slice: List, identity: unknown) => unknown;
+
+/** Many slices balance well. But where each ends in a large value, merging them is the cost. */
+const SLICES_PER_PROCESSOR = { primitive: 64, object: 4 };
+
+const FOLD_ITEMS = `(slice, total) => {
+  for (let index = 0; index < slice.length; index++) total = body(total, slice[index]);
+  return total;
+}`;
+const FROM_IDENTITY = `(slice) => { return body(slice, clone(identity, 'identity')); }`;
+const FOLD_SHARED = `(chunk) => {
+  const [from, to] = [chunkStart(chunks, chunk), chunkStart(chunks, chunk + 1)];
+  const total = body(partOf(items, from, to));
+  totals.local().value.push([chunk, total]);
+  tally(meter, to - from);
+  return total;
+}`;
+
+const add = (left: number, right: number): number => left + right;
+export const makeList = (): [number, unknown][] => [];
+
+/** Shared items need no slicing, so the function is copied once however many chunks there are. */
+function foldShared(
+  body: (slice: List) => unknown,
+  items: List,
+  chunks: Chunks,
+  meter?: Meter,
+): unknown[] {
+  const totals = new Combinable(makeList);
+  const variables = { body, items, chunks, totals, meter, chunkStart, partOf, tally };
+  runLoop(0, chunks.count, 1, wrap(FOLD_SHARED, body, variables));
+  const inOrder = new Array<unknown>(chunks.count);
+  totals.combineEach((list) => list.forEach(([chunk, total]) => (inOrder[chunk] = total)));
+  return inOrder;
+}
+
+export function reduce(
+  items: List,
+  identity: unknown,
+  fold: FoldSlice,
+  merge: Merge<unknown>,
+  meter?: Meter,
+): unknown {
+  if (items.length === 0) return clone(identity, 'identity');
+  const perProcessor = SLICES_PER_PROCESSOR[typeof identity === 'object' ? 'object' : 'primitive'];
+  const chunks = {
+    count: Math.min(items.length, perProcessor * concurrency()),
+    total: items.length,
+  };
+  const body = wrap<(slice: List) => unknown>(FROM_IDENTITY, fold, { body: fold, identity, clone });
+  const totals = (isShared(items) ? foldShared : sweepChunks)(body, items, chunks, meter);
+  return totals.reduce((left, right) => merge(left, right));
+}
+
+function planFor([items, identity, ...rest]: unknown[]): Plan<unknown> {
+  requireList(items, "parallelReduce's items");
+  const hasFold = typeof rest[1] === 'function';
+  const hasOnlyOptions = typeof rest[0] === 'object' && rest[0] !== null;
+  const given = hasFold ? rest.shift() : undefined;
+  const [operation = add, options] = (hasOnlyOptions ? [undefined, ...rest] : rest) as [
+    unknown,
+    AlgorithmOptions?,
+  ];
+  requireFunction(operation, "parallelReduce's operation");
+  if (hasFold) requireFunction(given, "parallelReduce's function for a slice");
+  vetOptions(options, 'parallelReduce');
+  const merge = operation as Merge<unknown>;
+  for (const fn of hasFold ? [given as FoldSlice, merge] : [merge]) admit(fn, 'body');
+  const fold = hasFold ? (given as FoldSlice) : wrap<FoldSlice>(FOLD_ITEMS, merge, { body: merge });
+  return {
+    options,
+    total: items.length,
+    work: (meter) =>
+      capture(
+        () => [reduce, items, identity, fold, merge, meter],
+        () => reduce(items, identity, fold, merge, meter),
+      ),
+    finish: (total) => total,
+  };
+}
+
+/** Keeps the total's type as wide as the items': `0` is a number, and not the literal. */
+type Widened<Value> = Value extends number
+  ? number
+  : Value extends string
+    ? string
+    : Value extends bigint
+      ? bigint
+      : Value extends boolean
+        ? boolean
+        : Value;
+
+/**
+ * Folds a list on every core, keeping its order. C++ `parallel_reduce`. `merge` must be associative
+ * but need not be commutative; the default is `+`. Each slice starts from its own copy of
+ * `identity`, so that must change nothing when merged. An empty list gives the identity.
+ *
+ * Blocks, throws and is canceled as `parallelFor` does.
+ */
+export function parallelReduce<Item>(
+  items: ArrayLike<Item>,
+  identity: NoInfer<Widened<Item>>,
+  merge?: Merge<Widened<Item>>,
+  options?: AlgorithmOptions,
+): Widened<Item>;
+/**
+ * The same where the total is of another type than the items. `foldSlice` gets a slice and its own
+ * copy of `identity`, which it may change, and `merge` joins neighbouring totals.
+ */
+export function parallelReduce<Items extends ArrayLike<unknown>, Total>(
+  items: Items,
+  identity: Total,
+  foldSlice: (slice: Items, total: Total) => Total,
+  merge: Merge<Total>,
+  options?: AlgorithmOptions,
+): Total;
+export function parallelReduce(...args: unknown[]): unknown {
+  return runPlan(planFor(args));
+}
+
+/** `parallelReduce` on the workers alone. Items that are not shared are copied at the call. */
+export function parallelReduceAsync<Item>(
+  items: ArrayLike<Item>,
+  identity: NoInfer<Widened<Item>>,
+  merge?: Merge<Widened<Item>>,
+  options?: AlgorithmOptions,
+): Promise<Widened<Item>>;
+/** The same where the total is of another type than the items. */
+export function parallelReduceAsync<Items extends ArrayLike<unknown>, Total>(
+  items: Items,
+  identity: Total,
+  foldSlice: (slice: Items, total: Total) => Total,
+  merge: Merge<Total>,
+  options?: AlgorithmOptions,
+): Promise<Total>;
+export function parallelReduceAsync(...args: unknown[]): Promise<unknown> {
+  return runPlanAsync(() => planFor(args));
+}
+
+registerOwnModule(__filename);

@@ -1,0 +1,44 @@
+/** Counts finished items across threads, for `onProgress`. */
+import { sharedArray } from '@concrt/scheduler';
+import {
+  MAX_CONTEXTS,
+  contextCount,
+  currentContextId,
+  registerOwnModule,
+} from '@concrt/scheduler/internal';
+
+/** A count for each context, a cache line apart. Only that context writes it. */
+export type Meter = Float64Array;
+
+const STRIDE = 8;
+const OWN = currentContextId() * STRIDE;
+
+export function tally(meter: Meter | undefined, count: number): void {
+  if (meter) meter[OWN] += count;
+}
+
+/** Reports on the calling thread: only when the count has changed, and the total only at the end. */
+export class Progress {
+  readonly meter: Meter = sharedArray(Float64Array, MAX_CONTEXTS * STRIDE);
+  private reported = 0;
+
+  constructor(
+    private readonly total: number,
+    private readonly onProgress: (done: number, total: number) => void,
+  ) {}
+
+  report(): void {
+    let done = 0;
+    for (let context = contextCount() - 1; context >= 0; context--)
+      done += this.meter[context * STRIDE];
+    done = Math.floor(done);
+    if (done > this.reported && done < this.total)
+      this.onProgress((this.reported = done), this.total);
+  }
+
+  finish(): void {
+    this.onProgress(this.total, this.total);
+  }
+}
+
+registerOwnModule(__filename);

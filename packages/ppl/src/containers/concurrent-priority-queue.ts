@@ -1,0 +1,145 @@
+import {
+  Handle,
+  MUTEX_WORDS,
+  allocate,
+  decode,
+  describeValue,
+  encode,
+  release,
+  requireFunction,
+  retain,
+  shareByRecord,
+  withMutex,
+  words,
+} from '@concrt/scheduler/internal';
+import type { Comparator } from '../sorting/sorts';
+import { SEGMENTS, consumeAll, requireRoom, slotAt } from './slots';
+
+/** A binary heap in the slots. It and its size change only under the mutex. */
+const SIZE = SEGMENTS;
+const MUTEX = SIZE + 1;
+
+type AnyComparator = Comparator<unknown>;
+
+const comparators = new WeakMap<object, AnyComparator | undefined>();
+const madeHere = new WeakSet<object>();
+
+const naturally: AnyComparator = (left, right) =>
+  (left as number) < (right as number) ? -1 : Number((left as number) > (right as number));
+
+function locked<Result>(queue: Handle, action: (record: number) => Result): Result {
+  return withMutex('a container', queue, MUTEX, () => action(queue.record));
+}
+
+/** Puts a blob in the last place of a path, and moves the others each one place towards its start. */
+function shiftAlong(record: number, path: readonly number[], blob: number): void {
+  for (const index of path.toReversed())
+    blob = Atomics.exchange(words, slotAt(record, index), blob);
+}
+
+/**
+ * A queue that gives its largest value first. C++ `concurrent_priority_queue`. Shareable. It holds
+ * copies, and the order of equal values is not fixed.
+ *
+ * A call blocks only behind another thread's, and cancellation does not interrupt that. If the
+ * comparator throws, the call throws that and the queue is as it was.
+ */
+export class ConcurrentPriorityQueue<Value> extends Handle implements Iterable<Value> {
+  static {
+    shareByRecord(ConcurrentPriorityQueue, {
+      cargoOf: (queue) => comparators.get(queue),
+      receiveCargo(queue, compare) {
+        if (!madeHere.has(queue)) comparators.set(queue, compare as AnyComparator | undefined);
+      },
+    });
+  }
+
+  /**
+   * @param compare as for a sort; it moves as work functions do. The default is `<`
+   * @throws TypeError if it is not a function
+   */
+  constructor(compare?: Comparator<Value>) {
+    if (compare !== undefined) requireFunction(compare, "ConcurrentPriorityQueue's comparator");
+    super(allocate(MUTEX + MUTEX_WORDS, SEGMENTS));
+    comparators.set(this, compare as AnyComparator | undefined);
+    madeHere.add(this);
+  }
+
+  /** A snapshot. C++ `size`. */
+  get size(): number {
+    return Atomics.load(words, this.record + SIZE);
+  }
+
+  /** A snapshot. C++ `empty`. */
+  empty(): boolean {
+    return this.size === 0;
+  }
+
+  /**
+   * C++ `push`.
+   * @throws CaptureError if the value cannot be copied
+   * @throws TypeError if there is no comparator, and `<` cannot place the value
+   */
+  push(value: Value): void {
+    const compare = comparators.get(this) ?? naturally;
+    if (
+      compare === naturally &&
+      (typeof value === 'object' || value !== value || value === undefined)
+    ) {
+      throw new TypeError(
+        `A ConcurrentPriorityQueue needs a comparator to hold ${describeValue(value)}.`,
+      );
+    }
+    const blob = encode(value, "a ConcurrentPriorityQueue's value");
+    try {
+      locked(this, (record) => {
+        const path = [words[record + SIZE]];
+        requireRoom(path[0] + 1, 'A ConcurrentPriorityQueue');
+        slotAt(record, path[0]);
+        // Every comparison comes before any move.
+        for (let at = path[0]; at > 0; path.push(at)) {
+          at = (at - 1) >> 1;
+          if (!(compare(decode(words[slotAt(record, at)]), value) < 0)) break;
+        }
+        shiftAlong(record, path, retain(blob));
+        Atomics.add(words, record + SIZE, 1);
+      });
+    } finally {
+      release(blob);
+    }
+  }
+
+  /** Removes the largest value, or returns undefined if there is none. C++ `try_pop`. */
+  tryPop(): Value | undefined {
+    const compare = comparators.get(this) ?? naturally;
+    return locked(this, (record) => {
+      const last = words[record + SIZE] - 1;
+      if (last < 0) return undefined;
+      const valueAt = (index: number) => decode(words[slotAt(record, index)]);
+      const [largest, sinking, top] = [valueAt(0), valueAt(last), words[slotAt(record, 0)]];
+      const path = [0];
+      for (let child = 1; child < last; child = 2 * child + 1) {
+        let larger = valueAt(child);
+        const sibling = child + 1 < last ? valueAt(child + 1) : undefined;
+        if (child + 1 < last && compare(larger, sibling) < 0)
+          [larger, child] = [sibling, child + 1];
+        if (!(compare(sinking, larger) < 0)) break;
+        path.push(child);
+      }
+      const moved = Atomics.exchange(words, slotAt(record, last), 0);
+      if (last > 0) shiftAlong(record, path, moved);
+      Atomics.store(words, record + SIZE, last);
+      release(top);
+      return largest as Value;
+    });
+  }
+
+  /** Goes through a snapshot, largest first, and removes nothing. */
+  [Symbol.iterator](): IterableIterator<Value> {
+    const compare = comparators.get(this) ?? naturally;
+    const blobs = locked(this, (record) =>
+      Array.from({ length: this.size }, (_, index) => retain(words[slotAt(record, index)])),
+    );
+    return (consumeAll(blobs).sort((left, right) => compare(right, left)) as Value[]).values();
+  }
+}

@@ -1,0 +1,213 @@
+import { MissingWaitError, capture } from '@concrt/scheduler';
+import type { CancellationOptions, Location } from '@concrt/scheduler';
+import {
+  Group,
+  admit,
+  affinityOf,
+  registerOwnModule,
+  registerShareable,
+  requireFunction,
+  requireOptions,
+  runDetached,
+  tokenFrom,
+} from '@concrt/scheduler/internal';
+import { TaskHandle, schedule, taskOf } from './task-handle';
+
+/** C++ `task_group_status`: how a wait ended. */
+export type TaskGroupStatus = 'completed' | 'canceled';
+
+/** What a group runs. */
+export type GroupTask = (() => void) | TaskHandle;
+
+/** Waits with none of a subclass's checks. It runs on a worker, for `waitAsync`. */
+export let waitElsewhere: (group: TaskGroupBase) => TaskGroupStatus;
+export let shareGroupClass: (
+  type: new () => TaskGroupBase,
+  adopted?: (group: TaskGroupBase) => void,
+) => void;
+
+/**
+ * What the two kinds of task group have in common. A group made inside a task is canceled along
+ * with that task's own group, unless it has a token or a signal of its own.
+ */
+export abstract class TaskGroupBase {
+  #group: Group;
+  /** The round in which this thread last added a task, until it waits; -1 for none. */
+  #unwaitedRound = -1;
+
+  static {
+    waitElsewhere = (group) => group.#group.wait();
+    shareGroupClass = (type, adopted) =>
+      registerShareable({
+        type,
+        share: (instance) => instance.#group.escapeAs(instance),
+        adopt(record) {
+          const instance = new type();
+          instance.#group = new Group(undefined, record);
+          instance.#group.adoptAs(instance);
+          adopted?.(instance);
+          return instance;
+        },
+      });
+  }
+
+  /**
+   * Makes an empty group. Does not block.
+   * @throws TypeError for bad options
+   */
+  constructor(options?: CancellationOptions) {
+    requireOptions(options, ['token', 'signal'], "A task group's options");
+    this.#group = new Group(options && tokenFrom(options));
+  }
+
+  /**
+   * Calls `use` with a new group, and sees that no task outlives the call: the C++ destructor. If
+   * `use` throws, the group is canceled and waited for, which blocks, and the error is rethrown.
+   * @throws MissingWaitError, after the same, if `use` returns with tasks that it did not wait for
+   */
+  static scope<Kind extends TaskGroupBase, Result>(
+    this: new (options?: CancellationOptions) => Kind,
+    use: (group: Kind) => Result,
+    options?: CancellationOptions,
+  ): Result {
+    requireFunction(use, "scope's argument");
+    const group = new this(options);
+    let result: Result;
+    try {
+      result = use(group);
+    } catch (error) {
+      group.#abandon();
+      throw error;
+    }
+    group[Symbol.dispose]();
+    return result;
+  }
+
+  /** Throws if this kind of group does not allow the step now. */
+  protected abstract beforeStep(step: 'run' | 'wait'): void;
+  protected abstract afterWait(): void;
+
+  #accept(task: GroupTask): () => void {
+    const work = typeof task !== 'function' && task instanceof TaskHandle ? taskOf(task) : task;
+    requireFunction(work, "A group's task");
+    if (work !== task) admit(work, 'task');
+    this.beforeStep('run');
+    if (work !== task) schedule(task as TaskHandle, this.#group.escapeAs(this));
+    return work;
+  }
+
+  #waiting<Status>(wait: () => Status): Status {
+    this.beforeStep('wait');
+    try {
+      return wait();
+    } finally {
+      this.#unwaitedRound = -1;
+      this.afterWait();
+    }
+  }
+
+  /** Cancels and waits for the tasks that nobody waited for. Says whether there were any. */
+  #abandon(): boolean {
+    if (this.#unwaitedRound !== this.#group.round) return false;
+    this.cancel();
+    try {
+      this.#group.wait();
+    } catch {
+      // The caller has a more telling error to report.
+    }
+    this.#unwaitedRound = -1;
+    this.afterWait();
+    return true;
+  }
+
+  /**
+   * Adds a task, which may start at any moment from now until the wait. C++ `task_group::run`.
+   * Leave what it captures unchanged until then.
+   *
+   * Does not block. What the task throws, a `CaptureError` included, cancels the group and is
+   * rethrown by the wait. In a canceled group the task never starts.
+   * @param location the thread to prefer, if it is free
+   * @throws TypeError if `task` is not a function or a handle, or is async
+   * @throws CaptureWriteError if the source of `task` writes to something that is not shared
+   * @throws InvalidMultipleSchedulingError if the handle is in a group already
+   */
+  run(task: GroupTask, location?: Location): void {
+    const affinity = location === undefined ? 0 : affinityOf(location);
+    const work = this.#accept(task);
+    if (affinity === 0) this.#group.run(work);
+    else this.#group.runAt(work, affinity);
+    if (this.#group.backlog <= 1 || this.#unwaitedRound < 0)
+      this.#unwaitedRound = this.#group.round;
+  }
+
+  /**
+   * Runs a task of the group on the calling thread, and then waits.
+   * C++ `task_group::run_and_wait`. Blocks, throws and is canceled as `run` and `wait` are.
+   */
+  runAndWait(task: GroupTask): TaskGroupStatus {
+    const work = this.#accept(task);
+    admit(work, 'task');
+    return this.#waiting(() => this.#group.runAndWait(work));
+  }
+
+  /** `run` and then `waitAsync`, so the task too runs on a worker. */
+  async runAndWaitAsync(task: GroupTask): Promise<TaskGroupStatus> {
+    this.run(task);
+    return this.waitAsync();
+  }
+
+  /**
+   * Blocks until no task of the group is left or running, and helps with them meanwhile.
+   * C++ `task_group::wait`. If the caller's own group is being canceled, the caller is unwound.
+   * @returns `'canceled'` if the group was canceled, and `'completed'` otherwise
+   * @throws one of the values that its tasks threw, if any did
+   * @throws InvalidOperationError if called from one of the group's own tasks
+   */
+  wait(): TaskGroupStatus {
+    return this.#waiting(() => this.#group.wait());
+  }
+
+  /** `wait` as a promise. The workers run every task, and this thread's event loop stays free. */
+  async waitAsync(): Promise<TaskGroupStatus> {
+    return this.#waiting(() => runDetached(waiterFor(this), ''));
+  }
+
+  /**
+   * Drops the tasks that have not started, here and in the groups and loops inside, until the next
+   * wait. C++ `task_group::cancel`. A running task goes on until it returns, makes a parallel call
+   * or blocks. Does not block or throw.
+   */
+  cancel(): void {
+    this.#group.cancel();
+  }
+
+  /**
+   * Whether this group, or one that encloses it, is being canceled.
+   * C++ `task_group::is_canceling`. Does not block or throw.
+   */
+  isCanceling(): boolean {
+    return this.#group.isCanceling();
+  }
+
+  /**
+   * Ends a `using` block. Tasks that were not waited for are canceled and waited for, which blocks.
+   * @throws MissingWaitError if there were any. JavaScript does not say whether the block is ending
+   * by a throw, so then both errors arrive, in a `SuppressedError`; `scope` has no such drawback.
+   */
+  [Symbol.dispose](): void {
+    if (!this.#abandon()) return;
+    throw new MissingWaitError(
+      'The task group was left with tasks that nobody waited for, so they were canceled. Call wait().',
+    );
+  }
+}
+
+function waiterFor(group: TaskGroupBase): () => TaskGroupStatus {
+  const wait = waitElsewhere;
+  return capture(
+    () => [wait, group],
+    () => wait(group),
+  );
+}
+
+registerOwnModule(__filename);

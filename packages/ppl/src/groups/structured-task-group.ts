@@ -1,0 +1,52 @@
+import { InvalidOperationError } from '@concrt/scheduler';
+import { currentScope } from '@concrt/scheduler/internal';
+import { TaskGroupBase, shareGroupClass } from './group-base';
+
+/** For each running task, and for none, the structured groups that have tasks, innermost last. */
+const openGroups = new WeakMap<object, StructuredTaskGroup[]>();
+const OUTSIDE_ANY_TASK = {};
+
+function misuse(what: string): InvalidOperationError {
+  return new InvalidOperationError(`A StructuredTaskGroup ${what}. A TaskGroup has no such limit.`);
+}
+
+/**
+ * A task group for one strictly nested fork and join. C++ `structured_task_group`. Its tasks can
+ * capture it to call `cancel` and `isCanceling`.
+ *
+ * Where C++ leaves misuse undefined, `run` and the waits throw `InvalidOperationError`: from any
+ * task but the one that made it, after it has been waited for, or while a group that was given
+ * tasks later has not been.
+ */
+export class StructuredTaskGroup extends TaskGroupBase {
+  /** The scope that it was made in; undefined on other threads. */
+  #creator: object | undefined = currentScope() ?? OUTSIDE_ANY_TASK;
+  #stage: 'new' | 'open' | 'spent' = 'new';
+
+  static {
+    shareGroupClass(
+      StructuredTaskGroup,
+      (group) => ((group as StructuredTaskGroup).#creator = undefined),
+    );
+  }
+
+  protected beforeStep(step: 'run' | 'wait'): void {
+    const creator = currentScope() ?? OUTSIDE_ANY_TASK;
+    if (creator !== this.#creator)
+      throw misuse('takes tasks and waits only from the task that made it');
+    if (this.#stage === 'spent') throw misuse('cannot be used again after its wait');
+    const open = openGroups.get(creator) ?? [];
+    if (this.#stage === 'open' && open.at(-1) !== this) {
+      throw misuse('cannot be used until the one that was begun inside it has been waited for');
+    }
+    if (this.#stage === 'open' || step === 'wait') return;
+    this.#stage = 'open';
+    openGroups.set(creator, open).get(creator)!.push(this);
+  }
+
+  protected afterWait(): void {
+    const open = openGroups.get(this.#creator!);
+    if (this.#stage === 'open') open!.splice(open!.lastIndexOf(this), 1);
+    this.#stage = 'spent';
+  }
+}

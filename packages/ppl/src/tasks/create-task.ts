@@ -1,0 +1,135 @@
+import {
+  CancellationToken,
+  CancellationTokenSource,
+  InvalidOperationError,
+  TaskCanceledError,
+} from '@concrt/scheduler';
+import {
+  describeValue,
+  futures,
+  handleFor,
+  isCurrentScopeCanceling,
+  requireInstance,
+} from '@concrt/scheduler/internal';
+import { Task, blankTask, taskWithBody, type TaskOptions, type TaskResult } from './task';
+import { TaskCompletionEvent } from './task-completion-event';
+
+/** The type of a task's value. */
+export type ValueOf<Pending> = Pending extends Task<infer Value> ? Value : never;
+
+/**
+ * Starts a task on a worker, or makes one that a `TaskCompletionEvent` completes.
+ * C++ `create_task`. The body's captures are copied now. It may be async, or return another task,
+ * and the task then ends when that does.
+ *
+ * Does not block. If the token is canceled before the body starts, the body never runs. No
+ * enclosing group or task cancels it.
+ * @throws TypeError for bad arguments
+ * @throws CaptureError if the body cannot move to another thread, or writes to a copy
+ */
+export function createTask<Value>(
+  body: (() => TaskResult<Value>) | TaskCompletionEvent<Value>,
+  options?: TaskOptions,
+): Task<Value> {
+  if (body instanceof TaskCompletionEvent) {
+    const task = blankTask<Value>(options);
+    const { copy, copyUnlessCanceled } = futures.Reaction;
+    futures.follow(body, task, futures.tokenOf(task) === 0 ? copy : copyUnlessCanceled);
+    return task;
+  }
+  const task = taskWithBody<Value>(body, body, options);
+  futures.start(task);
+  return task;
+}
+
+/**
+ * A task that has completed with a copy of the value. C++ `task_from_result`. Does not block.
+ * @throws CaptureError if the value cannot be copied
+ */
+export function taskFromResult<Value = void>(value?: Value, options?: TaskOptions): Task<Value> {
+  const task = blankTask<Value>(options);
+  futures.resolve(task, value);
+  return task;
+}
+
+/** A task that has failed. C++ `task_from_exception`. Does not block or throw. */
+export function taskFromException<Value = never>(
+  error: unknown,
+  options?: TaskOptions,
+): Task<Value> {
+  const task = blankTask<Value>(options);
+  futures.reject(task, error);
+  return task;
+}
+
+function listOf(tasks: Iterable<Task<unknown>>, name: string): Task<unknown>[] {
+  if (typeof tasks?.[Symbol.iterator] !== 'function') {
+    throw new TypeError(`${name} needs a list of tasks, but got ${describeValue(tasks)}.`);
+  }
+  const list = [...tasks];
+  list.forEach((task, index) => requireInstance(task, Task, `${name}'s tasks[${index}]`));
+  return list;
+}
+
+/** A token that any of the tasks' tokens cancels, if they have any. */
+function followAll(tasks: readonly Task<unknown>[]): CancellationToken | undefined {
+  const records = new Set(tasks.map(futures.tokenOf).filter((record) => record !== 0));
+  const tokens = [...records]
+    .map((record) => handleFor(CancellationToken, record))
+    .filter((token) => token.isCancelable());
+  return tokens.length > 1 ? CancellationTokenSource.linked(...tokens).token : tokens[0];
+}
+
+/**
+ * A task for the values of all the tasks, in their order. C++ `when_all`. If one fails or is
+ * canceled, it ends the same way at once, and the others go on. With no token of its own, it passes
+ * all of theirs on to its continuations. Does not block.
+ * @throws TypeError if `tasks` is not a list of tasks
+ */
+export function whenAll<const Tasks extends readonly Task<unknown>[]>(
+  tasks: Tasks,
+  options?: TaskOptions,
+): Task<{ -readonly [Index in keyof Tasks]: ValueOf<Tasks[Index]> }>;
+/** The same for any iterable. */
+export function whenAll<Value>(tasks: Iterable<Task<Value>>, options?: TaskOptions): Task<Value[]>;
+export function whenAll(tasks: Iterable<Task<unknown>>, options?: TaskOptions): Task<unknown> {
+  const list = listOf(tasks, 'whenAll');
+  const inherited = followAll(list);
+  const all = blankTask(options, inherited);
+  futures.gather(list, all, 'all');
+  return all;
+}
+
+/**
+ * A task for the first of the tasks to succeed, like `Promise.any`. C++ `when_any`. If none does,
+ * it throws one of their errors, or else is canceled. With no token of its own, it passes the
+ * winner's on to its continuations. The others go on. Does not block.
+ * @throws InvalidOperationError if there are no tasks; TypeError if `tasks` is not a list of them
+ */
+export function whenAny<Pending extends Task<unknown>>(
+  tasks: Iterable<Pending>,
+  options?: TaskOptions,
+): Task<{ value: ValueOf<Pending>; index: number }> {
+  const list = listOf(tasks, 'whenAny');
+  if (list.length === 0)
+    throw new InvalidOperationError('whenAny would never end. Give it at least one task.');
+  const any = blankTask<{ value: ValueOf<Pending>; index: number }>(options);
+  futures.gather(list, any, 'any');
+  return any;
+}
+
+/**
+ * Ends the calling task as canceled, with or without a token. C++ `cancel_current_task`.
+ * @throws TaskCanceledError, always: let it pass
+ */
+export function cancelCurrentTask(): never {
+  throw new TaskCanceledError('The task canceled itself.');
+}
+
+/**
+ * Whether the calling task's token has been canceled; false outside any task.
+ * C++ `is_task_cancellation_requested`. Does not block or throw.
+ */
+export function isTaskCancellationRequested(): boolean {
+  return isCurrentScopeCanceling();
+}

@@ -44,6 +44,18 @@ export { trackResult, type ThreadResult } from './scheduling/thread-results';
 export { TICK_MS } from './scheduling/ticker';
 export { tokenFrom } from './sync/cancellation-token';
 export { MUTEX_WORDS, withMutex } from './sync/mutex';
+export { analyseText } from './closure/analysis';
+export { writeError } from './closure/refusal';
+export type { Copy } from './marshal/copy';
+export { decodeWork } from './marshal/decoder';
+export { objectFor } from './memory/handles';
+export { sharedClock } from './platform/host';
+export { canSpin } from './pool/parking';
+export { QUEUE_WORDS, signalAll } from './pool/wait-queue';
+export { block, blockAsync, conditionWait, type Wait } from './scheduling/blocking';
+export { usingCopy } from './scheduling/checked-run';
+export { reportUnobserved } from './scheduling/detached';
+export { runInBackground } from './tasks/background';
 export * as futures from './tasks/futures';
 
 registerOwnModule(__filename);

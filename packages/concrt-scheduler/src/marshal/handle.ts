@@ -35,15 +35,15 @@ export function handleFor<Instance extends object>(
   let instance = objectFor(record);
   if (instance === undefined) {
     instance = sharingFor(type.prototype)!.adopt(record);
-    bindHandle(retain(record), instance);
+    if (objectFor(record) === undefined) bindHandle(retain(record), instance);
   }
   return instance as Instance;
 }
 
-const inUse: Handle[] = [];
+const inUse: object[] = [];
 
 /** Runs an action that uses a handle's record, but not the handle, and that may collect garbage. */
-export function keepingAlive<Result>(handle: Handle, action: () => Result): Result {
+export function keepingAlive<Result>(handle: object, action: () => Result): Result {
   inUse.push(handle);
   try {
     return action();

@@ -4,21 +4,31 @@ export interface Sharing<Instance extends object> {
   readonly type: { readonly prototype: Instance };
   /** The instance's record. The first call makes it, and binds the handle. */
   share(instance: Instance): number;
-  /** Makes this thread's instance for a record from elsewhere. The caller binds the handle. */
+  /** Makes this thread's instance for a record from elsewhere. The caller binds it, unless this has. */
   adopt(record: number): Instance;
   /** A value that is copied along with the instance, each time it moves. */
   cargoOf?(instance: Instance): unknown;
   receiveCargo?(instance: Instance, cargo: unknown): void;
   /** A property whose getter gives out a copy, so that a write through it would be lost. */
   readonly copiedOut?: string;
+  /** Users' subclasses are shared too. `share` and `adopt` must then see to their fields. */
+  readonly isExtensible?: boolean;
 }
 
 const sharings = new Map<unknown, Sharing<object>>();
+const extensible: Sharing<object>[] = [];
 
 export function registerShareable<Instance extends object>(sharing: Sharing<Instance>): void {
   sharings.set(sharing.type.prototype, sharing);
+  if (sharing.isExtensible) extensible.push(sharing);
 }
 
 export function sharingFor(prototype: unknown): Sharing<object> | undefined {
-  return sharings.get(prototype);
+  const exact = sharings.get(prototype);
+  return (
+    exact ??
+    extensible.find(({ type }) =>
+      Object.prototype.isPrototypeOf.call(type.prototype, prototype as object),
+    )
+  );
 }

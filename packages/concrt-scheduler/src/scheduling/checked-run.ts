@@ -20,9 +20,14 @@ export function withCopy<Fn, Result>(
   use: (fn: Fn, copy: Copy) => Result,
 ): Result {
   const copy = decodeWork(blob, label);
+  return usingCopy(copy, () => use(copy.value as Fn, copy));
+}
+
+/** Runs code of a copy, so that what it decodes is of the copy's classes, and then checks the copy. */
+export function usingCopy<Result>(copy: Copy, use: () => Result): Result {
   borrowedClasses.push(copy.classes);
   try {
-    const result = use(copy.value as Fn, copy);
+    const result = use();
     copy.verify();
     return result;
   } catch (error) {

@@ -1,0 +1,26 @@
+import type { Message, MessageStatus } from '../core/message';
+import type { MessageSource } from '../core/protocol';
+import { TargetBlock } from '../core/target-block';
+import { enqueue, workFrom, type StageOptions, type Work } from './stage';
+
+/**
+ * Runs a function on each message, one at a time and in order, on a worker. C++ `call`. Shareable.
+ * Sending never blocks, and nothing cancels the function.
+ *
+ * The function may be async. Its captures are copied when the block is first used. What it throws
+ * becomes an unhandled rejection, and the block goes on with the next message.
+ */
+export class Call<Value> extends TargetBlock<Value> {
+  protected readonly work: Work;
+
+  /** @throws TypeError for bad arguments; CaptureWriteError if a function writes to a copy */
+  constructor(body: (value: Value) => unknown, options?: StageOptions<Value>) {
+    const work = workFrom('Call', body, options);
+    super({ filter: options?.filter });
+    this.work = work;
+  }
+
+  protected propagateMessage(message: Message<Value>, source: MessageSource<Value>): MessageStatus {
+    return enqueue(this, message, source);
+  }
+}

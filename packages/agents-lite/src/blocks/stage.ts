@@ -1,0 +1,148 @@
+/**
+ * What `Call` and `Transformer` have in common: a function that is run on each message in turn.
+ *
+ * Messages wait in the block's incoming ring. Whoever adds one while `IS_ACTIVE` is clear sets it
+ * and starts a task, which clears it on finding the ring empty. Both do so under the block's lock,
+ * so exactly one task runs while there are messages.
+ */
+import { Scheduler, capture } from '@concrt/scheduler';
+import {
+  admit,
+  runInBackground,
+  futures,
+  registerOwnModule,
+  reportUnobserved,
+} from '@concrt/scheduler/internal';
+import { requireFunction, requireInstance, sharedClock, words } from '@concrt/scheduler/internal';
+import { locked, perBlock, recordOf, type Block } from '../core/block';
+import { STATE } from '../core/entity';
+import { IN_RING, IN_STATE, OWN_WORDS } from '../core/layout';
+import type { Envelope, Message, MessageStatus } from '../core/message';
+import type { FilterOptions, MessageSource, Target } from '../core/protocol';
+import { Ring } from '../core/ring';
+import { filterFrom } from '../core/targets';
+
+const IS_ACTIVE = OWN_WORDS;
+/** After this long a task makes way for others, and queues another to go on. */
+const SLICE_MS = 20;
+const MESSAGES_PER_CLOCK_READ = 16;
+
+/** The options of a block that runs a function. */
+export interface StageOptions<Value> extends FilterOptions<Value> {
+  /** Where the function runs. The default is the current scheduler of whoever sends. */
+  readonly scheduler?: Scheduler;
+}
+
+type Body = (value: never) => unknown;
+
+export interface Work {
+  readonly body: Body;
+  readonly scheduler: Scheduler | undefined;
+}
+
+export const EMIT = Symbol('emit');
+
+type Stage = Block & { [EMIT]?(result: unknown): void };
+
+const inboxOf = perBlock(
+  (stage: Block) => new Ring(recordOf(stage) + IN_RING, recordOf(stage) + IN_STATE),
+);
+
+export function workFrom<Value>(
+  name: string,
+  body: Body,
+  options: StageOptions<Value> | undefined,
+  ...otherKeys: string[]
+): Work {
+  requireFunction(body, `${name}'s function`);
+  filterFrom(options, 'scheduler', ...otherKeys);
+  if (options?.scheduler !== undefined)
+    requireInstance(options.scheduler, Scheduler, 'The scheduler');
+  admit(body, 'body', true);
+  return { body, scheduler: options?.scheduler };
+}
+
+const workOf = (stage: Stage): Work => stage[STATE].copiedFields().work as Work;
+
+function activate(stage: Stage): void {
+  const { body, scheduler } = workOf(stage);
+  const work = capture(
+    () => [drain, stage, body],
+    () => drain(stage, body),
+  );
+  try {
+    runInBackground(work, futures.looksAsync(body), scheduler?.record);
+  } catch (error) {
+    locked(stage, () => (words[recordOf(stage) + IS_ACTIVE] = 0));
+    throw error;
+  }
+}
+
+function nextMessage(stage: Stage): Envelope | undefined {
+  const inbox = inboxOf(stage);
+  return locked(stage, () => {
+    if (inbox.size > 0) return inbox.shift();
+    words[recordOf(stage) + IS_ACTIVE] = 0;
+    return undefined;
+  });
+}
+
+async function finishThenDrain(
+  stage: Stage,
+  body: Body,
+  pending: PromiseLike<unknown>,
+): Promise<void> {
+  for (
+    let next: PromiseLike<unknown> | undefined = pending;
+    next;
+    next = drainUntilPending(stage, body)
+  ) {
+    try {
+      const result = await next;
+      stage[EMIT]?.(result);
+    } catch (thrown) {
+      reportUnobserved(thrown);
+    }
+  }
+}
+
+/** Returns the promise that a message gave, or undefined once this task has no more to do. */
+function drainUntilPending(stage: Stage, body: Body): PromiseLike<unknown> | undefined {
+  const deadline = sharedClock() + SLICE_MS;
+  for (let done = 1, message; (message = nextMessage(stage)); done++) {
+    try {
+      const result = body(message.open() as never);
+      if (result instanceof Promise) return result;
+      stage[EMIT]?.(result);
+    } catch (thrown) {
+      reportUnobserved(thrown);
+    }
+    if (done % MESSAGES_PER_CLOCK_READ === 0 && sharedClock() > deadline)
+      return void activate(stage);
+  }
+  return undefined;
+}
+
+export function drain(stage: Stage, body: Body): Promise<void> | undefined {
+  const pending = drainUntilPending(stage, body);
+  return pending && finishThenDrain(stage, body, pending);
+}
+
+export function enqueue<Value>(
+  stage: Target<Value>,
+  message: Message<Value>,
+  source: MessageSource<Value>,
+): MessageStatus {
+  // A function that cannot travel must be refused before the message is taken.
+  workOf(stage);
+  if (!source.accept(message.id, stage)) return 'missed';
+  const inbox = inboxOf(stage);
+  const wasActive = locked(stage, () => {
+    inbox.insert(inbox.size, 0, message as Envelope);
+    return Atomics.exchange(words, recordOf(stage) + IS_ACTIVE, 1) === 1;
+  });
+  if (!wasActive) activate(stage);
+  return 'accepted';
+}
+
+registerOwnModule(__filename);

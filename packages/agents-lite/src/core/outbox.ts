@@ -1,0 +1,215 @@
+/**
+ * The messages that a source holds, and the offer/reserve/consume protocol over them.
+ *
+ * A block has no thread of its own. Whichever thread changes a source takes its turn at offering:
+ * it shows the front message to each target in link order, holding no lock. A target claims it by
+ * id, which fails if another has been quicker, so each message leaves exactly once. A reservation
+ * stops all offers until it is consumed or released. Receivers are not linked. They take the front
+ * message themselves, once the targets have passed it over.
+ *
+ * A source that keeps its latest message gives every target a copy. Beside each link it notes the
+ * last id that the target took, and it drops a message once there is a newer one to offer.
+ */
+import { BadTargetError, MessageNotFoundError } from '@concrt/scheduler';
+import {
+  CancellationUnwind,
+  reportUnobserved,
+  signalAll,
+  withSpinLock,
+  words,
+} from '@concrt/scheduler/internal';
+import { notePostponed, recordOf, resumptionsOf, type Block } from './block';
+import { BlockList } from './block-list';
+import { KEEPS_LATEST, LAST_ID, LOCK, OFFERING, OUT_RING, OUT_STATE, PASSED_OVER } from './layout';
+import { RECEIVERS, RESERVER, TARGETS } from './layout';
+import type { Envelope, MessageStatus } from './message';
+import { Ring } from './ring';
+import { requestTurn } from './turns';
+
+/** What an outbox needs from its block. */
+export interface OutboxOwner {
+  offerTo(target: Block, message: Envelope): MessageStatus;
+  afterTake(): void;
+}
+
+export class Outbox {
+  readonly record: number;
+  readonly ring: Ring;
+  readonly targets: BlockList<Block>;
+  private readonly offerAll = (): void => this.offerUntilStuck();
+
+  constructor(
+    private readonly block: Block,
+    private readonly owner: OutboxOwner,
+  ) {
+    this.record = recordOf(block);
+    this.ring = new Ring(this.record + OUT_RING, this.record + OUT_STATE);
+    this.targets = new BlockList(this.record, TARGETS);
+  }
+
+  get keepsLatest(): boolean {
+    return words[this.record + KEEPS_LATEST] === 1;
+  }
+
+  /** Changes with each message added. */
+  get lastId(): number {
+    return words[this.record + LAST_ID];
+  }
+
+  locked<Result>(action: () => Result): Result {
+    return withSpinLock(this.record + LOCK, action);
+  }
+
+  /** Adds a message, never ahead of a reserved one. Needs the lock; call `announce` after. */
+  insert(message: Envelope, index = this.ring.size): void {
+    const id = (words[this.record + LAST_ID] = (this.lastId + 1) | 0 || 1);
+    this.ring.insert(Math.max(index, Math.sign(words[this.record + RESERVER])), id, message);
+  }
+
+  add(message: Envelope): void {
+    this.locked(() => this.insert(message));
+    this.announce();
+  }
+
+  /** Call after any change that may let a message move. */
+  announce(): void {
+    if (this.targets.length > 0 || this.keepsLatest)
+      requestTurn(this.record + OFFERING, this.offerAll);
+    if (this.targets.length === 0 || this.keepsLatest) signalAll(this.record + RECEIVERS);
+  }
+
+  private isUnreserved(): boolean {
+    return this.ring.size > 0 && words[this.record + RESERVER] === 0;
+  }
+
+  /** The id of the message that a target could claim now, or 0. Needs the lock. */
+  idFor(target: Block): number {
+    const note = this.targets.noteOf(recordOf(target));
+    if (note === 0 || !this.isUnreserved()) return 0;
+    return this.keepsLatest && words[note] === this.ring.idAt(0) ? 0 : this.ring.idAt(0);
+  }
+
+  private offerOnce(target: Block, message: Envelope): void {
+    for (
+      let isSettled = false;
+      !isSettled && this.locked(() => this.idFor(target)) === message.id;
+    ) {
+      const resumptions = resumptionsOf(target);
+      try {
+        const isPostponed = this.owner.offerTo(target, message) === 'postponed';
+        isSettled = !isPostponed || notePostponed(target, this.block, resumptions);
+      } catch (thrown) {
+        // The thread that happens to be offering has nothing to do with the target's fault.
+        if (!(thrown instanceof CancellationUnwind)) reportUnobserved(thrown);
+        isSettled = true;
+      }
+    }
+  }
+
+  private offerUntilStuck(): void {
+    const { record, ring } = this;
+    for (let message; (message = this.locked(() => this.isUnreserved() && ring.peek(0)));) {
+      const { id } = message;
+      try {
+        for (const target of this.targets.blocks()) this.offerOnce(target, message);
+      } finally {
+        message.drop();
+      }
+      const isStuck = this.locked(() => {
+        if (!this.isUnreserved() || ring.idAt(0) !== id) return false;
+        words[record + PASSED_OVER] = id;
+        if (!this.keepsLatest || ring.size === 1) return true;
+        ring.shift().drop();
+        return false;
+      });
+      if (isStuck) return signalAll(record + RECEIVERS);
+    }
+  }
+
+  /** Gives the front message to a target. Needs the lock. The caller holds the envelope. */
+  private handTo(target: Block): Envelope {
+    if (!this.keepsLatest) return this.ring.shift();
+    const note = this.targets.noteOf(recordOf(target));
+    if (note !== 0) words[note] = this.ring.idAt(0);
+    return this.ring.peek(0);
+  }
+
+  /** Tells the block, and the other targets and the receivers, that the front has changed. */
+  afterTake(): void {
+    if (!this.keepsLatest) this.owner.afterTake();
+    if (this.ring.size > 0 && this.targets.length > 0) this.announce();
+  }
+
+  accept(id: number, target: Block): boolean {
+    const taken = this.locked(() => id !== 0 && this.idFor(target) === id && this.handTo(target));
+    if (!taken) return false;
+    taken.drop();
+    this.afterTake();
+    return true;
+  }
+
+  reserve(id: number, target: Block): boolean {
+    return this.locked(() => {
+      if (id === 0 || this.idFor(target) !== id) return false;
+      words[this.record + RESERVER] = recordOf(target);
+      return true;
+    });
+  }
+
+  /** Ends a reservation. Needs the lock. */
+  private redeem(id: number, target: Block): void {
+    if (words[this.record + RESERVER] !== recordOf(target)) {
+      throw new BadTargetError(
+        'This target holds no reservation on the source. Call reserve first.',
+      );
+    }
+    if (this.ring.idAt(0) !== id) {
+      throw new MessageNotFoundError(
+        `The reserved message is ${this.ring.idAt(0)}, not ${id}. Use that id.`,
+      );
+    }
+    words[this.record + RESERVER] = 0;
+  }
+
+  /** The caller holds the envelope. */
+  consume(id: number, target: Block): Envelope {
+    const taken = this.locked(() => (this.redeem(id, target), this.handTo(target)));
+    this.afterTake();
+    this.announce();
+    return taken;
+  }
+
+  release(id: number, target: Block): void {
+    this.locked(() => this.redeem(id, target));
+    this.announce();
+  }
+
+  /** Where the message that a receiver may have is, or -1. Needs the lock. */
+  private receivable(): number {
+    if (this.keepsLatest) return this.ring.size - 1;
+    if (!this.isUnreserved()) return -1;
+    return this.targets.length === 0 || this.ring.idAt(0) === words[this.record + PASSED_OVER]
+      ? 0
+      : -1;
+  }
+
+  /** A look at the message that a receiver may have. The caller holds the envelope. */
+  peekForReceiver(): Envelope | undefined {
+    return this.locked(() =>
+      this.receivable() < 0 ? undefined : this.ring.peek(this.receivable()),
+    );
+  }
+
+  /** Takes the front of a queue: any message, or only the one with this id. The caller holds it. */
+  takeForReceiver(id?: number): Envelope | undefined {
+    const taken = this.locked(() => {
+      const isThere = this.receivable() === 0 && (id === undefined || this.ring.idAt(0) === id);
+      return isThere ? this.ring.shift() : undefined;
+    });
+    if (taken === undefined) return undefined;
+    this.afterTake();
+    // A receiver with a filter may have been waiting for the next one.
+    if (this.ring.size > 0) signalAll(this.record + RECEIVERS);
+    return taken;
+  }
+}

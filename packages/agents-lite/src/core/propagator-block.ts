@@ -1,0 +1,35 @@
+import type { Message, MessageStatus } from './message';
+import type { Filter, FilterOptions, MessageSource, Target } from './protocol';
+import { SourceBlock, type SourceOptions } from './source-block';
+import { resumeSourcesOf } from './target-block';
+import { answer, filterFrom } from './targets';
+
+/**
+ * The base of a block that both takes and gives out messages. C++ `propagator_block`. It is a
+ * `SourceBlock` with the members of a `TargetBlock`, and blocks and throws as they do.
+ */
+export abstract class PropagatorBlock<In, Out = In> extends SourceBlock<Out> implements Target<In> {
+  private readonly messageFilter: Filter<In> | undefined;
+
+  constructor(options?: FilterOptions<In> & SourceOptions) {
+    const filter = filterFrom(options, 'maxTargets', 'keepsLatest');
+    super({ maxTargets: options?.maxTargets, keepsLatest: options?.keepsLatest });
+    this.messageFilter = filter;
+  }
+
+  /** See `Target`. */
+  propagate(message: Message<In>, source: MessageSource<In>): MessageStatus {
+    return answer(this, this.messageFilter, message, () => this.propagateMessage(message, source));
+  }
+
+  /** See `TargetBlock`. */
+  protected abstract propagateMessage(
+    message: Message<In>,
+    source: MessageSource<In>,
+  ): MessageStatus;
+
+  /** See `TargetBlock`. */
+  protected resumeSources(): void {
+    resumeSourcesOf(this);
+  }
+}

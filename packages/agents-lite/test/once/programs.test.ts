@@ -1,0 +1,75 @@
+import { runProgram, succeededWith } from '../../../../test-support/scripts';
+
+function run(code, CONCRT_MAX_CONCURRENCY = '2') {
+  const main = `import * as agents from '@concrt/agents-lite';
+    const { Agent, Call, Transformer, UnboundedBuffer, receive, receiveAsync, send } = agents;
+    ${code}`;
+  return runProgram({ 'main.mjs': main }, { env: { CONCRT_MAX_CONCURRENCY } });
+}
+
+describe.each(['1', '2', '4'])('at concurrency %s', (concurrency) => {
+  test('a ring of 2,000 async agents passes a token round in under 600 MB', () => {
+    const { status, stdout, stderr } = run(
+      `class Link extends Agent {
+        inbox = new UnboundedBuffer();
+        async run() { send(this.next.inbox, (await receiveAsync(this.inbox)) + 1); }
+      }
+      const ring = Array.from({ length: 2000 }, () => new Link());
+      ring.forEach((agent, index) => (agent.next = ring[(index + 1) % ring.length]));
+      ring.forEach((agent) => agent.start());
+      send(ring[0].inbox, 0);
+      await Agent.waitForAllAsync(ring);
+      console.log(receive(ring[0].inbox), process.resourceUsage().maxRSS / 1024 < 600);`,
+      concurrency,
+    );
+    expect({ status, stdout, stderr }).toEqual(succeededWith('2000 true\n'));
+  });
+
+  test('a script ends when its stages have run dry, though agents still wait', () => {
+    const script = `
+      const never = new UnboundedBuffer();
+      new (class extends Agent { run() { receive(never); } })().start();
+      new (class extends Agent { async run() { await receiveAsync(never); } })().start();
+      const call = new Call((word) => console.log(word));
+      for (const word of ['one', 'two']) send(call, word);`;
+    expect(run(script, concurrency)).toEqual(succeededWith('one\ntwo\n'));
+  });
+});
+
+test('memory levels off as millions of messages pass', () => {
+  const script = `
+    const stage = new Transformer((text) => text.length);
+    const peaks = [];
+    for (let round = 0; round < 6; round++) {
+      for (let batch = 0; batch < 40; batch++) {
+        for (let n = 0; n < 5000; n++) send(stage, 'x'.repeat(250));
+        for (let n = 0; n < 5000; n++) receive(stage);
+      }
+      peaks.push(process.resourceUsage().maxRSS / 1024);
+    }
+    console.log(peaks[5] - peaks[1]);`;
+  // Keeping the last four rounds' messages would take 800 MB.
+  expect(Number.parseFloat(run(script).stdout)).toBeLessThan(150);
+});
+
+test('a stage that throws is reported, and goes on', () => {
+  const script = `
+    process.on('unhandledRejection', (error) => console.log(error.name, error.message));
+    const stage = new Transformer((n) => { if (n === 2) throw new RangeError('two'); return n; });
+    for (const n of [1, 2, 3]) send(stage, n);
+    console.log(receive(stage), receive(stage));`;
+  expect(run(script)).toEqual(succeededWith('1 3\nRangeError two\n'));
+});
+
+test.each([
+  ['a stage', `send(new Call(() => { throw new Error('nobody looked'); }), 1);`],
+  [
+    'an agent',
+    `new (class extends Agent { run() { throw new Error('nobody looked'); } })().start();`,
+  ],
+])('an unobserved failure of %s ends the process', (_, script) => {
+  expect(run(script)).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('nobody looked'),
+  });
+});

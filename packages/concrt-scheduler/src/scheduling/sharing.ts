@@ -69,6 +69,9 @@ export abstract class WorkSource extends Scope {
   /** Shares the oldest private work. The deque has room. */
   abstract offerNext(): void;
 
+  /** Called in place of `offerNext` once it is canceled. A fork or a loop leaves it to its owner. */
+  dropBacklog(): void {}
+
   /** Leaves the private deque. A fork or a loop has its owner, who runs what is left. */
   handOver(_jobScope: number): void {
     this.unlist();
@@ -106,7 +109,12 @@ function append(source: WorkSource): void {
 
 /** A failure to share is the failure of the scope that the work belongs to. */
 export function tryOffer(source: WorkSource): boolean {
-  if (source.backlog === 0 || source.isCanceling() || room() === 0) return false;
+  if (source.backlog === 0) return false;
+  if (source.isCanceling()) {
+    source.dropBacklog();
+    return false;
+  }
+  if (room() === 0) return false;
   try {
     source.offersMade++;
     source.offerNext();
@@ -175,7 +183,8 @@ export function hasPrivateWork(): boolean {
 /** Offers one piece of private work, for a thread that has nothing better to do. */
 export function shareWhileIdle(): boolean {
   const isSparing = DEQUE_CAPACITY - room() >= MAX_IDLE_OFFERS;
-  for (let source = oldest; source; source = source.newer) {
+  for (let source = oldest, newer; source; source = newer) {
+    newer = source.newer;
     const isAwaited = source.record !== 0 && words[source.record + WAITER] !== 0;
     if ((isAwaited || !isSparing) && tryOffer(source)) return true;
   }

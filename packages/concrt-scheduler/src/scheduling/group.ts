@@ -125,7 +125,8 @@ export class Group extends WorkSource {
   /** A job of this same group goes on with the tasks it added. Any other leaves them on offer. */
   override handOver(jobScope: number): void {
     while (this.backlog > 0) {
-      if (this.record === jobScope || !tryOffer(this)) this.runQueued();
+      const wasOffered = this.record !== jobScope && tryOffer(this);
+      if (!wasOffered && this.backlog > 0) this.runQueued();
     }
     this.offered = [];
   }
@@ -201,7 +202,13 @@ export class Group extends WorkSource {
   }
 
   private runQueued(): void {
-    if (!this.shouldSkip()) return this.runHere(this.takeFrom(this.queue.takeNext()));
+    if (this.isCanceling()) this.dropBacklog();
+    else this.runHere(this.takeFrom(this.queue.takeNext()));
+  }
+
+  /** The waiter may be on another thread, which cannot go on while this one holds tasks. */
+  override dropBacklog(): void {
+    this.cancel();
     this.queue.clear();
     this.unlist();
     this.updateHold();

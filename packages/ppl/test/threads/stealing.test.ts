@@ -142,3 +142,10 @@ test("each thread has its own value in a Combinable, of the caller's class", () 
   );
   expect(new Set(values.map((value) => value.threads[0])).size).toBe(CONCURRENCY);
 });
+
+test('a canceled group can be waited for elsewhere while this thread holds its tasks', () => {
+  const [runs, group] = [makeCounter(), new TaskGroup()];
+  group.cancel();
+  for (let i = 0; i < 10; i++) group.run(() => raise(runs));
+  expect([elsewhere(() => group.wait()), runs[0]]).toEqual(['canceled', 0]);
+});

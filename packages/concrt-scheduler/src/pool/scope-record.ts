@@ -38,7 +38,9 @@ export const CANCELED_ROUNDS = 13;
 export const DETACHMENT = 14;
 /** An event that is set when a detached task has ended. */
 export const DONE = 15;
-const FIELDS = DONE + EVENT_WORDS;
+/** Whether a group has had tasks since its last wait. Whoever adds one sets it; waiters clear it. */
+export const IS_UNWAITED = DONE + EVENT_WORDS;
+const FIELDS = IS_UNWAITED + 1;
 
 export const Detachment = { none: 0, awaited: 1, unobserved: 2 } as const;
 export const MANY_WAITERS = -1;

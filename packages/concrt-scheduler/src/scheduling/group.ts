@@ -24,7 +24,7 @@ import { helpOnce } from './join';
 import { owe, pay } from '../pool/obligations';
 import { CancellationUnwind, type Scope } from './scope';
 import { CANCELED, CANCELED_ROUNDS, PENDING, STOLEN, STOLEN_WORTHILY } from '../pool/scope-record';
-import { ROUNDS, isPending, isWithin } from '../pool/scope-record';
+import { IS_UNWAITED, ROUNDS, isPending, isWithin } from '../pool/scope-record';
 import { TASKS } from '../pool/scheduler-record';
 import { concurrency, currentScheduler } from './attachment';
 import { count } from './statistics';
@@ -59,6 +59,8 @@ export class Group extends WorkSource {
   /** The public object, once the group has escaped. Its handle keeps the record alive. */
   private facade: object | undefined = undefined;
   private hold = NO_HOLD;
+  /** Stands in for `IS_UNWAITED` until the group escapes. */
+  private isUnwaited = false;
 
   /** @param record the group's shared half, if another thread made the group */
   constructor(token?: Handle, record = 0) {
@@ -76,6 +78,7 @@ export class Group extends WorkSource {
     if (this.facade === undefined) {
       this.facade = facade;
       bindHandle(this.share(), facade);
+      this.setUnwaited(this.isUnwaited);
       this.shareFailure();
       this.updateHold();
     }
@@ -225,6 +228,7 @@ export class Group extends WorkSource {
       // Forks on the stack are older than this task, and so must be listed before it.
       currentScope();
       this.list();
+      this.setUnwaited(true);
       this.listedAt = clock;
       takeBackProcessor();
       expectTurn();
@@ -240,12 +244,20 @@ export class Group extends WorkSource {
     if (!isFreeWorker(affinity - 1, scheduler) || room() === 0) return this.run(task);
     takeBackProcessor();
     if (this.backlog === 0) this.scheduler = scheduler;
-    this.offerTask({ task, site: admit(task, 'task') }, affinity);
+    const site = admit(task, 'task');
+    this.setUnwaited(true);
+    this.offerTask({ task, site }, affinity);
   }
 
-  /** Goes up with each wait that ends, on any thread. */
-  get round(): number {
-    return this.facade ? Atomics.load(words, this.record + ROUNDS) : 0;
+  /** Whether any thread has added a task since the last wait ended. */
+  get needsWait(): boolean {
+    if (this.facade === undefined) return this.isUnwaited;
+    return Atomics.load(words, this.record + IS_UNWAITED) === 1 || isPending(this.record);
+  }
+
+  private setUnwaited(isUnwaited: boolean): void {
+    if (this.facade) Atomics.store(words, this.record + IS_UNWAITED, Number(isUnwaited));
+    else this.isUnwaited = isUnwaited;
   }
 
   runAndWait(task: Work): TaskGroupStatus {
@@ -291,6 +303,7 @@ export class Group extends WorkSource {
     if (record !== 0 && Atomics.load(words, record + CANCELED) !== 0) {
       Atomics.add(words, record + CANCELED_ROUNDS, 1);
     }
+    this.setUnwaited(false);
     const failure = this.takeFailure();
     // A token stays canceled, and so the group does too.
     let wasCanceled = this.takeCanceled() || this.isCanceling();

@@ -32,8 +32,8 @@ export let shareGroupClass: (
  */
 export abstract class TaskGroupBase {
   #group: Group;
-  /** The round in which this thread last added a task, until it waits; -1 for none. */
-  #unwaitedRound = -1;
+  /** This thread's calls of `waitAsync` that have yet to settle. */
+  #pendingWaits = 0;
 
   static {
     waitElsewhere = (group) => group.#group.wait();
@@ -101,21 +101,19 @@ export abstract class TaskGroupBase {
     try {
       return wait();
     } finally {
-      this.#unwaitedRound = -1;
       this.afterWait();
     }
   }
 
   /** Cancels and waits for the tasks that nobody waited for. Says whether there were any. */
   #abandon(): boolean {
-    if (this.#unwaitedRound !== this.#group.round) return false;
+    if (this.#pendingWaits > 0 || !this.#group.needsWait) return false;
     this.cancel();
     try {
       this.#group.wait();
     } catch {
       // The caller has a more telling error to report.
     }
-    this.#unwaitedRound = -1;
     this.afterWait();
     return true;
   }
@@ -136,8 +134,6 @@ export abstract class TaskGroupBase {
     const work = this.#accept(task);
     if (affinity === 0) this.#group.run(work);
     else this.#group.runAt(work, affinity);
-    if (this.#group.backlog <= 1 || this.#unwaitedRound < 0)
-      this.#unwaitedRound = this.#group.round;
   }
 
   /**
@@ -169,7 +165,12 @@ export abstract class TaskGroupBase {
 
   /** `wait` as a promise. The workers run every task, and this thread's event loop stays free. */
   async waitAsync(): Promise<TaskGroupStatus> {
-    return this.#waiting(() => runDetached(waiterFor(this), ''));
+    this.#pendingWaits++;
+    try {
+      return await this.#waiting(() => runDetached(waiterFor(this), ''));
+    } finally {
+      this.#pendingWaits--;
+    }
   }
 
   /**

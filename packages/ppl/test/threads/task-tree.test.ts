@@ -166,3 +166,9 @@ test('a placed task runs, whether or not its thread is free', () => {
   expect([group.wait(), runs[0]]).toEqual(['completed', 20]);
   expect(() => group.run(() => {}, 3 as never)).toThrow(TypeError);
 });
+
+test('a scope insists on a wait for tasks that only another thread added', () => {
+  const use = (group) => elsewhere(() => group.run(() => {}));
+  expect(() => TaskGroup.scope(use)).toThrow(/nobody waited for/);
+  TaskGroup.scope((group) => (use(group), elsewhere(() => group.wait())));
+});

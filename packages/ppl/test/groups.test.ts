@@ -199,3 +199,10 @@ describe('cancellation', () => {
     expect(await ppl.runWithCancellationTokenAsync(fail, canceledToken())).toBe('canceled');
   });
 });
+
+test('a refused task does not leave a StructuredTaskGroup open', () => {
+  const [outer, inner] = [new StructuredTaskGroup(), new StructuredTaskGroup()];
+  outer.run(() => {});
+  expect(() => inner.run(async () => {})).toThrow(TypeError);
+  expect(outer.wait()).toBe('completed');
+});

@@ -83,21 +83,22 @@ export abstract class TaskGroupBase {
     return result;
   }
 
-  /** Throws if this kind of group does not allow the step now. */
-  protected abstract beforeStep(step: 'run' | 'wait'): void;
+  /** Throws if this kind of group may not be given a task, or waited for, now. */
+  protected abstract beforeStep(): void;
+  protected abstract afterRun(): void;
   protected abstract afterWait(): void;
 
   #accept(task: GroupTask): () => void {
     const work = typeof task !== 'function' && task instanceof TaskHandle ? taskOf(task) : task;
     requireFunction(work, "A group's task");
     if (work !== task) admit(work, 'task');
-    this.beforeStep('run');
+    this.beforeStep();
     if (work !== task) schedule(task as TaskHandle, this.#group.escapeAs(this));
     return work;
   }
 
   #waiting<Status>(wait: () => Status): Status {
-    this.beforeStep('wait');
+    this.beforeStep();
     try {
       return wait();
     } finally {
@@ -134,6 +135,7 @@ export abstract class TaskGroupBase {
     const work = this.#accept(task);
     if (affinity === 0) this.#group.run(work);
     else this.#group.runAt(work, affinity);
+    this.afterRun();
   }
 
   /**

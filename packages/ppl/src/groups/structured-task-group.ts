@@ -30,18 +30,22 @@ export class StructuredTaskGroup extends TaskGroupBase {
     );
   }
 
-  protected beforeStep(step: 'run' | 'wait'): void {
+  protected beforeStep(): void {
     const creator = currentScope() ?? OUTSIDE_ANY_TASK;
     if (creator !== this.#creator)
       throw misuse('takes tasks and waits only from the task that made it');
     if (this.#stage === 'spent') throw misuse('cannot be used again after its wait');
-    const open = openGroups.get(creator) ?? [];
-    if (this.#stage === 'open' && open.at(-1) !== this) {
+    if (this.#stage === 'open' && openGroups.get(creator)!.at(-1) !== this) {
       throw misuse('cannot be used until the one that was begun inside it has been waited for');
     }
-    if (this.#stage === 'open' || step === 'wait') return;
+  }
+
+  protected afterRun(): void {
+    if (this.#stage === 'open') return;
     this.#stage = 'open';
-    openGroups.set(creator, open).get(creator)!.push(this);
+    const open = openGroups.get(this.#creator!);
+    if (open) open.push(this);
+    else openGroups.set(this.#creator!, [this]);
   }
 
   protected afterWait(): void {

@@ -12,5 +12,7 @@ export class TaskGroup extends TaskGroupBase {
 
   protected beforeStep(): void {}
 
+  protected afterRun(): void {}
+
   protected afterWait(): void {}
 }

@@ -27,12 +27,15 @@ export const JOB = 3;
 export const SCHEDULER = 4;
 /** While gathering: a link to each input's outcome, or else the first failure. */
 export const GATHERED = 5;
-const LINKS = 6;
-export const LOCK = 6;
+/** The first success whose token had fired, which wins only if no other does, and that token. */
+const RUNNER_UP = 6;
+const RUNNER_UP_TOKEN = 7;
+const LINKS = 8;
+export const LOCK = 8;
 /** Inputs that it has, and that have yet to report. Each input's settler subtracts. */
-export const INPUTS = 7;
-export const REMAINING = 8;
-export const SETTLED = 9;
+export const INPUTS = 9;
+export const REMAINING = 10;
+export const SETTLED = 11;
 
 /** An outcome is an immutable record, which several futures may share. */
 export const CONTENT = 0;
@@ -80,9 +83,17 @@ export function makeFutureRecord(token: number): number {
 /** Futures to settle, each with its outcome. The list holds both. Chains can be long. */
 type Worklist = (readonly [future: number, outcome: number])[];
 
+/** Sets a link from 0, or else lets go of the caller's reference to the record. */
+function linkFirst(link: number, record: number): void {
+  if (Atomics.compareExchange(words, link, 0, record) !== 0) release(record);
+}
+
 function inheritToken(target: number, source: number): void {
-  const token = retain(words[source + TOKEN]);
-  if (Atomics.compareExchange(words, target + TOKEN, 0, token) !== 0) release(token);
+  linkFirst(target + TOKEN, retain(words[source + TOKEN]));
+}
+
+function hasFiredToken(future: number): boolean {
+  return words[future + TOKEN] !== 0 && isTokenCanceled(words[future + TOKEN]);
 }
 
 export function startFuture(future: number): void {
@@ -94,24 +105,31 @@ export function startFuture(future: number): void {
 }
 
 /** The target's outcome, which the caller then holds, or 0 if this input does not decide it. */
-function gather(reaction: number, target: number, index: number, source: number): number {
+function gatherAll(target: number, index: number, outcome: number): number {
+  if (!isSuccess(outcome)) return retain(outcome);
+  words[words[target + GATHERED] + index] = retain(outcome);
+  if (Atomics.sub(words, target + REMAINING, 1) > 1) return 0;
+  if (hasFiredToken(target)) return makeOutcome(Outcome.canceled);
+  return makeOutcome(Outcome.list, retain(words[target + GATHERED]), words[target + INPUTS]);
+}
+
+/** As `gatherAll`. A winner clears `INPUTS` and does not report, so no loser can be the last. */
+function gatherAny(target: number, index: number, source: number): number {
   const outcome = words[source + OUTCOME];
-  if (reaction === Reaction.all) {
-    if (!isSuccess(outcome)) return retain(outcome);
-    words[words[target + GATHERED] + index] = retain(outcome);
-    if (Atomics.sub(words, target + REMAINING, 1) > 1) return 0;
-    return makeOutcome(Outcome.list, retain(words[target + GATHERED]), words[target + INPUTS]);
-  }
-  if (isSuccess(outcome)) {
+  if (!isSuccess(outcome)) {
+    if (words[outcome + KIND] !== Outcome.canceled) linkFirst(target + GATHERED, retain(outcome));
+  } else if (words[target + TOKEN] === 0 && hasFiredToken(source)) {
+    linkFirst(target + RUNNER_UP, makeOutcome(Outcome.indexed, retain(outcome), index));
+    linkFirst(target + RUNNER_UP_TOKEN, retain(words[source + TOKEN]));
+  } else {
     if (Atomics.exchange(words, target + INPUTS, 0) === 0) return 0;
+    if (hasFiredToken(target)) return makeOutcome(Outcome.canceled);
     inheritToken(target, source);
     return makeOutcome(Outcome.indexed, retain(outcome), index);
   }
-  const isFailure = words[outcome + KIND] !== Outcome.canceled;
-  if (isFailure && Atomics.compareExchange(words, target + GATHERED, 0, outcome) === 0)
-    retain(outcome);
   if (Atomics.sub(words, target + REMAINING, 1) > 1) return 0;
-  return retain(words[target + GATHERED] || outcome);
+  linkFirst(target + TOKEN, retain(words[target + RUNNER_UP_TOKEN]));
+  return retain(words[target + RUNNER_UP] || words[target + GATHERED] || outcome);
 }
 
 function react(cell: number, source: number, worklist: Worklist): void {
@@ -122,11 +140,10 @@ function react(cell: number, source: number, worklist: Worklist): void {
     return startFuture(target);
   }
   const isCanceled =
-    reaction === Reaction.copyUnlessCanceled &&
-    isSuccess(outcome) &&
-    isTokenCanceled(words[target + TOKEN]);
+    reaction === Reaction.copyUnlessCanceled && isSuccess(outcome) && hasFiredToken(target);
   let decided: number;
-  if (reaction >= Reaction.all) decided = gather(reaction, target, words[cell + INDEX], source);
+  if (reaction === Reaction.all) decided = gatherAll(target, words[cell + INDEX], outcome);
+  else if (reaction === Reaction.any) decided = gatherAny(target, words[cell + INDEX], source);
   else decided = isCanceled ? makeOutcome(Outcome.canceled) : retain(outcome);
   if (decided !== 0) worklist.push([retain(target), decided]);
 }
@@ -166,6 +183,8 @@ export function settleFuture(future: number, outcome: number): boolean {
 
 /** Has `target` react to the outcome of `source`, now if it has one. */
 export function addDependent(source: number, target: number, reaction: number, index = 0): void {
+  // Not only when the source ends, so that a gathering made meanwhile finds the token.
+  if (reaction === Reaction.startOnValue) inheritToken(target, source);
   const cell = allocate(INDEX + 1, 2);
   words[cell + TARGET] = retain(target);
   words[cell + REACTION] = reaction;

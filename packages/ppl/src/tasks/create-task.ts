@@ -82,8 +82,8 @@ function followAll(tasks: readonly Task<unknown>[]): CancellationToken | undefin
 
 /**
  * A task for the values of all the tasks, in their order. C++ `when_all`. If one fails or is
- * canceled, it ends the same way at once, and the others go on. With no token of its own, it passes
- * all of theirs on to its continuations. Does not block.
+ * canceled, it ends the same way at once, and the others go on. It is canceled, when the last has
+ * ended, if its token has been; with none of its own, it follows all of theirs. Does not block.
  * @throws TypeError if `tasks` is not a list of tasks
  */
 export function whenAll<const Tasks extends readonly Task<unknown>[]>(
@@ -102,8 +102,10 @@ export function whenAll(tasks: Iterable<Task<unknown>>, options?: TaskOptions): 
 
 /**
  * A task for the first of the tasks to succeed, like `Promise.any`. C++ `when_any`. If none does,
- * it throws one of their errors, or else is canceled. With no token of its own, it passes the
- * winner's on to its continuations. The others go on. Does not block.
+ * it throws one of their errors, or else is canceled. The others go on. Does not block.
+ *
+ * If its own token has been canceled by then, so is it. With none, it passes the winner's on to its
+ * continuations, and so a task whose token has been canceled wins only if no other succeeds.
  * @throws InvalidOperationError if there are no tasks; TypeError if `tasks` is not a list of them
  */
 export function whenAny<Pending extends Task<unknown>>(

@@ -5,7 +5,7 @@ import type { Copy } from '../marshal/copy';
 import { encode } from '../marshal/encoder';
 import { words } from '../memory/arena';
 import { release, retain } from '../memory/records';
-import { now, types } from '../platform/host';
+import { now } from '../platform/host';
 import { dispatchIfFree } from '../pool/dispatch';
 import { IS_ASYNC, JobKind, KIND, PAYLOAD, RANGES, RESULT, SCOPE, WORTH } from '../pool/job-record';
 import { owe, pay } from '../pool/obligations';
@@ -35,8 +35,16 @@ import { requireSynchronous } from './site';
 import { count } from './statistics';
 import { flushResults } from './thread-results';
 
+function isThenable(value: unknown): value is PromiseLike<unknown> {
+  return typeof (value as Partial<PromiseLike<unknown>> | undefined)?.then === 'function';
+}
+
+/** Other futures, such as a completion event, are values like any other. */
+const isTask = (value: unknown): value is FutureHandle =>
+  value instanceof FutureHandle && isThenable(value);
+
 function keepResult(job: number, result: unknown): void {
-  if (words[job + KIND] === JobKind.future && result instanceof FutureHandle) {
+  if (words[job + KIND] === JobKind.future && isTask(result)) {
     words[words[job + SCOPE] + SUCCESSOR] = retain(result.record);
   } else if (words[job + KIND] !== JobKind.task && result !== undefined) {
     words[job + RESULT] = encode(result, 'result');
@@ -50,7 +58,7 @@ function failJob(job: number, scope: BorrowedScope, thrown: unknown): void {
 }
 
 /** Keeps the job's scope pending, and this thread in its event loop, until the promise settles. */
-async function finishLater(job: number, promise: Promise<unknown>, copy: Copy): Promise<void> {
+async function finishLater(job: number, promise: PromiseLike<unknown>, copy: Copy): Promise<void> {
   const record = words[retain(job) + SCOPE];
   const scope = new BorrowedScope(record);
   Atomics.add(words, record + PENDING, 1);
@@ -75,7 +83,9 @@ function perform(job: number, scope: BorrowedScope, copy: Copy, isOutermost: boo
   const work = copy.value as Work;
   if (kind !== JobKind.future || !isOutermost) return keepResult(job, requireSynchronous(work()));
   const finish = (result: unknown) =>
-    types.isPromise(result) ? void finishLater(job, result, copy) : keepResult(job, result);
+    isThenable(result) && !isTask(result)
+      ? void finishLater(job, result, copy)
+      : keepResult(job, result);
   if (words[job + IS_ASYNC] === 0) return finish(work());
   const body = { classes: copy.classes, token: words[scope.record + TOKEN] };
   asyncBody.run(body, () => finish(work()));

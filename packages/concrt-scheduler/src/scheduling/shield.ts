@@ -3,7 +3,7 @@ import { asyncBody } from '../marshal/async-body';
 import { isTokenCanceled } from '../pool/token-record';
 import { currentScope } from './fork';
 import { enter, leave } from './frames';
-import { CancellationUnwind, Scope } from './scope';
+import { BorrowedScope, CancellationUnwind, Scope } from './scope';
 import { withTicker } from './ticker';
 
 /** What `underToken` gives in place of a result. */
@@ -32,7 +32,8 @@ export function isCurrentScopeCanceling(): boolean {
   const scope = currentScope();
   if (scope?.isCanceling()) return true;
   let outer = scope;
-  while (outer && !outer.token) outer = outer.parent;
+  // A job's own chain of records has said all: it may be another task's, run inline.
+  while (outer && !outer.token && !(outer instanceof BorrowedScope)) outer = outer.parent;
   const token = outer ? 0 : (asyncBody.getStore()?.token ?? 0);
   return token !== 0 && isTokenCanceled(token);
 }

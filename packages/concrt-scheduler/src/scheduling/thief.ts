@@ -7,7 +7,7 @@ import { words } from '../memory/arena';
 import { release, retain } from '../memory/records';
 import { now } from '../platform/host';
 import { dispatchIfFree } from '../pool/dispatch';
-import { IS_ASYNC, JobKind, KIND, PAYLOAD, RANGES, RESULT, SCOPE, WORTH } from '../pool/job-record';
+import { JobKind, KIND, PAYLOAD, RANGES, RESULT, SCOPE, WORTH } from '../pool/job-record';
 import { owe, pay } from '../pool/obligations';
 import { startSearching, totalTimeParked } from '../pool/parking';
 import { BUSY_MICROSECONDS, STEALS, TASKS } from '../pool/scheduler-record';
@@ -86,7 +86,7 @@ function perform(job: number, scope: BorrowedScope, copy: Copy, isOutermost: boo
     isThenable(result) && !isTask(result)
       ? void finishLater(job, result, copy)
       : keepResult(job, result);
-  if (words[job + IS_ASYNC] === 0) return finish(work());
+  // A body that does not look async may still return a promise.
   const body = { classes: copy.classes, token: words[scope.record + TOKEN] };
   asyncBody.run(body, () => finish(work()));
 }

@@ -26,3 +26,19 @@ test("an async body's token does not linger on its thread", () => {
     expect(ended(ppl.createTask(() => ppl.isTaskCancellationRequested())).get()).toBe(false);
   }
 });
+
+test("an async body's changes to a Combinable survive awaits and parallel calls", () => {
+  const sum = new ppl.Combinable(() => 0);
+  const first = async () => {
+    const local = sum.local();
+    await 0;
+    local.value += 1;
+  };
+  const second = async () => {
+    await 0;
+    sum.local().value += 10;
+    ppl.parallelFor(0, 2, () => {});
+  };
+  const totalAfter = (body) => (ended(ppl.createTask(body)), sum.combine((a, b) => a + b));
+  expect([first, second].map(totalAfter)).toEqual([1, 11]);
+});

@@ -33,7 +33,7 @@ import { BorrowedScope } from './scope';
 import { withOwnSources } from './sharing';
 import { requireSynchronous } from './site';
 import { count } from './statistics';
-import { flushResults } from './thread-results';
+import { flushResults, keepResults } from './thread-results';
 
 function isThenable(value: unknown): value is PromiseLike<unknown> {
   return typeof (value as Partial<PromiseLike<unknown>> | undefined)?.then === 'function';
@@ -63,6 +63,7 @@ async function finishLater(job: number, promise: PromiseLike<unknown>, copy: Cop
   const scope = new BorrowedScope(record);
   Atomics.add(words, record + PENDING, 1);
   const debt = owe(record);
+  const flushKept = keepResults();
   countHosted(1);
   try {
     keepResult(job, await promise);
@@ -70,7 +71,7 @@ async function finishLater(job: number, promise: PromiseLike<unknown>, copy: Cop
   } catch (thrown) {
     failJob(job, scope, thrown);
   }
-  scope.attempt(flushResults);
+  scope.attempt(flushKept);
   scope.shareFailure();
   pay(record, debt);
   release(job);

@@ -9,6 +9,8 @@ export interface ThreadResult {
 }
 
 const tracked: ThreadResult[] = [];
+/** For each async body in progress, the results that have left the list since it began. */
+const keepers = new Set<Set<ThreadResult>>();
 
 /** Has a result flushed at the end of each job, until this thread's outermost scope ends. */
 export function trackResult(result: ThreadResult): void {
@@ -21,5 +23,20 @@ export function flushResults(): void {
 }
 
 export function forgetUnflushed(): void {
-  while (tracked.length > 0) tracked.pop()!.isTracked = false;
+  while (tracked.length > 0) {
+    const result = tracked.pop()!;
+    result.isTracked = false;
+    for (const kept of keepers) kept.add(result);
+  }
+}
+
+/** For an async body, which outlives the scopes on its thread. Returns the flush for its end. */
+export function keepResults(): () => void {
+  const kept = new Set<ThreadResult>();
+  keepers.add(kept);
+  return () => {
+    keepers.delete(kept);
+    for (const result of kept) if (!result.isTracked) result.flush();
+    flushResults();
+  };
 }

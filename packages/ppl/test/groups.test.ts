@@ -150,6 +150,7 @@ describe('cancellation', () => {
     ['parallelForEach', () => ppl.parallelForEach([1, 2], () => {})],
     ['parallelTransform', () => ppl.parallelTransform([1, 2], (n) => n)],
     ['parallelReduce', () => ppl.parallelReduce([1, 2], 0)],
+    ['parallelSort', () => ppl.parallelSort([2, 1])],
     ['parallelBufferedSort', () => ppl.parallelBufferedSort([2, 1])],
     ['parallelRadixsort', () => ppl.parallelRadixsort([2, 1])],
   ])('skips what follows a nested %s', (_, algorithm) => {

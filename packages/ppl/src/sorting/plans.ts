@@ -1,7 +1,9 @@
 /** Gets whatever list the user has into a form that a sort can work on, and the result back. */
 import { capture, sharedArray } from '@concrt/scheduler';
 import {
+  CancellationUnwind,
   admit,
+  currentScope,
   describeValue,
   isShared,
   registerOwnModule,
@@ -54,6 +56,8 @@ export function sortKeys(
   isStable: boolean,
   meter?: Meter,
 ): void {
+  // A short list is sorted with no fork, and so would not notice.
+  if (currentScope()?.isCanceling()) throw new CancellationUnwind();
   const sort = isStable ? mergesort : quicksort;
   if (compare) sort(keys, compare, meter);
   else sortNumerically(keys, (comparable) => sort(comparable, undefined, meter));

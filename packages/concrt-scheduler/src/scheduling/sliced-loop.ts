@@ -32,7 +32,7 @@ const SLICE_GROWTH = 8;
 /** The work of a sliced loop. Positions count its iterations from 0. */
 export interface Slicing {
   readonly count: number;
-  /** How many items one iteration stands for. */
+  /** How many items one iteration stands for. The site's times are for an item, as this varies. */
   readonly weight: number;
   /** What `body` gets for iteration 0. */
   readonly firstIndex: number;
@@ -75,13 +75,15 @@ class SlicedLoop extends WorkSource {
 
   looksSmall(clock: number): boolean {
     const { runner, site } = this;
-    if (runner.elapsed < site.cost && site.isCheap(this.work.count)) {
+    const { count, weight } = this.work;
+    if (runner.elapsed < site.cost && site.isCheap(count * weight)) {
       return clock - runner.grainStarted < site.worth;
     }
-    const unitTime = runner.elapsed < MEASURABLE_MS ? site.unitTime : runner.unitTime;
-    const isTooLight = site.copyingTime * 2 > unitTime;
+    const unitTime = runner.elapsed < MEASURABLE_MS ? site.unitTime * weight : runner.unitTime;
+    const copyingTime = site.copyingTime * weight;
+    const isTooLight = copyingTime * 2 > unitTime;
     if (runner.elapsed < MEASURABLE_MS) return isTooLight;
-    if (clock - runner.grainStarted >= site.worth + site.copyingTime * this.fairSize) return false;
+    if (clock - runner.grainStarted >= site.worth + copyingTime * this.fairSize) return false;
     return isTooLight || this.unshared.remaining * unitTime < 2 * site.worth;
   }
 
@@ -103,7 +105,7 @@ class SlicedLoop extends WorkSource {
     if (size * work.weight > FIRST_SLICE_ITEMS) {
       site.cost = fixedCost;
       // The first slice also pays for parsing, and so says nothing about its items.
-      if (!isFirst) site.copyingTime = Math.max(0, duration - fixedCost) / size;
+      if (!isFirst) site.copyingTime = Math.max(0, duration - fixedCost) / (size * work.weight);
     }
     try {
       this.offered.push({ from, to, made: offer(job, this.scheduler) });
@@ -158,7 +160,8 @@ class SlicedLoop extends WorkSource {
     } finally {
       leave(depth);
     }
-    if (runner.iterationsRun > 0) site.noteInPlace(runner.elapsed, runner.iterationsRun);
+    const itemsRun = runner.iterationsRun * this.work.weight;
+    if (itemsRun > 0) site.noteInPlace(runner.elapsed, itemsRun);
     if (this.stolen.length > 0) site.noteStolen(words[this.record + STOLEN_WORTHILY] > 0);
     this.close();
   }

@@ -78,3 +78,17 @@ test('more tasks wait for tasks than there can be threads', () => {
     console.log(fib(13));`;
   expect(runScript(script)).toEqual(succeededWith('233\n'));
 });
+
+test('a continuation whose scheduler has shut down fails, and does not hang', () => {
+  const script = `
+    const { Event, Scheduler } = require('@concrt/scheduler');
+    const [scheduler, shutdown] = [Scheduler.create({ maxConcurrency: 1 }), new Event()];
+    const event = new ppl.TaskCompletionEvent();
+    const next = ppl.createTask(event).andThen(() => 1, { scheduler });
+    scheduler.registerShutdownEvent(shutdown);
+    scheduler.release();
+    shutdown.wait();
+    event.set();
+    try { next.get(); } catch (error) { console.log(error.code); }`;
+  expect(runScript(script)).toEqual(succeededWith('improper_scheduler_reference\n'));
+});

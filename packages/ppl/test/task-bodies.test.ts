@@ -42,3 +42,13 @@ test("an async body's changes to a Combinable survive awaits and parallel calls"
   const totalAfter = (body) => (ended(ppl.createTask(body)), sum.combine((a, b) => a + b));
   expect([first, second].map(totalAfter)).toEqual([1, 11]);
 });
+
+test('the tasks that an async body leaves in a group all run', () => {
+  const [runs, group] = [ppl.sharedArray(Int32Array, 1), new ppl.TaskGroup()];
+  const body = async () => {
+    await 0;
+    for (let i = 0; i < 2000; i++) group.run(() => Atomics.add(runs, 0, 1));
+  };
+  ended(ppl.createTask(body));
+  expect([ended(ppl.createTask(() => group.wait())).get(), runs[0]]).toEqual(['completed', 2000]);
+});

@@ -7,8 +7,10 @@ import { DOORBELL, HOSTED, IS_DORMANT } from '../pool/contexts';
 import { breakDeadlock } from '../pool/deadlock';
 import { withPool } from '../pool/dispatch';
 import { hasMail } from '../pool/inbox';
+import { currentScheduler } from './attachment';
 import { reportUnobserved } from './detached';
 import { setHasEventLoop, takeTurn } from './event-loop';
+import { handOverGroups } from './sharing';
 
 /** How long a timer that does not hold the event loop may be kept waiting. */
 const DORMANCY_MS = 50;
@@ -30,6 +32,8 @@ function stopIfDone(): void {
   const resume = resumeServing;
   if (resume === undefined || isHost()) return;
   resumeServing = undefined;
+  // Tasks that a body added to a group after an await are no job's, and need the event loop.
+  handOverGroups(currentScheduler());
   setHasEventLoop(false);
   resume();
 }

@@ -52,3 +52,21 @@ test('the tasks that an async body leaves in a group all run', () => {
   ended(ppl.createTask(body));
   expect([ended(ppl.createTask(() => group.wait())).get(), runs[0]]).toEqual(['completed', 2000]);
 });
+
+test.each<[string, () => unknown]>([
+  ['loop', () => ppl.parallelFor(0, 10, () => {})],
+  [
+    'fork',
+    () =>
+      ppl.parallelInvoke(
+        () => 1,
+        () => 2,
+      ),
+  ],
+  ['group', () => new ppl.TaskGroup().runAndWait(() => {})],
+  ['wait', () => ppl.createTask(new ppl.TaskCompletionEvent()).get()],
+])("a task's token still unwinds a %s after an await", (_, work) => {
+  const source = new ppl.CancellationTokenSource();
+  const body = async () => (await 0, source.cancel(), work());
+  expect(ended(ppl.createTask(body, { token: source.token })).wait()).toBe('canceled');
+});

@@ -1,6 +1,7 @@
 import { decode } from '../marshal/decoder';
 import { words } from '../memory/arena';
 import { release } from '../memory/records';
+import { scopeOfBody } from './body-scope';
 import { runInPlace } from './checked-run';
 import { workClock } from './clock';
 import type { Offer } from '../pool/deque';
@@ -111,8 +112,8 @@ export class Fork extends WorkSource {
 export function currentScope(): Scope | undefined {
   const clock = thread.scopeDepth < thread.depth ? workClock() : 0;
   for (let depth = thread.scopeDepth; depth < thread.depth; thread.scopeDepth = ++depth) {
-    const parent = depth === 0 ? undefined : (frames[depth - 1] as Scope);
+    const parent = depth === 0 ? scopeOfBody() : (frames[depth - 1] as Scope);
     frames[depth] = new Fork(parent, [frames[depth] as Work], clock);
   }
-  return thread.depth === 0 ? undefined : (frames[thread.depth - 1] as Scope);
+  return thread.depth === 0 ? scopeOfBody() : (frames[thread.depth - 1] as Scope);
 }

@@ -1,9 +1,7 @@
 import type { Handle } from '../marshal/handle';
-import { asyncBody } from '../marshal/async-body';
-import { isTokenCanceled } from '../pool/token-record';
 import { currentScope } from './fork';
 import { enter, leave } from './frames';
-import { BorrowedScope, CancellationUnwind, Scope } from './scope';
+import { CancellationUnwind, Scope } from './scope';
 import { withTicker } from './ticker';
 
 /** What `underToken` gives in place of a result. */
@@ -27,15 +25,9 @@ export function underToken<Result>(
   }
 }
 
-/** Whether the work that is running here, or its async body's token, is being canceled. */
+/** Whether the work that is running here is being canceled. */
 export function isCurrentScopeCanceling(): boolean {
-  const scope = currentScope();
-  if (scope?.isCanceling()) return true;
-  let outer = scope;
-  // A job's own chain of records has said all: it may be another task's, run inline.
-  while (outer && !outer.token && !(outer instanceof BorrowedScope)) outer = outer.parent;
-  const token = outer ? 0 : (asyncBody.getStore()?.token ?? 0);
-  return token !== 0 && isTokenCanceled(token);
+  return currentScope()?.isCanceling() ?? false;
 }
 
 /** Runs an action, and a chore now and then between its pieces. A chore that throws stops it. */

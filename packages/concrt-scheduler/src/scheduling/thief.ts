@@ -20,6 +20,7 @@ import {
   TOKEN,
 } from '../pool/scope-record';
 import { attachmentDepth, currentScheduler, requireDetached } from './attachment';
+import { lendScopeToBody } from './body-scope';
 import { withCopy } from './checked-run';
 import { abandonAbove, enter, leave, type Work } from './frames';
 import { FutureHandle } from './future-handle';
@@ -63,6 +64,7 @@ async function finishLater(job: number, promise: PromiseLike<unknown>, copy: Cop
   const scope = new BorrowedScope(record);
   Atomics.add(words, record + PENDING, 1);
   const debt = owe(record);
+  const endLoan = lendScopeToBody(scope);
   const flushKept = keepResults();
   countHosted(1);
   try {
@@ -73,6 +75,8 @@ async function finishLater(job: number, promise: PromiseLike<unknown>, copy: Cop
   }
   scope.attempt(flushKept);
   scope.shareFailure();
+  endLoan();
+  scope.giveBack();
   pay(record, debt);
   release(job);
   countHosted(-1);

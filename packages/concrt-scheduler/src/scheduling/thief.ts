@@ -82,11 +82,21 @@ async function finishLater(job: number, promise: PromiseLike<unknown>, copy: Cop
   countHosted(-1);
 }
 
+/** A waiter that runs a task inline is blocked, and has no event loop to settle a promise in. */
+function requireSettled(result: unknown): unknown {
+  if (!isThenable(result) || isTask(result)) return result;
+  throw new TypeError(
+    "A task's body returned a promise, but is not async, so a thread that was waiting for it ran " +
+      'it and cannot await that. Declare the body async.',
+  );
+}
+
 function perform(job: number, scope: BorrowedScope, copy: Copy, isOutermost: boolean): void {
   const kind = words[job + KIND];
   if (kind === JobKind.loop) return helpWithLoop(job, scope, copy.value as LoopBody);
   const work = copy.value as Work;
-  if (kind !== JobKind.future || !isOutermost) return keepResult(job, requireSynchronous(work()));
+  if (kind !== JobKind.future) return keepResult(job, requireSynchronous(work()));
+  if (!isOutermost) return keepResult(job, requireSettled(work()));
   const finish = (result: unknown) =>
     isThenable(result) && !isTask(result)
       ? void finishLater(job, result, copy)

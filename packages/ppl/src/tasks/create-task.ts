@@ -20,7 +20,8 @@ export type ValueOf<Pending> = Pending extends Task<infer Value> ? Value : never
 /**
  * Starts a task on a worker, or makes one that a `TaskCompletionEvent` completes.
  * C++ `create_task`. The body's captures are copied now. It may be async, or return another task,
- * and the task then ends when that does.
+ * and the task then ends when that does. Declare it async if it returns a promise: a worker that is
+ * short of threads runs any other body itself while it waits, and a promise is then a `TypeError`.
  *
  * Does not block. If the token is canceled before the body starts, the body never runs. No
  * enclosing group or task cancels it.

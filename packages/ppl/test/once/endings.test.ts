@@ -92,3 +92,11 @@ test('a continuation whose scheduler has shut down fails, and does not hang', ()
     try { next.get(); } catch (error) { console.log(error.code); }`;
   expect(runScript(script)).toEqual(succeededWith('improper_scheduler_reference\n'));
 });
+
+test('a promise from a body that a waiter ran inline is refused, with the cure', () => {
+  const script = `
+    const scheduler = require('@concrt/scheduler').Scheduler.create({ maxConcurrency: 1 });
+    const nest = (depth) => ppl.createTask(() => (depth ? nest(depth - 1) : Promise.resolve())).get();
+    try { scheduler.run(() => nest(6)); } catch (error) { console.log(error.message); }`;
+  expect(runScript(script).stdout).toContain('Declare the body async.');
+});

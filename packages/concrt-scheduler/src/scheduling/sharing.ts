@@ -73,7 +73,8 @@ export abstract class WorkSource extends Scope {
   dropBacklog(): void {}
 
   /** Leaves the private deque. A fork or a loop has its owner, who runs what is left. */
-  handOver(_jobScope: number): void {
+  handOver(jobScope: number): void;
+  handOver(): void {
     this.unlist();
   }
 

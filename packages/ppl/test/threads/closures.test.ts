@@ -39,7 +39,6 @@ describe('functions', () => {
       return n === 0 ? 0 : 1 + depth(n - 1);
     }
     const original = depth;
-    // eslint-disable-next-line no-func-assign -- the case under test
     depth = (n) => 10 * original(n);
     expect(elsewhere(() => depth(2))).toBe(depth(2));
   });

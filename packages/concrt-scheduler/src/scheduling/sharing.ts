@@ -181,6 +181,14 @@ export function hasPrivateWork(): boolean {
   return oldest !== undefined;
 }
 
+/** Whether some private work has yet to be offered, and could be. */
+export function hasWorkToOffer(): boolean {
+  for (let source = oldest; source; source = source.newer) {
+    if (source.backlog > 0 && !source.isCanceling()) return true;
+  }
+  return false;
+}
+
 /** Offers one piece of private work, for a thread that has nothing better to do. */
 export function shareWhileIdle(): boolean {
   const isSparing = DEQUE_CAPACITY - room() >= MAX_IDLE_OFFERS;

@@ -58,6 +58,8 @@ export const WaitFlag = {
   outside: 4,
   /** Cancellation of `WAIT_SCOPE` ends it. */
   cancelable: 8,
+  /** The context parked with private work that it had not yet offered. */
+  withholding: 16,
 } as const;
 
 /** An upper bound on the numbers of the contexts in use. */

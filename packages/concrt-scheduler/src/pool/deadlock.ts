@@ -58,10 +58,19 @@ function canAct(context: number): boolean {
   );
 }
 
+/** A parked context that will offer more of its work, now that all its offers have been taken. */
+function findWithholder(): number | undefined {
+  const waiters = contextsWhere(isWaiting);
+  const found = waiters.find((each) => read(each, WAIT_FLAGS) & WaitFlag.withholding);
+  if (found === undefined) return undefined;
+  return waiters.some((each) => hasWork(read(each, SCHEDULER))) ? undefined : found;
+}
+
 /** Whether the pool would stay as it is for good, if this thread did nothing more. */
 export function areOthersStuck(): boolean {
   if (Atomics.load(words, MANAGER_DUTIES) > 0) return false;
-  return contextsWhere((each) => each !== contextId && canAct(each)).length === 0;
+  const active = contextsWhere((each) => each !== contextId && canAct(each));
+  return active.length === 0 && findWithholder() === undefined;
 }
 
 /**
@@ -70,6 +79,8 @@ export function areOthersStuck(): boolean {
  */
 export function breakDeadlock(): void {
   if (Atomics.load(words, MANAGER_DUTIES) > 0 || contextsWhere(canAct).length > 0) return;
+  const withholder = findWithholder();
+  if (withholder !== undefined) return unpark(withholder);
   const candidates = contextsWhere(
     (each) => isWaiting(each) && (read(each, WAIT_FLAGS) & WaitFlag.breakable) !== 0,
   );

@@ -2,11 +2,11 @@
 import { contextId } from '../memory/arena';
 import { now } from '../platform/host';
 import { WAIT_FLAGS, WAIT_HOLDER, WAIT_KIND, WAIT_SCOPE, WAIT_SUBJECT } from '../pool/contexts';
-import { write, type State } from '../pool/contexts';
+import { WaitFlag, read, write, type State } from '../pool/contexts';
 import { WAIT_KINDS, throwIfDeadlocked, type WaitKind } from '../pool/deadlock';
 import { awaitProcessor, resume, vacate } from '../pool/parking';
 import { exposeLoops } from './loop-runner';
-import { hasPrivateWork, shareWhileIdle } from './sharing';
+import { hasPrivateWork, hasWorkToOffer, shareWhileIdle } from './sharing';
 
 /** How often a parked thread looks whether there is room to offer more of its private work. */
 const PRIVATE_WORK_POLL_MS = 5;
@@ -38,6 +38,8 @@ export function exposeWork(): boolean {
  * @throws DeadlockError if the wait was described as breakable, and can never end
  */
 export function suspend(state: State, isStillWaiting: () => boolean, deadline: number): void {
+  const flags = read(contextId, WAIT_FLAGS) & ~WaitFlag.withholding;
+  write(contextId, WAIT_FLAGS, hasWorkToOffer() ? flags | WaitFlag.withholding : flags);
   if (!vacate(state, isStillWaiting)) return;
   for (;;) {
     const left = deadline - now();

@@ -99,3 +99,16 @@ test('an async body that awaits what never comes does not hide a deadlock', () =
   );
   expect(stdout).toMatch(/^deadlock: /);
 });
+
+test('there is none while a blocked thread has tasks that it has yet to offer', () => {
+  const result = runAt(
+    1,
+    `
+    const [group, event] = [new ppl.TaskGroup(), new Event()];
+    const slowToCopy = Array.from({ length: 200000 }, (_, i) => ({ i }));
+    for (let i = 0; i < 1500; i++) group.run(() => {});
+    group.run(() => slowToCopy.length && event.set());
+    console.log(event.wait(), group.wait());`,
+  );
+  expect(result).toEqual(succeededWith('true completed\n'));
+});

@@ -164,6 +164,12 @@ export function dispatch(scheduler: number, isWorkComing = false): void {
   else sendSearching(helper);
 }
 
+/** Dispatches for each scheduler that has a context. Needs the pool lock. */
+export function dispatchAll(): void {
+  const schedulers = contextsWhere(() => true).map((each) => read(each, SCHEDULER));
+  for (const scheduler of new Set(schedulers)) if (scheduler !== 0) dispatch(scheduler);
+}
+
 export function dispatchIfFree(scheduler: number, isWorkComing = false): void {
   if (Atomics.load(words, scheduler + Scheduler.FREE) > 0) {
     withPool(() => dispatch(scheduler, isWorkComing));

@@ -1,10 +1,11 @@
 /** This thread's own moves between having a processor and not. `dispatch.ts` has the protocol. */
 import { contextId, words } from '../memory/arena';
-import { CORES, EPOCH, contextBase } from '../memory/layout';
+import { BLOCKED, CORES, EPOCH, contextBase } from '../memory/layout';
 import { now } from '../platform/host';
 import { IS_SEARCHING, SCHEDULER, STATE, State, WAKE } from './contexts';
 import { breakDeadlock } from './deadlock';
-import { dispatch, joinLine, setSearching, setState, unpark, withPool } from './dispatch';
+import { dispatch, dispatchAll, joinLine, setSearching, setState } from './dispatch';
+import { unpark, withPool } from './dispatch';
 import { FREE, NEWS, PROCESSORS, READY, SEARCHING } from './scheduler-record';
 
 const LOOKS_PER_CLOCK_READ = 32;
@@ -100,7 +101,9 @@ export function vacate(state: State, isStillWaiting: () => boolean): boolean {
       return false;
     }
     if (!wasSearching) Atomics.add(words, EPOCH, 1);
-    dispatch(attachedScheduler());
+    // Processors are kept for joiners only while nothing is blocked, on any scheduler.
+    if (state === State.blocked && words[BLOCKED] === 1) dispatchAll();
+    else dispatch(attachedScheduler());
     breakDeadlock();
     return true;
   });

@@ -112,3 +112,19 @@ test('there is none while a blocked thread has tasks that it has yet to offer', 
   );
   expect(result).toEqual(succeededWith('true completed\n'));
 });
+
+test("a joiner's processor goes to queued work once a task of another scheduler blocks", () => {
+  const result = runAt(
+    1,
+    `
+    const [group, event, barrier] = [new ppl.TaskGroup(), new Event(), sharedArray(Int32Array, 1)];
+    Scheduler.create({ maxConcurrency: 1 }).run(() =>
+      group.run(() => { meet(barrier); Atomics.wait(barrier, 0, 2, 200); event.wait(); }));
+    meet(barrier);
+    ppl.parallelFor(0, 1, () => {
+      CurrentScheduler.scheduleTask(() => event.set());
+      console.log(group.wait());
+    });`,
+  );
+  expect(result).toEqual(succeededWith('completed\n'));
+});

@@ -36,9 +36,11 @@ function retireIfSpare(): void {
 function rest(seenWakes: number): void {
   const isSpent = withPool(() => {
     setState(contextId, State.idle);
-    if (words[home + IS_SHUT_DOWN] === 1) retire(contextId);
-    else if (wakeCount() !== seenWakes) unpark(contextId);
+    if (wakeCount() !== seenWakes) unpark(contextId);
     dispatch(home);
+    // Only now, since a continuation can be queued after the shutdown and needs a worker.
+    const isIdle = read(contextId, STATE) === State.idle;
+    if (isIdle && words[home + IS_SHUT_DOWN] === 1) retire(contextId);
     const hasShutDown = shutDownIfSpent(home);
     breakDeadlock();
     return hasShutDown;

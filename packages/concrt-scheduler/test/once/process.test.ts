@@ -72,6 +72,22 @@ test('the default scheduler is made on first use, from the policy set before', (
   );
 });
 
+test('a continuation runs even if its scheduler has shut down meanwhile', () => {
+  const result = runAt(
+    2,
+    `
+    const [scheduler, start] = [Scheduler.create(), new ppl.TaskCompletionEvent()];
+    const task = ppl.createTask(start).andThen((n) => n + 1, { scheduler });
+    scheduler.release();
+    start.set(1);
+    for (const end = Date.now() + 20000; !task.isDone() && Date.now() < end; ) wait(1);
+    console.log(task.isDone() && task.get());
+    if (!task.isDone()) process.exit(1);
+    while (scheduler.stats().threads > 0) wait(1);`,
+  );
+  expect(result).toEqual(succeededWith('2\n'));
+});
+
 test('a million short-lived locks and events reuse their shared memory', () => {
   const result = runAt(
     2,

@@ -24,6 +24,8 @@ export const LIMIT_NAMES = [
   'maxYoungGenerationSizeMb',
   'codeRangeSizeMb',
 ] as const;
+/** 1 for the default scheduler, whose last reference is the runtime's. Its maker writes it. */
+export const IS_DEFAULT = LIMITS + LIMIT_NAMES.length;
 
 /** Processors that no context has; below 0 while an outsider has taken one more. Pool lock. */
 export const FREE = LINE;

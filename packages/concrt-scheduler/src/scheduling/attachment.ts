@@ -72,6 +72,7 @@ function attachDefault(): number {
   if (defaultScheduler === 0) {
     const policy = resolvePolicy(defaultPolicy, defaultCores());
     defaultScheduler = makeScheduler(policy, Math.max(1, policy.maxConcurrency - 1));
+    words[defaultScheduler + Record.IS_DEFAULT] = 1;
   }
   switchTo(defaultScheduler);
   return defaultScheduler;
@@ -111,7 +112,7 @@ export function addReference(scheduler: number): number {
 
 export function dropReference(scheduler: number): number {
   const [count, isSpent] = withPool(() => {
-    if (words[scheduler + Record.REFERENCES] <= Number(scheduler === defaultScheduler)) {
+    if (words[scheduler + Record.REFERENCES] <= words[scheduler + Record.IS_DEFAULT]) {
       throw new InvalidOperationError(
         'The scheduler was released more often than it was created or referenced. Remove a release.',
       );

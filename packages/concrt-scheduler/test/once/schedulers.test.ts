@@ -114,6 +114,14 @@ describe('reference counts', () => {
     expect(late.wait(0)).toBe(true);
   });
 
+  test('not even a worker can release the default scheduler', async () => {
+    const scheduler = CurrentScheduler.get();
+    await expect(scheduler.runAsync(() => scheduler.release())).rejects.toThrow(
+      concrt.InvalidOperationError,
+    );
+    expect(await scheduler.runAsync(() => 7)).toBe(7);
+  });
+
   test('it finishes its work first, and its own task can revive it', () => {
     const scheduler = Scheduler.create({ maxConcurrency: 1 });
     const [go, revived, ...ends] = Array.from({ length: 4 }, () => new Event());

@@ -35,8 +35,8 @@ export class CurrentScheduler {
   }
 
   /**
-   * Goes back to the previous scheduler. C++ `CurrentScheduler::Detach`. A worker blocks until its
-   * own scheduler has a processor for it.
+   * Goes back to the previous scheduler. C++ `CurrentScheduler::Detach`. A worker blocks until
+   * that scheduler has a processor for it.
    * @throws SchedulerNotAttachedError if the context has none
    * @throws ImproperSchedulerDetachError if it did not attach the current one itself
    */

@@ -52,7 +52,7 @@ export function detachCurrent(): void {
  *
  * It is reference counted: at 0 it finishes its work and ends its threads. After that, a call that
  * would give it work throws `ImproperSchedulerReferenceError`. Cancellation affects none of this,
- * and only `run` blocks.
+ * and only `run` and `attach` block.
  */
 export class Scheduler extends Handle {
   static {
@@ -101,7 +101,8 @@ export class Scheduler extends Handle {
 
   /**
    * Makes it the caller's current scheduler until `CurrentScheduler.detach`, and adds to its count.
-   * C++ `Scheduler::Attach`. The caller is one of its processors meanwhile.
+   * C++ `Scheduler::Attach`. The caller is one of its processors meanwhile, so a worker blocks
+   * until one is free.
    * @throws ImproperSchedulerAttachError if it is current already
    */
   attach(): void {

@@ -56,8 +56,8 @@ export function resetDefaultPolicy(): void {
 
 /** Leaves one scheduler's processor for another's. */
 function switchTo(scheduler: number): void {
-  // A worker that comes home must not make its scheduler exceed its limit.
-  const mustQueue = scheduler !== 0 && scheduler === read(contextId, HOME);
+  // A worker must not make a scheduler exceed its limit. The root never waits for a processor.
+  const mustQueue = scheduler !== 0 && contextId !== ROOT_CONTEXT;
   withPool(() => {
     const previous = attachedScheduler();
     setState(contextId, State.away);

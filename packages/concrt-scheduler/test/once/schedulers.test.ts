@@ -1,9 +1,9 @@
 import * as workerThreads from 'node:worker_threads';
 import * as concrt from '@concrt/scheduler';
 import { CurrentScheduler, Event, Scheduler } from '@concrt/scheduler';
-import { elsewhere } from '../../../../test-support/threads';
+import { elsewhere, makeCounter, meet, pause } from '../../../../test-support/threads';
 import { awaitEvent, entriesOf, finish, makeLog, note } from '../support/helpers';
-import { until, withScheduler } from '../support/helpers';
+import { gauged, makeGauge, peakOf, until, withScheduler } from '../support/helpers';
 import '../support/watchdog';
 
 describe('policies', () => {
@@ -86,6 +86,18 @@ describe('attaching', () => {
     expect(ended.wait(0)).toBe(false);
     CurrentScheduler.detach();
     awaitEvent(ended);
+  });
+
+  test('workers that attach a scheduler keep to its limit', async () => {
+    const [wide, narrow] = [3, 1].map((maxConcurrency) => Scheduler.create({ maxConcurrency }));
+    const [barrier, gauge] = [makeCounter(), makeGauge()];
+    const visit = () => {
+      meet(barrier, 3);
+      for (let i = 0; i < 10; i++) narrow.run(() => gauged(gauge, () => pause(2)));
+    };
+    await Promise.all([0, 1, 2].map(() => wide.runAsync(visit)));
+    expect(peakOf(gauge)).toBe(1);
+    [wide, narrow].forEach(finish);
   });
 
   test("a task can neither detach its worker's scheduler nor leave another attached", async () => {

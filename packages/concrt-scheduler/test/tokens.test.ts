@@ -1,7 +1,7 @@
 import { TaskGroup, createTask, parallelFor, runWithCancellationToken } from '@concrt/ppl';
 import { CancellationToken, CancellationTokenSource, CurrentScheduler } from '@concrt/scheduler';
 import { Event, InvalidOperationError, SharedCell, TaskCanceledError } from '@concrt/scheduler';
-import { wait } from '@concrt/scheduler';
+import { Context, CriticalSection, wait } from '@concrt/scheduler';
 import { makeCounter, raise, threadId } from '../../../test-support/threads';
 import { DEADLINE, awaitEvent, until, untilAsync } from './support/helpers';
 import './support/watchdog';
@@ -155,6 +155,29 @@ describe('cancelAfter', () => {
     CancellationTokenSource.linked(source.token).token.registerCallback(() => fired.set());
     source.cancelAfter(5);
     expect(fired.wait(DEADLINE)).toBe(true);
+  });
+
+  test('a callback can take the lock that its thread is waiting for', async () => {
+    const [source, lock] = [new CancellationTokenSource(), new CriticalSection()];
+    const [held, entered, calls, me] = [new Event(), new Event(), makeCounter(), Context.current()];
+    source.token.registerCallback(() => {
+      entered.set();
+      lock.withLock(() => raise(calls));
+    });
+    const holding = onWorker(() =>
+      lock.withLock(() => {
+        held.set();
+        until(() => calls[0] === 1 && me.isSynchronouslyBlocked());
+        source.cancelAfter(1);
+        awaitEvent(entered);
+        until(() => me.isSynchronouslyBlocked());
+      }),
+    );
+    awaitEvent(held);
+    raise(calls);
+    lock.withLock(() => raise(calls));
+    await holding;
+    expect(calls[0]).toBe(3);
   });
 
   test('a later call replaces the timer', () => {

@@ -10,7 +10,7 @@ import { startTimer } from '../platform/timer';
 import { State, WaitFlag } from '../pool/contexts';
 import type { WaitKind } from '../pool/deadlock';
 import { subscribe, unsubscribe } from '../pool/wait-queue';
-import { deliverMail, onPost } from '../pool/inbox';
+import { deliverMail, hasMail, onPost } from '../pool/inbox';
 import { isProcessorWanted, nap, spin, wakeCount } from '../pool/parking';
 import { BLOCKS } from '../pool/scheduler-record';
 import { currentScheduler } from './attachment';
@@ -31,6 +31,8 @@ export interface Wait extends WaitDescription {
   readonly ignoresCancellation?: boolean;
   /** How long to keep the processor, where the wait is likely to be shorter than a hand-over. */
   readonly patienceMs?: number;
+  /** It gives up when there is mail, whose handlers must not run while it is in its queue. */
+  readonly leavesForMail?: boolean;
   /** Asked at first, and after each signal, until it says yes. */
   isOver(): boolean;
   /** Takes the nodes out of their queues, however the wait ended. */
@@ -58,8 +60,9 @@ function blockUntilOver(wait: Wait, timeoutMs: number): boolean {
     const [seenWakes, seenCancels] = [wakeCount(), Atomics.load(words, CANCELS)];
     const isUndisturbed = () =>
       wakeCount() === seenWakes && Atomics.load(words, CANCELS) === seenCancels;
-    deliverMail();
+    if (!wait.leavesForMail) deliverMail();
     if (wait.isOver()) return true;
+    if (wait.leavesForMail && hasMail()) return false;
     if (cancelable?.isCanceling()) throw new CancellationUnwind();
     const clock = now();
     if (clock >= deadline) return false;
@@ -81,7 +84,7 @@ function blockUntilOver(wait: Wait, timeoutMs: number): boolean {
 }
 
 /**
- * Blocks cooperatively. Returns false if the time ran out.
+ * Blocks cooperatively. Returns false if the time ran out, or the wait left for mail.
  * @throws DeadlockError if the wait can never end; unwinds the task if that is canceled
  */
 export function block(wait: Wait, timeoutMs: number): boolean {

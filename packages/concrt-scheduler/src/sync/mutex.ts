@@ -11,9 +11,10 @@
  */
 import { ImproperLockError } from '../errors';
 import { words as arenaWords } from '../memory/arena';
-import { release } from '../memory/records';
+import { release, retain } from '../memory/records';
 import { now } from '../platform/host';
 import type { WaitKind } from '../pool/deadlock';
+import { deliverMail } from '../pool/inbox';
 import { canSpin } from '../pool/parking';
 import { IS_SIGNALED, NODE_EXTRAS, QUEUE_WORDS, addWaiter, firstWaiter } from '../pool/wait-queue';
 import { signal, unlinkWaiter, withQueue } from '../pool/wait-queue';
@@ -42,6 +43,7 @@ function markContended(mutex: number): boolean {
 class MutexWait implements Wait {
   readonly nodes: readonly [number];
   readonly ignoresCancellation = true;
+  readonly leavesForMail = true;
   readonly patienceMs = LOCK_PATIENCE_MS;
   private readonly started = now();
 
@@ -100,7 +102,19 @@ export function lockContended(
   for (let spins = canSpin() ? LOCK_SPINS : 0; spins > 0; spins--) {
     if (Atomics.load(words, mutex) === 0 && tryLock(mutex)) return true;
   }
-  return block(new MutexWait(kind, record, mutex, THIS_THREAD), timeoutMs);
+  const deadline = now() + timeoutMs;
+  // Between two waits no node holds the record, and a callback may collect its handle.
+  retain(record);
+  try {
+    while (!block(new MutexWait(kind, record, mutex, THIS_THREAD), deadline - now())) {
+      if (now() >= deadline) return false;
+      // A callback may take this lock too, and would otherwise queue behind its own thread.
+      deliverMail();
+    }
+    return true;
+  } finally {
+    release(record);
+  }
 }
 
 export function lockAsync(

@@ -124,6 +124,12 @@ describe.each([
     expect(lock.tryLock()).toBe(true);
   });
 
+  test('an async call with a plain function does not keep it over a turn', async () => {
+    const lock = make();
+    const pending = lock.withLockAsync(() => 1);
+    expect([lock.withLock(() => 2), await pending]).toEqual([2, 1]);
+  });
+
   test('async calls exclude each other, and workers', async () => {
     const [lock, counter] = [make(), makeCounter()];
     const here = Array.from({ length: 30 }, () =>

@@ -26,6 +26,12 @@ describe('SharedCell', () => {
     expect(cell.value.event).toBe(event);
   });
 
+  test('a write can follow an async update that has not been awaited', async () => {
+    const cell = new SharedCell(1);
+    const pending = cell.updateAsync((n) => n + 1);
+    expect([cell.update((n) => n * 10), await pending]).toEqual([20, 2]);
+  });
+
   test('a failed write leaves it as it was', async () => {
     const cell = new SharedCell<unknown>(1);
     expect(() => (cell.value = new WeakMap())).toThrow(CaptureError);

@@ -27,6 +27,23 @@ export function guardFor(lock: { unlock(): void }): Disposable {
   };
 }
 
+/**
+ * Runs an action under a lock that an async call has just taken, and unlocks when its result has
+ * settled. A plain result unlocks at once, before this thread can block on the lock itself.
+ */
+export async function runAndUnlockAsync<Result>(
+  action: () => Result | PromiseLike<Result>,
+  unlock: () => void,
+): Promise<Result> {
+  try {
+    const result = action();
+    const isThenable = typeof (result as Partial<PromiseLike<Result>>)?.then === 'function';
+    return isThenable ? await result : result;
+  } finally {
+    unlock();
+  }
+}
+
 /** Runs an action under a lock that has just been taken, and then unlocks. */
 export function runAndUnlock<Result>(lock: { unlock(): void }, action: () => Result): Result {
   try {

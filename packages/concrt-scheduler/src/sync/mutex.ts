@@ -170,9 +170,5 @@ export async function withMutexAsync<Result>(
   if (!tryLock(record + offset, owner)) {
     await lockAsync(kind, record, record + offset, owner);
   }
-  try {
-    return await action();
-  } finally {
-    unlock(keeper.record + offset, owner);
-  }
+  return guard.runAndUnlockAsync(action, () => unlock(keeper.record + offset, owner));
 }

@@ -2,7 +2,7 @@ import { requireFunction } from '../arguments';
 import { ImproperLockError } from '../errors';
 import { Handle, shareByRecord } from '../marshal/handle';
 import { allocate } from '../memory/records';
-import { guardFor, newAsyncOwner, runAndUnlock } from './lock-guard';
+import { guardFor, newAsyncOwner, runAndUnlock, runAndUnlockAsync } from './lock-guard';
 import {
   FIELDS,
   endRead,
@@ -115,22 +115,14 @@ export class ReaderWriterLock extends Handle {
   async withLockAsync<Result>(action: () => Result | PromiseLike<Result>): Promise<Result> {
     requireFunction(action, "withLockAsync's argument");
     const owner = newAsyncOwner();
-    await writeAsync(this.record, owner);
-    try {
-      return await action();
-    } finally {
-      endWrite(this.record, owner);
-    }
+    if (!tryWrite(this.record, owner)) await writeAsync(this.record, owner);
+    return runAndUnlockAsync(action, () => endWrite(this.record, owner));
   }
 
   /** Awaits the lock without blocking, and reads until the result of `action` settles. */
   async withReadLockAsync<Result>(action: () => Result | PromiseLike<Result>): Promise<Result> {
     requireFunction(action, "withReadLockAsync's argument");
-    await readAsync(this.record);
-    try {
-      return await action();
-    } finally {
-      endRead(this.record);
-    }
+    if (!tryRead(this.record)) await readAsync(this.record);
+    return runAndUnlockAsync(action, () => endRead(this.record));
   }
 }

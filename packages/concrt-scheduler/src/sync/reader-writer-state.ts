@@ -81,9 +81,9 @@ export function endWrite(lock: number, owner = THIS_THREAD): void {
   withdrawWriter(lock);
 }
 
-export function tryWrite(lock: number): boolean {
+export function tryWrite(lock: number, owner = THIS_THREAD): boolean {
   if (Atomics.compareExchange(words, lock + STATE, 0, ONE_WRITER) !== 0) return false;
-  if (tryLock(lock + MUTEX)) return true;
+  if (tryLock(lock + MUTEX, owner)) return true;
   withdrawWriter(lock);
   return false;
 }

@@ -56,7 +56,10 @@ const isPosted = (registration: number): boolean =>
   referenceCount(words[registration + REGISTRATION_NODE]) > 1;
 
 function claim(registration: number, state: number): boolean {
-  return Atomics.compareExchange(words, registration + STATE, ARMED, state) === ARMED;
+  if (Atomics.compareExchange(words, registration + STATE, ARMED, state) !== ARMED) return false;
+  // Its own thread has to hear and forget it, since a worker that expects mail cannot retire.
+  if (!originals.has(registration)) sendCallbackHome(registration);
+  return true;
 }
 
 function run(registration: number): void {

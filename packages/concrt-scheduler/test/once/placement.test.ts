@@ -1,6 +1,6 @@
 import { parallelFor } from '@concrt/ppl';
 import { CriticalSection, InvalidOperationError, Location, Scheduler } from '@concrt/scheduler';
-import { SharedCell, wait } from '@concrt/scheduler';
+import { CancellationTokenSource, SharedCell, wait } from '@concrt/scheduler';
 import { elsewhere, makeCounter, meet, pause, raise } from '../../../../test-support/threads';
 import { spinUntil, threadId } from '../../../../test-support/threads';
 import { entriesOf, finish, makeLog, note, until, withScheduler } from '../support/helpers';
@@ -106,6 +106,26 @@ describe('threads', () => {
       expect(done[0]).toBe(1000);
       expect(scheduler.stats().peakThreads).toBeLessThanOrEqual(6);
       until(() => scheduler.stats().threads <= 2);
+    });
+  });
+
+  test('spares retire once the callbacks that they registered have run elsewhere', () => {
+    withScheduler({ maxConcurrency: 1 }, (scheduler) => {
+      const [source, arrived, calls] = [
+        new CancellationTokenSource(),
+        makeCounter(),
+        makeCounter(),
+      ];
+      for (let i = 0; i < 3; i++) {
+        scheduler.scheduleTask(() => {
+          source.token.registerCallback(() => raise(calls));
+          raise(arrived);
+          until(() => arrived[0] === 3);
+        });
+      }
+      until(() => arrived[0] === 3);
+      source.cancel();
+      until(() => calls[0] === 3 && scheduler.stats().threads === 1);
     });
   });
 

@@ -11,7 +11,12 @@ import { STATE, State, WAIT_FLAGS, WAIT_SCOPE, WaitFlag, contextsWhere, read } f
 import { unpark, wake, withPool } from './dispatch';
 import { CONTEXT, makeNode, onPost, post } from './inbox';
 import { CANCELED, isChainCanceled } from './scope-record';
-import { lineageOf, listRegistration, unlistRegistration } from './token-record';
+import {
+  REGISTRATION_STATE,
+  lineageOf,
+  listRegistration,
+  unlistRegistration,
+} from './token-record';
 import { allocate, release } from '../memory/records';
 
 /** A callback's registration begins with a link to the node that its maker listens on. */
@@ -46,7 +51,7 @@ export function sendCallbackHome(registration: number): void {
 /** Calls back on this thread when a token (0 for none) is canceled. Returns a function to stop. */
 export function watchToken(token: number, callback: () => void): () => void {
   if (token === 0) return () => {};
-  const watch = allocate(REGISTRATION_PAYLOAD + 1, REGISTRATION_PAYLOAD + 1);
+  const watch = allocate(REGISTRATION_STATE + 1, REGISTRATION_PAYLOAD + 1);
   const node = (words[watch + REGISTRATION_NODE] = makeNode(token));
   onPost(node, callback);
   for (const each of lineageOf(token)) listRegistration(each, watch);

@@ -18,6 +18,12 @@ const IS_CANCELED = 3;
 const LOCK = 4;
 /** 1 while the manager may have a timer for it. Anyone writes it. */
 export const HAS_TIMER = 5;
+/** How many more registrations may be listed before the spent ones are dropped. Under `LOCK`. */
+const UNTIL_PRUNING = 6;
+const MIN_PRUNING_INTERVAL = 64;
+
+/** In a registration, after its two links: 0 until it has been run or dropped. */
+export const REGISTRATION_STATE = 2;
 
 const CELL_ITEM = 0;
 const CELL_NEXT = 1;
@@ -29,7 +35,7 @@ export function lineageOf(token: number): number[] {
 }
 
 export function makeTokenRecord(inputs: readonly number[]): number {
-  const token = allocate(HAS_TIMER + 1, 2);
+  const token = allocate(UNTIL_PRUNING + 1, 2);
   const followed = [...new Set(inputs.flatMap(lineageOf))];
   if (followed.length > 0) {
     words[token + FOLLOWED] = allocate(followed.length, followed.length);
@@ -53,26 +59,44 @@ export function markTokenCanceled(token: number): boolean {
   return Atomics.exchange(words, token + IS_CANCELED, 1) === 0;
 }
 
+/** Drops up to `limit` registrations, and returns how many it passed over. Needs the token's lock. */
+function unlistWhere(
+  token: number,
+  test: (registration: number) => boolean,
+  limit: number,
+): number {
+  let kept = 0;
+  for (let link = token + REGISTRATIONS; words[link] !== 0 && limit > 0;) {
+    const cell = words[link];
+    if (test(words[cell + CELL_ITEM])) {
+      words[link] = Atomics.exchange(words, cell + CELL_NEXT, 0);
+      release(cell);
+      limit--;
+    } else {
+      link = cell + CELL_NEXT;
+      kept++;
+    }
+  }
+  return kept;
+}
+
+const isSpent = (registration: number): boolean => words[registration + REGISTRATION_STATE] !== 0;
+
 export function listRegistration(token: number, registration: number): void {
   const cell = allocate(2, 2);
   words[cell + CELL_ITEM] = retain(registration);
   withSpinLock(token + LOCK, () => {
+    // A linked token's callback that one input set off is still listed on the others.
+    if (--words[token + UNTIL_PRUNING] < 0) {
+      words[token + UNTIL_PRUNING] = MIN_PRUNING_INTERVAL + unlistWhere(token, isSpent, Infinity);
+    }
     words[cell + CELL_NEXT] = words[token + REGISTRATIONS];
     words[token + REGISTRATIONS] = cell;
   });
 }
 
 export function unlistRegistration(token: number, registration: number): void {
-  withSpinLock(token + LOCK, () => {
-    let link = token + REGISTRATIONS;
-    while (words[link] !== 0 && words[words[link] + CELL_ITEM] !== registration) {
-      link = words[link] + CELL_NEXT;
-    }
-    const cell = words[link];
-    if (cell === 0) return;
-    words[link] = Atomics.exchange(words, cell + CELL_NEXT, 0);
-    release(cell);
-  });
+  withSpinLock(token + LOCK, () => unlistWhere(token, (each) => each === registration, 1));
 }
 
 /** Empties the list. The caller holds each registration; the oldest comes first. */

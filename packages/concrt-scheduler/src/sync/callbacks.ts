@@ -17,7 +17,7 @@ import {
 import { EVENT_WORDS, setEvent } from '../pool/event-record';
 import { makeNode, onPost } from '../pool/inbox';
 import { isTokenCanceled, lineageOf, listRegistration } from '../pool/token-record';
-import { takeRegistrations, unlistRegistration } from '../pool/token-record';
+import { REGISTRATION_STATE, takeRegistrations, unlistRegistration } from '../pool/token-record';
 import { block } from '../scheduling/blocking';
 import { withCopy } from '../scheduling/checked-run';
 import { reportUnobserved } from '../scheduling/detached';
@@ -26,7 +26,7 @@ import { EventWait } from '../scheduling/event-wait';
 import { siteOf } from '../scheduling/site';
 
 /** `ARMED`, `DROPPED`, or the context that runs or ran it, plus one. */
-const STATE = PAYLOAD + 1;
+const STATE = REGISTRATION_STATE;
 const FINISHED = STATE + 1;
 const ARMED = 0;
 const DROPPED = -1;

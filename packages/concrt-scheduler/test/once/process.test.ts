@@ -104,3 +104,22 @@ test('a million short-lived locks and events reuse their shared memory', () => {
   );
   expect(result).toEqual(succeededWith('true true\n'));
 });
+
+test('a long-lived token does not keep the spent callbacks of tokens linked to it', () => {
+  const result = runAt(
+    2,
+    `
+    const shutdown = new CancellationTokenSource();
+    const highWater = () => {
+      for (let i = 0; i < 100_000; i++) {
+        const request = new CancellationTokenSource();
+        CancellationTokenSource.linked(shutdown.token, request.token).token.toSignal();
+        request.cancel();
+      }
+      return Math.max(...Array.from({ length: 10_000 }, () => new SharedCell(0).record));
+    };
+    const before = highWater();
+    console.log((highWater() - before) * 4 < 4 * 2 ** 20, shutdown.token.isCanceled());`,
+  );
+  expect(result).toEqual(succeededWith('true false\n'));
+});

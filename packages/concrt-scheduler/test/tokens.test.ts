@@ -128,6 +128,22 @@ describe('cancellation wakes a blocked task', () => {
     expect([group.wait(), unwound[0], wentOn[0]]).toEqual(['canceled', 1, 0]);
   });
 
+  test('in an async body that blocks after an await', async () => {
+    const [source, started, wentOn] = [new CancellationTokenSource(), new Event(), makeCounter()];
+    const body = async () => {
+      await Context.yieldAsync();
+      started.set();
+      wait(DEADLINE);
+      raise(wentOn);
+    };
+    const task = createTask(body, { token: source.token });
+    awaitEvent(started);
+    wait(5);
+    source.cancel();
+    await expect(task.getAsync()).rejects.toThrow(TaskCanceledError);
+    expect(wentOn[0]).toBe(0);
+  });
+
   test('in an await of an async body', async () => {
     const [source, started] = [new CancellationTokenSource(), new Event()];
     const body = async () => {

@@ -15,6 +15,8 @@ const sweep = {
 
 export default {
   testTimeout: 60_000,
+  // Much of the time goes to waiting, so two files at once suit even two cores.
+  maxWorkers: 2,
   projects: [
     ...Object.entries(sweep).map(([displayName, SWEPT_SETTINGS]) => ({
       ...shared,

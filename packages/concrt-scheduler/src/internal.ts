@@ -21,7 +21,7 @@ export { words } from './memory/arena';
 export { readBlob } from './memory/blobs';
 export { bindHandle } from './memory/handles';
 export { MAX_CONTEXTS } from './memory/layout';
-export { stopThreads } from './memory/manager-link';
+export { stopThreads } from './scheduling/event-loop';
 export { allocate, release, retain } from './memory/records';
 export { withSpinLock } from './memory/spin-lock';
 export { startTimer } from './platform/timer';

@@ -59,7 +59,6 @@ export function askManager<Reply>(request: Request): Reply {
   }
 }
 
-/** Ends every thread of the pool for good. For a host that loads the library many times over. */
-export async function stopThreads(): Promise<void> {
+export async function stopManager(): Promise<void> {
   await manager?.terminate();
 }

@@ -51,12 +51,7 @@ export function conditionWait(
   return { kind, subject, nodes: [node], isOver, end: () => unsubscribe(queue, node) };
 }
 
-/** The token that cancels a wait of an async body, which has no scope after an `await`; or 0. */
-function asyncTokenFor(wait: Wait): number {
-  return wait.ignoresCancellation ? 0 : (asyncBody.getStore()?.token ?? 0);
-}
-
-function blockUntilOver(wait: Wait, timeoutMs: number, token: number): boolean {
+function blockUntilOver(wait: Wait, timeoutMs: number): boolean {
   const started = now();
   const deadline = started + timeoutMs;
   const scope = currentScope();
@@ -69,9 +64,6 @@ function blockUntilOver(wait: Wait, timeoutMs: number, token: number): boolean {
     if (wait.isOver()) return true;
     if (wait.leavesForMail && hasMail()) return false;
     if (cancelable?.isCanceling()) throw new CancellationUnwind();
-    if (token !== 0 && isTokenCanceled(token)) {
-      throw new TaskCanceledError('The task was canceled while it waited.');
-    }
     const clock = now();
     if (clock >= deadline) return false;
     if (clock - started < SPIN_MS && spin(seenWakes, undefined, SPIN_MS, !wait.patienceMs))
@@ -97,15 +89,10 @@ function blockUntilOver(wait: Wait, timeoutMs: number, token: number): boolean {
  */
 export function block(wait: Wait, timeoutMs: number): boolean {
   let wasSuccessful = false;
-  let stopWatching: (() => void) | undefined;
   try {
     takeBackProcessor();
-    const token = thread.depth === 0 ? asyncTokenFor(wait) : 0;
-    // The watch's mail wakes this thread, which then looks at the token itself.
-    stopWatching = watchToken(token, () => {});
-    return (wasSuccessful = blockUntilOver(wait, timeoutMs, token));
+    return (wasSuccessful = blockUntilOver(wait, timeoutMs));
   } finally {
-    stopWatching?.();
     wait.end(wasSuccessful);
     if (thread.depth === 0) goOutside();
   }
@@ -137,7 +124,7 @@ export function blockAsync(wait: Wait, timeoutMs: number): Promise<boolean> {
         reject(error);
       }
     };
-    const token = asyncTokenFor(wait);
+    const token = wait.ignoresCancellation ? 0 : (asyncBody.getStore()?.token ?? 0);
     const stopWatching = watchToken(token, () => check());
     const stopTimer = startTimer(timeoutMs, () => check(true));
     countAwait(1);

@@ -7,6 +7,7 @@
  */
 import { contextId, words } from '../memory/arena';
 import { DETACHED, ROOT_CONTEXT, contextBase } from '../memory/layout';
+import { stopManager } from '../memory/manager-link';
 import { clearTimeout, now, setImmediate, setTimeout } from '../platform/host';
 import { DOORBELL } from '../pool/contexts';
 import { areOthersStuck } from '../pool/deadlock';
@@ -102,4 +103,12 @@ export function goOutside(): void {
   // With one processor, nothing else could run for as long as this thread kept it.
   if (words[attachedScheduler() + PROCESSORS] === 1) lendProcessor();
   expectTurn();
+}
+
+/** Ends every thread of the pool for good. For a program that loads the library many times over. */
+export function stopThreads(): Promise<void> {
+  // A thread may be ended while it holds the pool lock, so this one must not ask for it again.
+  setHasEventLoop(false);
+  clearTimeout(keepAlive);
+  return stopManager();
 }

@@ -79,7 +79,7 @@ export const loopRows: Row[] = [
     title: 'Mandelbrot, 1000 × 1000',
     repeats: 9,
     goals: NEAR_THE_LIMIT,
-    prepare() {
+    prepare(): Contest {
       const size = 1000;
       const out = sharedArray(Uint16Array, size * size);
       return writingLoop({ kind: 'mandelbrot', out, size }, size, () => {
@@ -92,7 +92,7 @@ export const loopRows: Row[] = [
     title: 'Matrix product, 750 × 750',
     repeats: 7,
     goals: NEAR_THE_LIMIT,
-    prepare() {
+    prepare(): Contest {
       const size = 750;
       const [left, right, out] = [13, 17, 1].map((period) => numbers(size * size, period));
       return writingLoop({ kind: 'product', left, right, out, size }, size, () => {
@@ -122,7 +122,7 @@ export const loopRows: Row[] = [
       ['serial', 'concrt', 'piscina', 'tinypool'].map((name) => [name, TINY_LOOP_CALLS]),
     ),
     goals: [{ versus: 'piscina', atLeast: 20 }],
-    prepare() {
+    prepare(): Contest {
       const out = sharedArray(Int32Array, 100);
       const loop: Loop = { kind: 'mark', out };
       const repeatedly = (run: () => void) => () => () => {
@@ -143,7 +143,7 @@ export const loopRows: Row[] = [
     title: 'c[i] = a[i] + b[i], 10,000,000 times',
     repeats: 21,
     goals: [{ versus: 'serial', atLeast: 1.2 }],
-    prepare() {
+    prepare(): Contest {
       const length = 10_000_000;
       const [left, right, out] = [13, 17, 1].map((period) => numbers(length, period));
       return writingLoop({ kind: 'add', left, right, out }, length, () => {

@@ -1,7 +1,7 @@
 import { ok, strictEqual } from 'node:assert';
 import { TaskGroup, parallelInvoke, sharedArray } from '@concrt/ppl';
 import { serial, taskPerIndexInPools } from './peers';
-import type { Row } from './row';
+import type { Contest, Row } from './row';
 
 const TASKS = 1_000_000;
 /** The pools would take most of a minute over a million, so they are timed on fewer. */
@@ -37,7 +37,7 @@ export const taskRows: Row[] = [
     repeats: 5,
     units: { serial: TASKS, concrt: TASKS, piscina: POOL_TASKS, tinypool: POOL_TASKS },
     goals: [{ versus: 'piscina', atLeast: 50 }, { megabytesAtMost: 300 }],
-    prepare() {
+    prepare(): Contest {
       const out = sharedArray(Int32Array, TASKS);
       const inOneGroup = () => {
         const group = new TaskGroup();

@@ -6,7 +6,7 @@ import { textOf } from '../closure/analysis';
 import { isBuiltinGlobal } from '../closure/environment';
 import { CaptureError } from '../errors';
 import { realGlobal, types } from '../platform/host';
-import { loadModule, loadedBuiltins, loadedPackageFiles } from '../platform/modules';
+import { entryFileFor, loadModule, loadedBuiltins, loadedPackageFiles } from '../platform/modules';
 
 /** A module's specifier, or '' for the global object, and then the keys that lead to the value. */
 export type Address = readonly string[];
@@ -125,7 +125,11 @@ export function registerOwnModule(file: string): void {
 
 export function addressOf(value: object): Address | undefined {
   if (!hasIndexed) refreshIndex();
-  while (ownModules.length > 0) indexModule(ownModules.shift()!);
+  for (let file; (file = ownModules.shift()) !== undefined;) {
+    indexModule(file);
+    // A worker may have loaded one file of a package, and must still know all its classes.
+    indexModule(entryFileFor(file));
+  }
   return addresses.get(value);
 }
 

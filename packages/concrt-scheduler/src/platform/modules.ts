@@ -41,3 +41,8 @@ export function loadedPackageFiles(): string[] {
     (file) => isPackageFile(file) && require.cache[file]?.loaded,
   );
 }
+
+/** The public entry of the package of this library that a compiled file is in. */
+export function entryFileFor(file: string): string {
+  return file.replace(/^(.*[\\/]dist[\\/]).*$/, '$1index.js');
+}

@@ -12,8 +12,8 @@ import { withSpinLock } from '../memory/spin-lock';
 import { EVENT_WORDS, setEvent } from './event-record';
 import { Mail, postStray } from './inbox';
 import { SCOPE } from './job-record';
-import { FUTURE, Loss, TOKEN as SCOPE_TOKEN } from './scope-record';
-import { trySubmitJob } from './submission';
+import { FUTURE, TOKEN as SCOPE_TOKEN } from './scope-record';
+import { submitJob } from './submission';
 import { isTokenCanceled } from './token-record';
 
 /** Links. */
@@ -96,22 +96,12 @@ function hasFiredToken(future: number): boolean {
   return words[future + TOKEN] !== 0 && isTokenCanceled(words[future + TOKEN]);
 }
 
-function start(future: number, worklist: Worklist): void {
+export function startFuture(future: number): void {
   const job = retain(words[future + JOB]);
   words[words[job + SCOPE] + SCOPE_TOKEN] = retain(words[future + TOKEN]);
   words[words[job + SCOPE] + FUTURE] = retain(future);
-  if (!trySubmitJob(job, words[future + SCHEDULER])) {
-    const outcome = makeOutcome(Outcome.lost, 0, Loss.shutDown);
-    postStray(Mail.failure, outcome, ROOT_CONTEXT);
-    worklist.push([Atomics.exchange(words, words[job + SCOPE] + FUTURE, 0), outcome]);
-  }
+  submitJob(job, words[future + SCHEDULER], 0);
   release(job);
-}
-
-export function startFuture(future: number): void {
-  const worklist: Worklist = [];
-  start(future, worklist);
-  drain(worklist);
 }
 
 /** The target's outcome, which the caller then holds, or 0 if this input does not decide it. */
@@ -147,7 +137,7 @@ function react(cell: number, source: number, worklist: Worklist): void {
   const outcome = words[source + OUTCOME];
   if (reaction === Reaction.startOnValue) inheritToken(target, source);
   if (reaction === Reaction.start || (reaction === Reaction.startOnValue && isSuccess(outcome))) {
-    return start(target, worklist);
+    return startFuture(target);
   }
   const isCanceled =
     reaction === Reaction.copyUnlessCanceled && isSuccess(outcome) && hasFiredToken(target);

@@ -44,13 +44,7 @@ const FIELDS = IS_UNWAITED + 1;
 
 export const Detachment = { none: 0, awaited: 1, unobserved: 2 } as const;
 export const MANY_WAITERS = -1;
-export const Loss = {
-  exited: 1,
-  outOfMemory: 2,
-  crashed: 3,
-  neverStarted: 4,
-  shutDown: 5,
-} as const;
+export const Loss = { exited: 1, outOfMemory: 2, crashed: 3, neverStarted: 4 } as const;
 
 export function makeScopeRecord(parent: number, token: number): number {
   const scope = allocate(FIELDS, ERROR + 1);

@@ -12,7 +12,7 @@ import { HOME, HOSTED, contextsWhere, read } from './contexts';
 import { announceWork, withPool } from './dispatch';
 import { Mail, postStray, ring } from './inbox';
 import { IS_ASYNC, STAGE, Stage } from './job-record';
-import { CANNOT_START, DEFAULT_GROUP, IS_SHUT_DOWN, PROCESSORS } from './scheduler-record';
+import { CANNOT_START, DEFAULT_GROUP, PROCESSORS } from './scheduler-record';
 import { enqueueJob } from './task-lists';
 
 /**
@@ -44,16 +44,6 @@ export function submitJob(job: number, scheduler: number, group: number): void {
   Atomics.store(words, job + STAGE, Stage.queued);
   enqueueJob(scheduler, group || words[scheduler + DEFAULT_GROUP], retain(job));
   announceWork(scheduler);
-}
-
-/** `submitJob` for a job that holds no reference to its scheduler. False if that has shut down. */
-export function trySubmitJob(job: number, scheduler: number): boolean {
-  if (words[scheduler + IS_SHUT_DOWN] === 1) return false;
-  submitJob(job, scheduler, 0);
-  // A shutdown looks for work under the pool lock, so it has either seen the job or shows here.
-  if (withPool(() => words[scheduler + IS_SHUT_DOWN] === 0) || !claimQueued(job)) return true;
-  if (Atomics.sub(words, DETACHED, 1) === 1) ring(ROOT_CONTEXT);
-  return false;
 }
 
 /** A queued job can be claimed from its list or by a waiter. Only the first runs it. */

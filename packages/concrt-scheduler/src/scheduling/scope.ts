@@ -1,5 +1,4 @@
 import { ConcurrencyError, SchedulerWorkerCreationError, WorkerLostError } from '../errors';
-import { ImproperSchedulerReferenceError } from '../errors';
 import { decode } from '../marshal/decoder';
 import type { Handle } from '../marshal/handle';
 import { encodeThrown } from '../marshal/transfer';
@@ -41,11 +40,6 @@ export function errorForLoss(loss: number): Error {
   if (loss === Loss.neverStarted) {
     return new SchedulerWorkerCreationError(
       "No worker thread could start to run the task. Check the policy's resourceLimits.",
-    );
-  }
-  if (loss === Loss.shutDown) {
-    return new ImproperSchedulerReferenceError(
-      "The task's scheduler had shut down when it was due to start. Keep a reference until then.",
     );
   }
   return new WorkerLostError(

@@ -81,7 +81,8 @@ class SlicedLoop extends WorkSource {
     }
     const unitTime = runner.elapsed < MEASURABLE_MS ? site.unitTime * weight : runner.unitTime;
     const copyingTime = site.copyingTime * weight;
-    const isTooLight = copyingTime * 2 > unitTime;
+    // With one iteration for each thread, waiting to see how light they are would be too late.
+    const isTooLight = count > concurrency() && copyingTime * 2 > unitTime;
     if (runner.elapsed < MEASURABLE_MS) return isTooLight;
     if (clock - runner.grainStarted >= site.worth + copyingTime * this.fairSize) return false;
     return isTooLight || this.unshared.remaining * unitTime < 2 * site.worth;

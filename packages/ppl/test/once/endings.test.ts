@@ -79,20 +79,6 @@ test('more tasks wait for tasks than there can be threads', () => {
   expect(runScript(script)).toEqual(succeededWith('233\n'));
 });
 
-test('a continuation whose scheduler has shut down fails, and does not hang', () => {
-  const script = `
-    const { Event, Scheduler } = require('@concrt/scheduler');
-    const [scheduler, shutdown] = [Scheduler.create({ maxConcurrency: 1 }), new Event()];
-    const event = new ppl.TaskCompletionEvent();
-    const next = ppl.createTask(event).andThen(() => 1, { scheduler });
-    scheduler.registerShutdownEvent(shutdown);
-    scheduler.release();
-    shutdown.wait();
-    event.set();
-    try { next.get(); } catch (error) { console.log(error.code); }`;
-  expect(runScript(script)).toEqual(succeededWith('improper_scheduler_reference\n'));
-});
-
 test('a promise from a body that a waiter ran inline is refused, with the cure', () => {
   const script = `
     const scheduler = require('@concrt/scheduler').Scheduler.create({ maxConcurrency: 1 });

@@ -189,3 +189,12 @@ test('shared buffers are freed in a script that never yields', () => {
   // A leak would hold all 3,200 MB.
   expect(Number(stdout)).toBeLessThan(1600);
 });
+
+test('a worker that has loaded only part of the library shares its classes as they are', () => {
+  const script = `
+    const items = ppl.sharedArray(Int32Array, [1, 2]);
+    const barrier = ppl.sharedArray(Int32Array, 1);
+    const fold = (slice) => slice[0] + 0 * meet(barrier);
+    ppl.parallelReduceAsync(items, 0, fold, (a, b) => a + b).then(console.log);`;
+  expect(runScript(script)).toEqual(succeededWith('3\n'));
+});

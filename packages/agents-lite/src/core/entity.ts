@@ -37,6 +37,7 @@ export const STATE = Symbol('state');
 /** This thread's side of an entity. */
 export class EntityState implements ThreadResult {
   isTracked = false;
+  readonly belongsToJob = true;
   /** The decoded definition. Undefined for as long as this thread uses the originals. */
   copy: Copy | undefined = undefined;
   isDefined = false;

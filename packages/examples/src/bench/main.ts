@@ -29,6 +29,5 @@ console.log(
 );
 for (const row of rows.filter(({ id }) => wanted.length === 0 || wanted.includes(id))) {
   const { timings } = measure(row.id);
-  const { peakMegabytes } = measure(row.id, 'concrt');
-  console.log(report(row, { timings, peakMegabytes }));
+  console.log(report(row, { ...measure(row.id, 'concrt'), timings }));
 }

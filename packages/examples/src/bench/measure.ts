@@ -1,11 +1,12 @@
 /** Times one row, in a process of its own. Prints a `Measurement` as JSON. */
+import { setTimeout } from 'node:timers/promises';
 import { parallelFor, sharedArray } from '@concrt/ppl';
 import { interquartileRange, median } from 'simple-statistics';
 import type { Measurement, Row, Run, Timing } from './row';
 import { rows } from './rows';
 
 const WARM_UP_SHARE = 1 / 3;
-const MEMORY_REPEATS = 3;
+const IDLE_MS = 1000;
 const POOL_START_MS = 400;
 
 /** A real program has run other loops before, which spoils any shared inline cache. */
@@ -26,6 +27,14 @@ function runOtherBodies(): void {
   for (const body of bodies) parallelFor(0, out.length, body);
 }
 
+/** How much of one core the process uses while its started pool has nothing to do. */
+async function idleCpuPercent(): Promise<number> {
+  const before = process.cpuUsage();
+  await setTimeout(IDLE_MS);
+  const { user, system } = process.cpuUsage(before);
+  return (user + system) / 10 / IDLE_MS;
+}
+
 function summarise(times: number[], repeats: number, units: number): Timing {
   const warm = times.slice(-repeats);
   const middle = median(warm);
@@ -43,8 +52,8 @@ async function measure(row: Row, only: string | undefined): Promise<Measurement>
     if (only === undefined || only === name) runs.push([name, await setUp(), []]);
   }
   runOtherBodies();
-  await new Promise((resume) => setTimeout(resume, POOL_START_MS));
-  const repeats = only ? MEMORY_REPEATS : row.repeats;
+  await setTimeout(POOL_START_MS);
+  const repeats = only ? 1 : row.repeats;
   const rounds = only ? repeats : Math.ceil(repeats * (1 + WARM_UP_SHARE));
   for (let round = 0; round < rounds; round++) {
     for (const [name, run, times] of runs) {
@@ -62,6 +71,9 @@ async function measure(row: Row, only: string | undefined): Promise<Measurement>
   return {
     timings: Object.fromEntries(timings),
     peakMegabytes: process.resourceUsage().maxRSS / 1024,
+    idleCpuPercent: row.goals.some((goal) => 'idleCpuPercentBelow' in goal)
+      ? await idleCpuPercent()
+      : 0,
   };
 }
 

@@ -8,7 +8,14 @@ function duration(milliseconds: number): string {
   return `${digits(milliseconds * 1e6)} ns`;
 }
 
-function verdict(goal: Goal, { timings, peakMegabytes }: Measurement): [boolean, string] {
+function verdict(
+  goal: Goal,
+  { timings, peakMegabytes, idleCpuPercent }: Measurement,
+): [boolean, string] {
+  if ('idleCpuPercentBelow' in goal) {
+    const text = `${digits(idleCpuPercent)}% of a core when idle (target < ${goal.idleCpuPercentBelow})`;
+    return [idleCpuPercent < goal.idleCpuPercentBelow, text];
+  }
   if ('megabytesAtMost' in goal) {
     const text = `${digits(peakMegabytes)} MB (target ≤ ${goal.megabytesAtMost})`;
     return [peakMegabytes <= goal.megabytesAtMost, text];
@@ -39,6 +46,6 @@ export function report(row: Row, measurement: Measurement): string {
     const [isMet, text] = verdict(goal, measurement);
     return `  ${isMet ? 'met   ' : 'MISSED'} ${text}`;
   });
-  const memory = `  peak memory with concrt alone: ${digits(measurement.peakMegabytes)} MB`;
+  const memory = `  peak memory, one run of concrt alone: ${digits(measurement.peakMegabytes)} MB`;
   return [`${row.title} [${row.id}]`, ...contenders, memory, ...goals, ''].join('\n');
 }

@@ -13,11 +13,12 @@ export interface Contest {
   check(result: unknown, contender: string): void;
 }
 
-/** concrt's speed as a multiple of another contender's, or its peak memory. */
+/** concrt's speed as a multiple of another contender's, its peak memory, or its use of a core when idle. */
 export type Goal =
   | { readonly versus: string; readonly atLeast: number }
   | { readonly versus: string; readonly timesSlowerAtMost: number }
-  | { readonly megabytesAtMost: number };
+  | { readonly megabytesAtMost: number }
+  | { readonly idleCpuPercentBelow: number };
 
 export interface Row {
   readonly id: string;
@@ -40,4 +41,5 @@ export interface Timing {
 export interface Measurement {
   readonly timings: Record<string, Timing>;
   readonly peakMegabytes: number;
+  readonly idleCpuPercent: number;
 }

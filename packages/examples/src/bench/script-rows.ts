@@ -20,7 +20,7 @@ export const scriptRows: Row[] = [
     id: 'start-up',
     title: 'A script with one tiny loop, start to exit',
     repeats: 15,
-    goals: [{ versus: 'empty script', timesSlowerAtMost: 3 }],
+    goals: [{ versus: 'empty script', timesSlowerAtMost: 3 }, { idleCpuPercentBelow: 1 }],
     prepare: () => ({
       contenders: {
         'empty script': () => () => runScript(''),

@@ -1,5 +1,6 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 import { registerOwnModule } from './marshal/locator';
+import { flattenExports } from './platform/modules';
 
 export { capture } from './closure/capture';
 export * from './errors';
@@ -22,4 +23,5 @@ export { ReaderWriterLock } from './sync/reader-writer-lock';
 export { SharedCell } from './sync/shared-cell';
 export { ThreadLocal } from './sync/thread-local';
 
+flattenExports(module);
 registerOwnModule(__filename);

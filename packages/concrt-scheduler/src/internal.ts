@@ -4,6 +4,7 @@
  */
 import './index';
 import { registerOwnModule } from './marshal/locator';
+import { flattenExports } from './platform/modules';
 import './tasks/unobserved';
 
 export * from './arguments';
@@ -13,7 +14,7 @@ export { isShared } from './marshal/classify';
 export { decode } from './marshal/decoder';
 export { encode } from './marshal/encoder';
 export { Handle, handleFor, keepingAlive, shareByRecord } from './marshal/handle';
-export { registerOwnModule };
+export { flattenExports, registerOwnModule };
 export { registerShareable } from './marshal/shareable';
 export { consume, holdSlot, replaceSlot } from './marshal/slot';
 export { clone } from './marshal/transfer';
@@ -23,7 +24,7 @@ export { bindHandle } from './memory/handles';
 export { MAX_CONTEXTS } from './memory/layout';
 export { stopThreads } from './scheduling/event-loop';
 export { allocate, release, retain } from './memory/records';
-export { withSpinLock } from './memory/spin-lock';
+export { pause, withSpinLock } from './memory/spin-lock';
 export { startTimer } from './platform/timer';
 export { contextCount } from './pool/contexts';
 export { ROUNDS } from './pool/scope-record';
@@ -58,4 +59,5 @@ export { reportUnobserved } from './scheduling/detached';
 export { runInBackground } from './tasks/background';
 export * as futures from './tasks/futures';
 
+flattenExports(module);
 registerOwnModule(__filename);

@@ -59,7 +59,7 @@ export class EntityState implements ThreadResult {
 
   /** Runs code that the user gave to this entity. */
   runUserCode<Result>(action: () => Result): Result {
-    return this.copy ? usingCopy(this.copy, action) : action();
+    return this.copy?.hasCode ? usingCopy(this.copy, action) : action();
   }
 
   /** The fields as they were when first shared, which can be sent on without the inspector. */

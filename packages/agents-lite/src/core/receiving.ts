@@ -5,6 +5,7 @@ import {
   blockAsync,
   canSpin,
   conditionWait,
+  pause,
   words,
   type Wait,
 } from '@concrt/scheduler/internal';
@@ -16,7 +17,7 @@ import type { Outbox } from './outbox';
 import { DEMAND, PULL, type Filter, type Hooks } from './protocol';
 
 /** A few microseconds. A message that comes this soon needs no waiter, and its sender no wake-up. */
-const SPINS = 2000;
+const SPINS = 3;
 
 export const ONLY_MESSAGE = Symbol('only message');
 
@@ -74,7 +75,7 @@ export class Reception {
 
   private spin(): boolean {
     const { ring } = this.outbox;
-    for (let spins = canSpin() ? SPINS : 0; spins > 0 && ring.size === 0; spins--);
+    for (let spins = canSpin() ? SPINS : 0; spins > 0 && ring.size === 0; spins--) pause();
     return this.look();
   }
 

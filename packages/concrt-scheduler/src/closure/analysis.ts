@@ -1,7 +1,7 @@
 /** Everything that a function's text alone can tell. Worked out once for each text. */
 import type { Expression, Node, Program } from 'estree';
 import { CLASS_KEYS, SUPERCLASS, makeStandalone, type Standalone } from './standalone';
-import { parentsIn, resolveScopes } from './syntax';
+import { fixedPath, parentsIn, resolveScopes } from './syntax';
 import { makeDemand, recordUse, type Demand, type Write } from './uses';
 
 /** A name that the function uses but does not declare. An arrow's `this` counts as one. */
@@ -16,6 +16,8 @@ export interface Analysis extends Omit<Standalone, 'node'> {
   readonly isClass: boolean;
   readonly isAsync: boolean;
   readonly isGenerator: boolean;
+  /** It has no loop, and calls nothing but `Math`, so by itself it is quick and cannot block. */
+  readonly isStraight: boolean;
   /** It is not an arrow, and looks at the object it is called on. */
   readonly usesReceiver: boolean;
   /** The first `#name` that a class declares for its instances. */
@@ -72,6 +74,11 @@ function obstacleAt(node: Node, root: Node, parents: Parents): string | undefine
   return undefined;
 }
 
+function mayTakeLong(node: Node): boolean {
+  if (node.type === 'CallExpression') return fixedPath(node.callee)?.[0] !== 'Math';
+  return /^(For|While|DoWhile|New|Tagged|Spread|Import)/.test(node.type);
+}
+
 function freeReferences(root: Node): { identifier: Node & { name: string }; writes: boolean }[] {
   const statement = { type: 'ExpressionStatement', expression: root as Expression } as const;
   const program: Program = { type: 'Program', sourceType: 'script', body: [statement] };
@@ -122,6 +129,7 @@ function analyse({ node: root, ...standalone }: Standalone): Analysis {
     isClass,
     isAsync: 'async' in root && root.async === true,
     isGenerator: 'generator' in root && root.generator === true,
+    isStraight: ![...parents.keys()].some(mayTakeLong),
     usesReceiver,
     privateMember: isClass ? privateNames(root.body, false)[0] : undefined,
     free,

@@ -60,7 +60,12 @@ function recipeJsonFor(analysis: Analysis, variant: Omit<Recipe, 'text' | 'stric
   if (!recipes.has(analysis)) recipes.set(analysis, new Map());
   const variants = recipes.get(analysis)!;
   if (!variants.has(key)) {
-    const recipe: Recipe = { ...variant, text: analysis.text, strict: analysis.strict };
+    const recipe: Recipe = {
+      ...variant,
+      text: analysis.text,
+      strict: analysis.strict,
+      isStraight: analysis.isStraight,
+    };
     variants.set(key, JSON.stringify(recipe));
   }
   return variants.get(key)!;

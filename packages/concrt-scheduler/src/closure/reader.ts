@@ -1,5 +1,12 @@
 /** Finds the variables around a function: from a list or a rebuild if known, else by inspector. */
-import { canReadScopes, readScopes, readScript, type Variables } from '../platform/inspector';
+import {
+  canReadScopes,
+  readScopes,
+  readScript,
+  type Script,
+  type ScriptPosition,
+  type Variables,
+} from '../platform/inspector';
 import { analyseText, type Analysis } from './analysis';
 import { bindingsOf } from './bindings';
 import {
@@ -12,6 +19,7 @@ import {
 } from './environment';
 import { rebuild } from './rebuild';
 import { Refusal, writeError } from './refusal';
+import { areSettled } from './script-scopes';
 import { findSelfNamed, type SelfNamed } from './self-names';
 
 const WITHOUT_INSPECTOR = environmentOver(
@@ -21,8 +29,8 @@ const WITHOUT_INSPECTOR = environmentOver(
     'list them: capture(() => [a, b], fn)',
 );
 
-/** Texts with no free names, and functions that use only globals, need reading only once. */
-const emptyEnvironments = new WeakMap<object, Environment>();
+/** By function, or by analysis for a text with no free names. */
+const settledEnvironments = new WeakMap<object, Environment>();
 
 function findIn(scopes: readonly Variables[], name: string): unknown {
   const scope = scopes.find((variables) => name in variables);
@@ -55,10 +63,12 @@ function twinOf(name: string, outer: SelfNamed, inner: Environment): object {
   return Object.defineProperty(fn, 'name', { value: name });
 }
 
-function inspect(fn: object): Environment {
-  const { scopes, position } = readScopes(fn);
-  if (position === undefined) return environmentOver(new Map(), UNKNOWN_ORIGIN);
-  const script = readScript(position.scriptId);
+function environmentIn(
+  fn: object,
+  scopes: Variables[],
+  script: Script,
+  position: ScriptPosition,
+): Environment {
   const environment: Environment = {
     origin: { file: script.file, line: position.line },
     lookUp(name) {
@@ -73,19 +83,42 @@ function inspect(fn: object): Environment {
   return environment;
 }
 
-/** Reads the variables as they are now. Takes about 0.1 ms where it needs the inspector. */
+/** Spares later reads of a function whose variables can never hold anything else. */
+function rememberIfSettled(
+  fn: object,
+  analysis: Analysis,
+  scopes: Variables[],
+  script: Script,
+  environment: Environment,
+): void {
+  const variables = new Map<string, unknown>();
+  for (const name of [...analysis.free.keys(), ...analysis.keyPaths.map(([root]) => root)]) {
+    const value = environment.lookUp(name);
+    // A constant that has not been reached yet shows as undefined, and a twin holds old values.
+    if (value === undefined || value === UNREADABLE) return;
+    if (value !== fn && !Object.is(value, findIn(scopes, name))) return;
+    if (value !== UNDECLARED) variables.set(name, value);
+  }
+  if (variables.size > 0 && !areSettled(script, [...variables.keys()])) return;
+  const isSameForText = analysis.free.size + analysis.keyPaths.length === 0;
+  settledEnvironments.set(
+    isSameForText ? analysis : fn,
+    environmentOver(variables, environment.origin),
+  );
+}
+
+/** Reads the variables as they are now. Takes tenths of a millisecond if it needs the inspector. */
 export function environmentOf(fn: object, analysis: Analysis): Environment {
   const known =
-    knownEnvironments.get(fn)?.() ?? emptyEnvironments.get(analysis) ?? emptyEnvironments.get(fn);
+    knownEnvironments.get(fn)?.() ??
+    settledEnvironments.get(analysis) ??
+    settledEnvironments.get(fn);
   if (known) return known;
   if (!canReadScopes()) return WITHOUT_INSPECTOR;
-  const environment = inspect(fn);
-  const isSelfContained =
-    analysis.keyPaths.length === 0 &&
-    [...analysis.free.keys()].every((name) => environment.lookUp(name) === UNDECLARED);
-  if (isSelfContained) {
-    const empty = environmentOver(new Map(), environment.origin);
-    emptyEnvironments.set(analysis.free.size === 0 ? analysis : fn, empty);
-  }
+  const { scopes, position } = readScopes(fn);
+  if (position === undefined) return environmentOver(new Map(), UNKNOWN_ORIGIN);
+  const script = readScript(position.scriptId);
+  const environment = environmentIn(fn, scopes, script, position);
+  rememberIfSettled(fn, analysis, scopes, script, environment);
   return environment;
 }

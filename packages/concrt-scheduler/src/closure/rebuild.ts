@@ -14,6 +14,7 @@ import { CLASS_KEYS, SUPERCLASS } from './standalone';
 export interface Recipe extends Origin {
   readonly text: string;
   readonly strict: boolean;
+  readonly isStraight?: boolean;
   /** Variables that the function only reads. */
   readonly constants: readonly string[];
   /** Variables that it assigns to, which throws. */

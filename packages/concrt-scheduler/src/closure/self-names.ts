@@ -5,7 +5,8 @@
 import type { Scope, ScopeManager } from 'eslint-scope';
 import type { Node } from 'estree';
 import type { Script, ScriptPosition } from '../platform/inspector';
-import { endOf, parse, resolveScopes, startOf } from './syntax';
+import { scopesOf } from './script-scopes';
+import { endOf, startOf } from './syntax';
 
 /** A named function expression around, or at, some position. */
 export interface SelfNamed {
@@ -20,7 +21,6 @@ export interface SelfNamed {
 interface ScriptFacts {
   readonly functionNames: ReadonlySet<string>;
   readonly answers: Map<string, SelfNamed | undefined>;
-  scopes?: ScopeManager | null;
 }
 
 const LINE_BREAK = /\r\n|[\n\r\u2028\u2029]/g;
@@ -80,16 +80,8 @@ export function findSelfNamed(
   if (!facts.functionNames.has(name)) return undefined;
   const question = `${position.line}:${position.column}:${name}`;
   if (!facts.answers.has(question)) {
-    const { text } = script;
-    if (facts.scopes === undefined) {
-      const program = parse(text, 'script') ?? parse(text, 'module');
-      const isModule = program?.body.some((statement) => /^(Im|Ex)port/.test(statement.type));
-      facts.scopes = program
-        ? resolveScopes({ ...program, sourceType: isModule ? 'module' : 'script' })
-        : null;
-    }
-    const answer = facts.scopes && search(text, facts.scopes, offsetOf(text, position), name);
-    facts.answers.set(question, answer ?? undefined);
+    const [{ text }, scopes] = [script, scopesOf(script)];
+    facts.answers.set(question, scopes && search(text, scopes, offsetOf(text, position), name));
   }
   return facts.answers.get(question);
 }

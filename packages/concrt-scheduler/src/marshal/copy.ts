@@ -58,6 +58,8 @@ function verifyObject({ object, tag, trail, contents, properties }: Snapshot): v
 
 export class Copy {
   value: unknown;
+  /** Whether it holds any function that was rebuilt from source. */
+  hasCode = false;
   /** The copied classes, by their numbers. */
   readonly classes = new Map<number, object>();
   private readonly snapshots: Snapshot[] = [];

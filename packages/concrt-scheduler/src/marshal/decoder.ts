@@ -152,6 +152,7 @@ class Decoder {
     const [recipeJson, classNumber] = [this.reader.text(), this.reader.int()];
     const [self, superclass] = [this.value(entry, 'this', true), this.value(entry, 'super', true)];
     entry.rebuilt = rebuild(recipeJson, { self, superclass, keys: this.list(entry) });
+    this.copy.hasCode = true;
     const { fn } = entry.rebuilt;
     if (classNumber === 0) return fn;
     const callersOwn = this.isReadOnly ? undefined : currentClass(classNumber);

@@ -4,6 +4,7 @@ import { makeBlob, readBlob } from '../memory/blobs';
 import { Buffer } from '../platform/host';
 
 const INITIAL_WORDS = 4096;
+const MAX_SPARE_WORDS = 2 ** 20;
 /** Below this, a loop in JavaScript beats a call into Node. */
 const SHORT_TEXT = 24;
 
@@ -19,6 +20,7 @@ const arenaBytes = bytesOf(words, 0, words.byteLength);
 
 export class Writer {
   private words = spareWords ?? new Int32Array(INITIAL_WORDS);
+  private allBytes: Buffer | undefined = undefined;
   private length = 0;
 
   constructor() {
@@ -32,6 +34,7 @@ export class Writer {
       const larger = new Int32Array(Math.max(this.length + INITIAL_WORDS, 2 * start));
       larger.set(this.words);
       this.words = larger;
+      this.allBytes = undefined;
     }
     return start;
   }
@@ -53,7 +56,8 @@ export class Writer {
     this.int(value.length);
     let at = this.reserve((value.length + 1) >> 1);
     if (value.length > SHORT_TEXT) {
-      bytesOf(this.words, at, value.length * 2).write(value, 'utf16le');
+      this.allBytes ??= bytesOf(this.words, 0, this.words.byteLength);
+      this.allBytes.write(value, at * 4, value.length * 2, 'utf16le');
       return;
     }
     for (let unit = 0; unit < value.length; unit += 2) {
@@ -71,18 +75,20 @@ export class Writer {
   /** Copies what was written into a blob, which the caller holds. The writer is then spent. */
   finish(mentioned: readonly number[]): number {
     const blob = makeBlob(this.words, this.length, mentioned);
-    if (this.words.length === INITIAL_WORDS) spareWords = this.words;
+    if (this.words.length <= MAX_SPARE_WORDS) spareWords = this.words;
     return blob;
   }
 }
 
 export class Reader {
   private readonly words: Int32Array;
+  private readonly allBytes: Buffer;
   private readonly end: number;
   private position: number;
 
   constructor(blob: number) {
     ({ source: this.words, start: this.position, end: this.end } = readBlob(blob));
+    this.allBytes = this.words === words ? arenaBytes : bytesOf(this.words, 0, this.end * 4);
   }
 
   get isAtEnd(): boolean {
@@ -103,8 +109,7 @@ export class Reader {
     const length = this.int();
     const start = this.position * 4;
     this.position += (length + 1) >> 1;
-    const bytes = this.words === words ? arenaBytes : bytesOf(this.words, 0, this.end * 4);
-    return bytes.toString('utf16le', start, start + length * 2);
+    return this.allBytes.toString('utf16le', start, start + length * 2);
   }
 
   /** A view into the stream, not a copy. */

@@ -4,15 +4,31 @@
  */
 import { contextId, words } from './arena';
 
-const SPINS = 200;
+const TRIES_BEFORE_NAPS = 10;
 const NAP_MS = 0.1;
+const PAUSE_STEPS = 8000;
+
+const scratch = new Int32Array(1);
+
+/**
+ * Waits a few microseconds without touching shared memory. A thread that keeps looking takes the
+ * cache line away from the one that is working, and slows both.
+ */
+export function pause(): void {
+  for (let step = 0; step < PAUSE_STEPS; step++) scratch[0] = step;
+}
+
+function acquire(lock: number): void {
+  for (let tries = 0; ; tries++) {
+    pause();
+    const holder = Atomics.compareExchange(words, lock, 0, contextId + 1);
+    if (holder === 0) return;
+    if (tries > TRIES_BEFORE_NAPS) Atomics.wait(words, lock, holder, NAP_MS);
+  }
+}
 
 export function withSpinLock<Result>(lock: number, action: () => Result): Result {
-  for (let tries = 0; ; tries++) {
-    const holder = Atomics.compareExchange(words, lock, 0, contextId + 1);
-    if (holder === 0) break;
-    if (tries > SPINS) Atomics.wait(words, lock, holder, NAP_MS);
-  }
+  if (Atomics.compareExchange(words, lock, 0, contextId + 1) !== 0) acquire(lock);
   try {
     return action();
   } finally {

@@ -46,3 +46,21 @@ export function loadedPackageFiles(): string[] {
 export function entryFileFor(file: string): string {
   return file.replace(/^(.*[\\/]dist[\\/]).*$/, '$1index.js');
 }
+
+/**
+ * Turns an entry file's re-exports into plain properties. The compiler makes them getters on a slow
+ * kind of object, which costs tens of nanoseconds at every use in CommonJS code.
+ */
+export function flattenExports(entry: { exports: object }): void {
+  const flat = {};
+  for (const key of Object.getOwnPropertyNames(entry.exports)) {
+    const value: unknown = Reflect.get(entry.exports, key);
+    Object.defineProperty(flat, key, {
+      value,
+      enumerable: key !== '__esModule',
+      writable: true,
+      configurable: true,
+    });
+  }
+  entry.exports = flat;
+}

@@ -7,6 +7,7 @@
  */
 import { textOf } from '../closure/analysis';
 import { compileAround, ingredientsOf, type Recipe } from '../closure/rebuild';
+import { isObject } from '../marshal/locator';
 import { words } from '../memory/arena';
 import { EPOCH } from '../memory/layout';
 import { evaluate } from '../platform/host';
@@ -42,10 +43,18 @@ const LOOP = `
     $concrtAt += $concrtStep;
   } while (++$concrtDone < $concrtCount && $concrtWords[${EPOCH}] === $concrtEpoch);
   return $concrtDone;`;
+/** For a body that cannot block or take long, a whole grain is over before anyone could mind. */
+const BARE_LOOP = `
+  for (let $concrtLeft = $concrtCount; $concrtLeft > 0; $concrtLeft--) {
+    $concrtBody($concrtAt);
+    $concrtAt += $concrtStep;
+  }
+  return $concrtCount;`;
 const MAX_DRIVERS = 10_000;
 
 const callingDrivers = new Map<string, OpenDriver>();
-const inliningDrivers = new WeakMap<Recipe, OpenDriver>();
+const watchfulDrivers = new WeakMap<Recipe, OpenDriver>();
+const bareDrivers = new WeakMap<Recipe, OpenDriver>();
 let compiled = 0;
 
 function callingDriver(body: LoopBody, key: string): Driver {
@@ -68,11 +77,15 @@ export function driverOfCopy(body: LoopBody): Driver {
   // A copy is another function to V8 than its original, so the two must not share a driver.
   if (ingredients === undefined) return callingDriver(body, `copy ${textOf(body)}`);
   const { recipe, values } = ingredients;
+  // Any other object could run code of its own, from a getter.
+  const isBare =
+    recipe.isStraight && values.every((value) => !isObject(value) || ArrayBuffer.isView(value));
+  const inliningDrivers = isBare ? bareDrivers : watchfulDrivers;
   let open = inliningDrivers.get(recipe);
   if (open === undefined) {
     const parameters = recipe.constants.map((name) => `, ${name}`).join('');
     const factory = compileAround(recipe, (strictness, text) => {
-      return `${HEAD}${parameters}) { ${strictness} const $concrtBody = (${text}); ${LOOP} }`;
+      return `${HEAD}${parameters}) { ${strictness} const $concrtBody = (${text}); ${isBare ? BARE_LOOP : LOOP} }`;
     });
     inliningDrivers.set(recipe, (open = (factory as DriverFactory)(words, requireSynchronous)));
   }

@@ -22,6 +22,9 @@ const JOINING_MS = 0.03;
 const LIGHT_BODY_MS = 10e-6;
 const LONG_REMAINDER_MS = 1;
 
+/** V8 may hold a whole number as a double, and would then compile the body for doubles. */
+const asSmall = (whole: number): number => ((whole | 0) === whole ? whole | 0 : whole);
+
 /** The runners whose bodies are on this thread's stack. */
 const inGrains: LoopRunner[] = [];
 
@@ -108,7 +111,7 @@ export class LoopRunner {
     this.claimedCount = count;
     const depth = inGrains.push(this) - 1;
     try {
-      const done = drive(index, this.step, count, epoch, this);
+      const done = drive(asSmall(index), asSmall(this.step), count | 0, epoch, this);
       if (done < this.claimedCount) this.ranges.giveBack(this.claimedCount - done);
       return done;
     } finally {

@@ -14,7 +14,7 @@ import { JobKind, RESULT } from '../pool/job-record';
 import { STOLEN_WORTHILY } from '../pool/scope-record';
 import { concurrency } from './attachment';
 import { runInPlace } from './checked-run';
-import { workClock } from './clock';
+import { discountSharing, workClock } from './clock';
 import { currentScope } from './fork';
 import { abandonAbove, enter, leave, type Work } from './frames';
 import { makeJob, offer, withdraw } from './job';
@@ -28,6 +28,8 @@ import { siteOf, type Site } from './site';
 
 const FIRST_SLICE_ITEMS = 64;
 const SLICE_GROWTH = 8;
+/** A slice holds at most this many times the work that repays it. Larger ones only take memory. */
+const MAX_SLICE_WORTH = 16;
 
 /** The work of a sliced loop. Positions count its iterations from 0. */
 export interface Slicing {
@@ -57,6 +59,7 @@ class SlicedLoop extends WorkSource {
   private readonly offered: Slice[] = [];
   private readonly stolen: Slice[] = [];
   private lastSize = 0;
+  private wasStolenFrom = false;
 
   constructor(private readonly work: Slicing) {
     super(currentScope());
@@ -98,7 +101,10 @@ class SlicedLoop extends WorkSource {
     const limit = isFirst
       ? Math.ceil(FIRST_SLICE_ITEMS / work.weight)
       : this.lastSize * SLICE_GROWTH;
-    const size = (this.lastSize = Math.min(this.fairSize, limit));
+    const ample = isFirst
+      ? limit
+      : Math.ceil((MAX_SLICE_WORTH * site.worth) / this.runner.unitTime);
+    const size = (this.lastSize = Math.min(this.fairSize, limit, Math.max(ample, this.lastSize)));
     const [from, to] = [unshared.end - size, unshared.end];
     const [fixedCost, started] = [site.cost, now()];
     const job = makeJob(this, JobKind.taskWithResult, work.taskFor(from, to), site);
@@ -115,8 +121,22 @@ class SlicedLoop extends WorkSource {
       throw error;
     }
     unshared.end = from;
+    this.collectEarly();
     // A slice is worth far more than a task, so it earns the next one its place ahead.
     earnCredit(site, size * Math.min(this.runner.unitTime, site.worth));
+  }
+
+  /** Takes in the results that are ready, while the other threads still have work. */
+  private collectEarly(): void {
+    const started = now();
+    while (
+      this.offered.length > 0 &&
+      Atomics.load(words, this.offered[0].made.job + RESULT) !== 0
+    ) {
+      this.wasStolenFrom = true;
+      this.collect(this.offered.shift()!);
+    }
+    discountSharing(now() - started);
   }
 
   private runRange(from: number, to: number): void {
@@ -132,6 +152,7 @@ class SlicedLoop extends WorkSource {
         release(slice.made.job);
         this.runRange(slice.from, slice.to);
       } else {
+        this.wasStolenFrom = true;
         this.stolen.push(slice);
       }
     }
@@ -163,7 +184,7 @@ class SlicedLoop extends WorkSource {
     }
     const itemsRun = runner.iterationsRun * this.work.weight;
     if (itemsRun > 0) site.noteInPlace(runner.elapsed, itemsRun);
-    if (this.stolen.length > 0) site.noteStolen(words[this.record + STOLEN_WORTHILY] > 0);
+    if (this.wasStolenFrom) site.noteStolen(words[this.record + STOLEN_WORTHILY] > 0);
     this.close();
   }
 }

@@ -6,7 +6,17 @@ export interface QueuedTask {
   readonly site: Site;
 }
 
-const MIN_COMPACTION = 1024;
+/** Neighbouring tasks of one site. One array for all would be copied again and again as it grew. */
+interface Run {
+  readonly site: Site;
+  readonly isNested: boolean;
+  readonly tasks: (Work | undefined)[];
+  taken: number;
+  older: Run | undefined;
+  newer: Run | undefined;
+}
+
+const MAX_RUN = 1024;
 
 /**
  * The unstarted tasks that one thread holds for one group. The owner takes them in the order
@@ -14,58 +24,60 @@ const MIN_COMPACTION = 1024;
  * recursion holds a path of its tree in memory and not a whole level.
  */
 export class TaskQueue {
-  private tasks: (Work | undefined)[] = [];
-  private sites: Site[] = [];
-  private head = 0;
-  /** Tasks from here on were added by tasks. */
-  private firstNested = 0;
-
-  get size(): number {
-    return this.tasks.length - this.head;
-  }
+  size = 0;
+  private oldest: Run | undefined = undefined;
+  private newest: Run | undefined = undefined;
 
   get oldestSite(): Site {
-    return this.sites[this.head];
+    return this.oldest!.site;
   }
 
   get newestSite(): Site {
-    return this.sites[this.sites.length - 1];
+    return this.newest!.site;
   }
 
   add(task: Work, site: Site, isNested: boolean): void {
-    this.tasks.push(task);
-    this.sites.push(site);
-    if (!isNested) this.firstNested = this.tasks.length;
+    const { newest } = this;
+    this.size++;
+    if (newest?.site === site && newest.isNested === isNested && newest.tasks.length < MAX_RUN) {
+      newest.tasks.push(task);
+      return;
+    }
+    this.newest = { site, isNested, tasks: [task], taken: 0, older: newest, newer: undefined };
+    if (newest) newest.newer = this.newest;
+    else this.oldest = this.newest;
   }
 
   takeOldest(): QueuedTask {
-    const taken = { task: this.tasks[this.head]!, site: this.sites[this.head] };
-    this.tasks[this.head++] = undefined;
-    if (this.size === 0 || (this.head > MIN_COMPACTION && this.head > 4 * this.size))
-      this.compact();
-    return taken;
+    return this.take(this.oldest!, false);
   }
 
   takeNext(): QueuedTask {
-    if (this.tasks.length <= this.firstNested) return this.takeOldest();
-    return { task: this.tasks.pop()!, site: this.sites.pop()! };
+    return this.newest!.isNested ? this.take(this.newest!, true) : this.takeOldest();
   }
 
   /** The next task, if it has this site. */
   takeNextOf(site: Site): Work | undefined {
-    const nextSite = this.tasks.length <= this.firstNested ? this.oldestSite : this.newestSite;
+    const nextSite = this.newest!.isNested ? this.newestSite : this.oldestSite;
     return nextSite === site ? this.takeNext().task : undefined;
   }
 
   clear(): void {
-    this.head = this.tasks.length;
-    this.compact();
+    this.size = 0;
+    this.oldest = this.newest = undefined;
   }
 
-  private compact(): void {
-    this.tasks = this.tasks.slice(this.head);
-    this.sites = this.sites.slice(this.head);
-    this.firstNested = Math.max(0, this.firstNested - this.head);
-    this.head = 0;
+  private take(run: Run, isFromEnd: boolean): QueuedTask {
+    const { tasks, older, newer } = run;
+    const task = (isFromEnd ? tasks.pop() : tasks[run.taken])!;
+    if (!isFromEnd) tasks[run.taken++] = undefined;
+    this.size--;
+    if (run.taken === tasks.length) {
+      if (older) older.newer = newer;
+      else this.oldest = newer;
+      if (newer) newer.older = older;
+      else this.newest = older;
+    }
+    return { task, site: run.site };
   }
 }

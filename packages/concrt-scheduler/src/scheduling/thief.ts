@@ -48,7 +48,7 @@ function keepResult(job: number, result: unknown): void {
   if (words[job + KIND] === JobKind.future && isTask(result)) {
     words[words[job + SCOPE] + SUCCESSOR] = retain(result.record);
   } else if (words[job + KIND] !== JobKind.task && result !== undefined) {
-    words[job + RESULT] = encode(result, 'result');
+    Atomics.store(words, job + RESULT, encode(result, 'result'));
   }
 }
 

@@ -1,6 +1,6 @@
 /** Parallel quicksort and merge sort, on shared typed arrays. */
 import { capture, sharedArray } from '@concrt/scheduler';
-import { forkJoin, registerOwnModule, runLoop } from '@concrt/scheduler/internal';
+import { concurrency, forkJoin, registerOwnModule, runLoop } from '@concrt/scheduler/internal';
 import { classOf } from '../algorithms/lists';
 import { tally, type Meter } from '../algorithms/progress';
 import { depthBudget, kernelsFor, type Compare, type Keys } from './kernels';
@@ -8,12 +8,18 @@ import { depthBudget, kernelsFor, type Compare, type Keys } from './kernels';
 /** Ranges below this are sorted serially, as in C++. */
 const SERIAL_SORT = 2048;
 const SERIAL_MERGE = 16_384;
+/** In a long list, leaves grow until there are about this many for each processor. */
+const LEAVES_PER_PROCESSOR = 32;
 
 /** What stays the same throughout one sort. */
 interface Job {
   readonly keys: Keys;
+  readonly leaf: number;
   readonly meter: Meter | undefined;
 }
+
+const leafFor = ({ length }: Keys): number =>
+  Math.max(SERIAL_SORT, length / (LEAVES_PER_PROCESSOR * concurrency()));
 
 type Step = (job: Job, compare: Compare | undefined, ...numbers: number[]) => void;
 
@@ -31,7 +37,7 @@ function both(step: Step, job: Job, compare: Compare | undefined, ...halves: num
 
 export const quicksortStep: Step = (job, compare, from, to, floors, budget) => {
   const { quicksort, split } = kernelsFor(job.keys, compare);
-  if (to - from <= SERIAL_SORT || budget === 0) {
+  if (to - from <= job.leaf || budget === 0) {
     quicksort(job.keys, from, to, floors > 0, budget, compare);
     return tally(job.meter, to - from);
   }
@@ -49,7 +55,14 @@ export function quicksort(
   compare: Compare | undefined,
   meter: Meter | undefined,
 ): void {
-  quicksortStep({ keys, meter }, compare, 0, keys.length, 0, depthBudget(keys.length));
+  quicksortStep(
+    { keys, meter, leaf: leafFor(keys) },
+    compare,
+    0,
+    keys.length,
+    0,
+    depthBudget(keys.length),
+  );
 }
 
 /** Merge sort's `keys` holds two copies of the input, end to end. `side` picks one. */
@@ -63,7 +76,7 @@ export const mergeStep: Step = (job, compare, side, at, ...runs) => {
   const { merge, search } = kernelsFor(job.keys, compare);
   const source = sideOf(job, 1 - side);
   const [left, leftEnd, right, rightEnd] = runs;
-  if (leftEnd - left + (rightEnd - right) <= SERIAL_MERGE) {
+  if (leftEnd - left + (rightEnd - right) <= Math.max(SERIAL_MERGE, job.leaf)) {
     return merge(source, runs, sideOf(job, side), at, compare);
   }
   let leftCut = left + ((leftEnd - left) >>> 1);
@@ -79,7 +92,7 @@ export const mergeStep: Step = (job, compare, side, at, ...runs) => {
 };
 
 export const mergesortStep: Step = (job, compare, side, from, to) => {
-  if (to - from <= SERIAL_SORT) {
+  if (to - from <= job.leaf) {
     kernelsFor(job.keys, compare).mergesort(
       sideOf(job, side),
       sideOf(job, 1 - side),
@@ -100,7 +113,7 @@ export function mergesort(
   compare: Compare | undefined,
   meter: Meter | undefined,
 ): void {
-  const job = { keys: sharedArray(classOf(keys), 2 * keys.length), meter };
+  const job = { keys: sharedArray(classOf(keys), 2 * keys.length), meter, leaf: leafFor(keys) };
   const copyIn = (side: number) => job.keys.set(keys, side * keys.length);
   runLoop(
     0,

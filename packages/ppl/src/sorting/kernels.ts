@@ -151,12 +151,15 @@ function makeKernels(): Kernels {
   };
 
   const merge: Kernels['merge'] = (source, runs, target, at, compare) => {
-    let [left, right] = [runs[0], runs[2]];
-    const [leftEnd, rightEnd] = [runs[1], runs[3]];
+    let left = runs[0] | 0;
+    let right = runs[2] | 0;
+    const leftEnd = runs[1] | 0;
+    const rightEnd = runs[3] | 0;
     while (left < leftEnd && right < rightEnd) {
-      const [a, b] = [source[left], source[right]];
+      const a = source[left];
+      const b = source[right];
       const isRight = Number(compare === undefined ? b < a : compare(b, a) < 0);
-      target[at++] = source[left + ((right - left) & -isRight)];
+      target[at++] = source[left + (right - left) * isRight];
       right += isRight;
       left += 1 - isRight;
     }

@@ -198,3 +198,27 @@ test('a worker that has loaded only part of the library shares its classes as th
     ppl.parallelReduceAsync(items, 0, fold, (a, b) => a + b).then(console.log);`;
   expect(runScript(script)).toEqual(succeededWith('3\n'));
 });
+
+test('a helper that has been read many times still sees every kind of change', () => {
+  const main = `
+    import * as threads from 'node:worker_threads';
+    import * as ppl from '@concrt/ppl';
+    import { imported, bump } from './counter.mjs';
+    ${MEET}
+    const fixed = [0];
+    function count(parameter) {
+      let assigned = 0;
+      const readers = [() => fixed[0], () => assigned, () => parameter, () => redeclared, () => imported];
+      for (let round = 0; round < 40; round++) {
+        var redeclared = round;
+        [fixed[0], assigned, parameter] = [round, round, round];
+        const seen = elsewhere(() => readers.map((read) => read()));
+        if (seen.some((value) => value !== round)) console.log('stale', round, seen);
+        bump();
+      }
+    }
+    count(0);
+    console.log('done');`;
+  const counter = 'export let imported = 0; export const bump = () => imported++;';
+  expect(runProgram({ 'main.mjs': main, 'counter.mjs': counter })).toEqual(succeededWith('done\n'));
+});

@@ -1,0 +1,64 @@
+/** What a whole script's text says about its variables. It is parsed at most once, and on need. */
+import type { ScopeManager, Variable } from 'eslint-scope';
+import type { Script } from '../platform/inspector';
+import { parse, resolveScopes } from './syntax';
+
+/** Parsing this many characters costs about as much as reading one closure. */
+const CHARACTERS_PER_READ = 2000;
+const MIN_READS = 8;
+
+const scopesByScript = new WeakMap<Script, ScopeManager | undefined>();
+const changingNames = new WeakMap<Script, ReadonlySet<string> | undefined>();
+const reads = new WeakMap<Script, number>();
+
+/** Undefined if the script does not parse. */
+export function scopesOf(script: Script): ScopeManager | undefined {
+  if (!scopesByScript.has(script)) {
+    const program = parse(script.text, 'script') ?? parse(script.text, 'module');
+    const isModule = program?.body.some((statement) => /^(Im|Ex)port/.test(statement.type));
+    const sourceType = isModule ? 'module' : 'script';
+    scopesByScript.set(script, program && resolveScopes({ ...program, sourceType }));
+  }
+  return scopesByScript.get(script);
+}
+
+/** Whether something besides an assignment in this script could give the variable a new value. */
+function mayBeRebound({ defs, scope }: Variable): boolean {
+  return defs.some(({ type, parent }) => {
+    if (type === 'FunctionName') return scope.type === 'block' || scope.type === 'switch';
+    // In sloppy mode, `arguments` is another name for the parameters.
+    if (type === 'Parameter') return (scope.set.get('arguments')?.references.length ?? 0) > 0;
+    if (type !== 'Variable') return type === 'ImportBinding';
+    const { kind } = parent as { kind: string };
+    return kind === 'var' || (kind === 'let' && scope.type === 'global');
+  });
+}
+
+function findChangingNames(script: Script): ReadonlySet<string> | undefined {
+  const all = scopesOf(script);
+  const usesEval = all?.globalScope?.through.some(({ identifier }) => identifier.name === 'eval');
+  if (all === undefined || usesEval || all.scopes.some(({ type }) => type === 'with'))
+    return undefined;
+  const names = new Set<string>();
+  for (const { references, variables } of all.scopes) {
+    for (const reference of references) {
+      if (reference.isWrite() && !reference.init) names.add(reference.identifier.name);
+    }
+    for (const variable of variables) if (mayBeRebound(variable)) names.add(variable.name);
+  }
+  return names;
+}
+
+/**
+ * Whether every variable of these names in the script keeps the value that it was first given.
+ * Says no until the script's closures have been read often enough to repay finding out.
+ */
+export function areSettled(script: Script, names: readonly string[]): boolean {
+  if (!changingNames.has(script)) {
+    reads.set(script, (reads.get(script) ?? 0) + 1);
+    if (reads.get(script)! < MIN_READS + script.text.length / CHARACTERS_PER_READ) return false;
+    changingNames.set(script, findChangingNames(script));
+  }
+  const changing = changingNames.get(script);
+  return changing !== undefined && !names.some((name) => changing.has(name));
+}

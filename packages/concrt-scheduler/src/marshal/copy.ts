@@ -8,7 +8,7 @@
 import { writeError } from '../closure/refusal';
 import type { CaptureWriteError } from '../errors';
 import type { Buffer } from '../platform/host';
-import { Tag, propertyKeys } from './format';
+import { Tag, entriesInTurn, propertyKeys } from './format';
 import { pathOf, type Trail } from './trail';
 
 interface Snapshot {
@@ -24,7 +24,7 @@ const NOTHING: readonly unknown[] = [];
 
 function contentsOf(object: object, tag: Tag): readonly unknown[] {
   if (tag === Tag.array) return object as unknown[];
-  if (tag === Tag.map) return [...Map.prototype.entries.call(object)].flat();
+  if (tag === Tag.map) return entriesInTurn(object);
   if (tag === Tag.set) return [...Set.prototype.values.call(object)];
   return tag === Tag.date ? [Date.prototype.getTime.call(object)] : NOTHING;
 }

@@ -75,7 +75,10 @@ class Decoder {
   }
 
   private list(from: Trail): unknown[] {
-    return Array.from({ length: this.reader.int() }, (_, index) => this.value(from, index));
+    const values: unknown[] = [];
+    for (let index = 0, length = this.reader.int(); index < length; index++)
+      values.push(this.value(from, index));
+    return values;
   }
 
   private shell(entry: Entry): object {

@@ -5,7 +5,7 @@ import { makeDemand, type Demand } from '../closure/uses';
 import { recordOfBuffer } from '../memory/buffers';
 import { types } from '../platform/host';
 import { canNarrow, classOf, classify } from './classify';
-import { Attribute, Fill, Lock, Tag, propertyKeys } from './format';
+import { Attribute, Fill, Lock, Tag, entriesInTurn, propertyKeys } from './format';
 import { planFunction, type FunctionPlan, type SourcePlan } from './functions';
 import { numberOfClass } from './identities';
 import { addressOf, builtinBehind, isModuleLike, isObject, ownValue } from './locator';
@@ -216,7 +216,7 @@ class Encoder {
         this.elements(object as unknown[], entry);
         break;
       case Tag.map:
-        this.list([...Map.prototype.entries.call(object)].flat(), entry);
+        this.list(entriesInTurn(object), entry);
         break;
       case Tag.set:
         this.list([...Set.prototype.values.call(object)], entry);

@@ -80,3 +80,10 @@ export function propertyKeys(object: object, tag: Tag): PropertyKey[] {
   if (tag === Tag.regExp) return keys.filter((key) => key !== 'lastIndex');
   return tag === Tag.error ? keys.filter((key) => key !== 'stack') : keys;
 }
+
+/** A Map's keys and values in turn. */
+export function entriesInTurn(map: object): unknown[] {
+  const entries: unknown[] = [];
+  Map.prototype.forEach.call(map, (value, key) => entries.push(key, value));
+  return entries;
+}

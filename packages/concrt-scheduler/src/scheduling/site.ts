@@ -50,6 +50,7 @@ export class Site {
   private proofs = 0;
   private vettedCalls = 0;
   private vettedUntil = 0;
+  private runs = 0;
   readonly analysis: Analysis | undefined;
   private readonly needsVariables: boolean;
 
@@ -97,7 +98,7 @@ export class Site {
 
   /** True ever more rarely, so that a stale estimate of the cost is corrected in the end. */
   get isDueForReview(): boolean {
-    return this.proofs >= FIRST_REVIEW && (this.proofs & (this.proofs - 1)) === 0;
+    return this.runs >= FIRST_REVIEW && (this.runs & (this.runs - 1)) === 0;
   }
 
   noteSharing(duration: number): void {
@@ -109,10 +110,12 @@ export class Site {
     const latest = duration / units;
     this.unitTime = Math.min(latest, this.latestUnitTime);
     this.latestUnitTime = latest;
+    this.runs++;
     if (duration < this.worth) this.proofs++;
   }
 
   noteStolen(wasWorthIt: boolean): void {
+    this.runs++;
     this.proofs = 0;
     this.isOnTrial = !wasWorthIt;
   }

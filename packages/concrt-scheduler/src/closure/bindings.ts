@@ -4,7 +4,7 @@ import type { Analysis, FreeName } from './analysis';
 import { UNDECLARED, UNREADABLE, isBuiltinGlobal, type Environment } from './environment';
 import type { Prerequisites, Recipe } from './rebuild';
 import { Refusal, writeError } from './refusal';
-import { standInFor } from './stand-ins';
+import { standInFor, withoutLoaderProxy } from './stand-ins';
 
 export interface Bindings extends Prerequisites {
   readonly recipeJson: string;
@@ -78,7 +78,7 @@ export function bindingsOf(analysis: Analysis, environment: Environment, fn?: ob
   const missing: string[] = [];
   for (const [name, use] of analysis.free) {
     if (name === 'this') continue;
-    let value = valueOf(name, environment);
+    let value = withoutLoaderProxy(name, valueOf(name, environment), use.demand);
     if (value === UNDECLARED && name === analysis.ownName) value = fn;
     if (value !== UNDECLARED && value !== UNREADABLE) {
       (use.assigned ? assigned : read).set(name, value);

@@ -1,4 +1,6 @@
 /** Replacements for the helpers that tools inject, whose originals cannot or need not travel. */
+import { types } from '../platform/host';
+import type { Demand } from './uses';
 
 const counters: object = new Proxy({}, { get: () => [], set: () => true });
 
@@ -12,4 +14,12 @@ export const keepName = (target: object, value: string): object =>
 export function standInFor(name: string): object | undefined {
   if (name === '__name') return keepName;
   return /^cov_[0-9a-z]{8,}$/.test(name) ? coverageSink : undefined;
+}
+
+/** Vitest hands a CommonJS module to its importer as a Proxy, whose traps are the loader's own. */
+export function withoutLoaderProxy(name: string, value: unknown, demand: Demand): unknown {
+  if (!/^__vi(te_ssr)?_import_\d+__$/.test(name) || !types.isProxy(value)) return value;
+  const module = value as Record<string, unknown>;
+  const keys = demand.whole ? ['default', ...Object.keys(module)] : [...demand.properties.keys()];
+  return { ...Object.fromEntries(keys.map((key) => [key, module[key]])), __esModule: true };
 }

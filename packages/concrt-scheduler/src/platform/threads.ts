@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import {
   MessageChannel,
@@ -60,4 +61,9 @@ export function takeMessage<Message>(port: MessagePort): Message | undefined {
 /** Ends the calling worker thread, and not the process. */
 export function exitThread(): never {
   process.exit();
+}
+
+/** Whether this library is still a folder of files that a new thread can start from. */
+export function hasEntryFiles(): boolean {
+  return existsSync(join(__dirname, '..', ENTRY_FILES.worker));
 }

@@ -1,4 +1,6 @@
 /** What the machine and the environment say. The root thread reads them at first use. */
+import { SchedulerWorkerCreationError } from '../errors';
+import { hasEntryFiles } from '../platform/threads';
 import { contextId, words } from '../memory/arena';
 import { CHECKING, CORES } from '../memory/layout';
 import { usableCores } from '../platform/cores';
@@ -14,6 +16,12 @@ function readChecking(): boolean {
 /** @throws RangeError if `CONCRT_CHECK` has a bad value */
 export function cores(): number {
   if (words[CORES] === 0) {
+    if (!hasEntryFiles()) {
+      throw new SchedulerWorkerCreationError(
+        'The @concrt packages have been bundled into the program, so their threads cannot load ' +
+          'them. Mark them external, as with esbuild --external:@concrt/*.',
+      );
+    }
     words[CHECKING] = Number(readChecking());
     words[CORES] = usableCores();
   }

@@ -250,3 +250,8 @@ describe('capture', () => {
     expect(() => capture([] as never, Number)).toThrow(TypeError);
   });
 });
+
+test("Vitest's proxy for a CommonJS module is looked through", () => {
+  const __vite_ssr_import_1__ = new Proxy({}, { get: (_, key) => key === 'default' && { mean } });
+  expect(elsewhere(() => __vite_ssr_import_1__['default'].mean([2, 4]))).toBe(3);
+});

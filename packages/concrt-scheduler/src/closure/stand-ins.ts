@@ -20,6 +20,8 @@ export function standInFor(name: string): object | undefined {
 export function withoutLoaderProxy(name: string, value: unknown, demand: Demand): unknown {
   if (!/^__vi(te_ssr)?_import_\d+__$/.test(name) || !types.isProxy(value)) return value;
   const module = value as Record<string, unknown>;
-  const keys = demand.whole ? ['default', ...Object.keys(module)] : [...demand.properties.keys()];
-  return { ...Object.fromEntries(keys.map((key) => [key, module[key]])), __esModule: true };
+  const keys = demand.whole ? Object.keys(module) : [...demand.properties.keys()];
+  // `default` is how a built-in is recognised, so that each thread uses its own.
+  const exported = Object.fromEntries(['default', ...keys].map((key) => [key, module[key]]));
+  return Object.defineProperty(exported, '__esModule', { value: true });
 }

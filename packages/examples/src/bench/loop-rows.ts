@@ -77,7 +77,7 @@ export const loopRows: Row[] = [
   {
     id: 'mandelbrot',
     title: 'Mandelbrot, 1000 × 1000',
-    repeats: 9,
+    repeats: 21,
     goals: NEAR_THE_LIMIT,
     prepare(): Contest {
       const size = 1000;

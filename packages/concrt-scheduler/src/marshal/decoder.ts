@@ -31,6 +31,7 @@ class Decoder {
   private readonly reader: Reader;
   private readonly entries: Entry[] = [];
   private readonly keys: PropertyKey[] = [];
+  private sparse: Set<object> | undefined = undefined;
   readonly copy = new Copy();
 
   /** @param isReadOnly the value is a work function, not a result that its receiver will own */
@@ -49,7 +50,8 @@ class Decoder {
 
   private watch(entry: Entry): void {
     if (entry.tag < Tag.bound) return;
-    this.copy.watch(entry.object, entry.tag, entry);
+    // A sparse array is watched by its keys, since it may be billions long.
+    this.copy.watch(entry.object, this.sparse?.has(entry.object) ? Tag.plain : entry.tag, entry);
     const prototype = entry.rebuilt && ownValue(entry.object, 'prototype');
     if (!isObject(prototype)) return;
     this.copy.watch(prototype, Tag.plain, { from: entry, key: 'prototype', isVariable: false });
@@ -218,8 +220,12 @@ class Decoder {
     const length = this.reader.int() >>> 0;
     for (let index = 0; index < length;) {
       const tag = this.reader.int() as Tag;
-      if (tag === Tag.holes) index += this.reader.int() >>> 0;
-      else array[index] = this.value(from, index++, false, tag);
+      if (tag === Tag.holes) {
+        index += this.reader.int() >>> 0;
+        (this.sparse ??= new Set()).add(array);
+      } else {
+        array[index] = this.value(from, index++, false, tag);
+      }
     }
     array.length = length;
   }

@@ -5,10 +5,11 @@ import { makeDemand, type Demand } from '../closure/uses';
 import { recordOfBuffer } from '../memory/buffers';
 import { types } from '../platform/host';
 import { canNarrow, classOf, classify } from './classify';
-import { Attribute, Fill, Lock, Tag, entriesInTurn, propertyKeys } from './format';
+import { Attribute, Fill, Lock, Tag, entriesInTurn, indicesOf, propertyKeys } from './format';
 import { planFunction, type FunctionPlan, type SourcePlan } from './functions';
 import { numberOfClass } from './identities';
 import { addressOf, builtinBehind, isModuleLike, isObject, ownValue } from './locator';
+import { portable } from './portable';
 import { writePrimitive } from './primitives';
 import { declaredBy, describeProperty } from './properties';
 import { sharingFor } from './shareable';
@@ -227,7 +228,13 @@ class Encoder {
   private functionFill(entry: Entry, { analysis, bindings }: SourcePlan): void {
     const { object: fn } = entry;
     bindings.names.forEach((name, index) => {
-      this.value(bindings.values[index], entry, name, analysis.free.get(name)!.demand, true);
+      this.value(
+        portable(bindings.values[index]),
+        entry,
+        name,
+        analysis.free.get(name)!.demand,
+        true,
+      );
     });
     const name = ownValue(fn, 'name');
     writePrimitive(this.writer, typeof name === 'string' ? name : undefined);
@@ -251,16 +258,20 @@ class Encoder {
 
   private elements(array: readonly unknown[], from: Trail): void {
     this.writer.int(array.length);
+    let present: Iterator<number, undefined> | undefined;
     for (let index = 0; index < array.length; index++) {
       const element = array[index];
       if (element !== undefined || index in array) {
         this.value(element, from, index);
         continue;
       }
-      const first = index;
-      while (index + 1 < array.length && !(index + 1 in array)) index++;
+      // A gap may be billions long, so its end is found from the keys.
+      present ??= indicesOf(array).values();
+      let end = -1;
+      while (end < index) end = present.next().value ?? array.length;
       this.writer.int(Tag.holes);
-      this.writer.int(index + 1 - first);
+      this.writer.int(end - index);
+      index = end - 1;
     }
   }
 

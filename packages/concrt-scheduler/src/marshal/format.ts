@@ -87,3 +87,7 @@ export function entriesInTurn(map: object): unknown[] {
   Map.prototype.forEach.call(map, (value, key) => entries.push(key, value));
   return entries;
 }
+
+export function indicesOf(array: readonly unknown[]): number[] {
+  return Object.getOwnPropertyNames(array).filter(isIndex).map(Number);
+}

@@ -1,10 +1,10 @@
 import { Buffer } from 'node:buffer';
 import { performance } from 'node:perf_hooks';
-import { inspect, types } from 'node:util';
+import { inspect, promisify, types } from 'node:util';
 import { runInThisContext } from 'node:vm';
 
 export { clearTimeout, setImmediate, setTimeout } from 'node:timers';
-export { Buffer, types };
+export { Buffer, promisify, types };
 
 /** The thread's own global object. Under jest, `globalThis` is a sandbox inside it. */
 export const realGlobal = runInThisContext('globalThis') as typeof globalThis;

@@ -1,5 +1,5 @@
 import { realpathSync } from 'node:fs';
-import { isBuiltin } from 'node:module';
+import { createRequire, isBuiltin } from 'node:module';
 import { realGlobal } from './host';
 
 const PACKAGE_ROOT = /^.*[\\/]node_modules[\\/](?:@[^\\/]+[\\/])?[^\\/]+[\\/]/;
@@ -63,4 +63,12 @@ export function flattenExports(entry: { exports: object }): void {
     });
   }
   entry.exports = flat;
+}
+
+/** Loads a built-in or a package as a file at that path would. Undefined for any other module. */
+export function loadDependency(from: string, specifier: string): { exports: unknown } | undefined {
+  const load = createRequire(from);
+  const isDependency =
+    isBuiltin(specifier) || !/^[./]|^\w:/.test(specifier) || isPackageFile(load.resolve(specifier));
+  return isDependency ? { exports: load(specifier) } : undefined;
 }

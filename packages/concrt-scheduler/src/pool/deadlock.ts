@@ -18,6 +18,7 @@ import {
   WAIT_SCOPE,
   WAIT_SUBJECT,
   WaitFlag,
+  contextOfOwner,
   contextsWhere,
   read,
   write,
@@ -96,11 +97,11 @@ export function breakDeadlock(): void {
   unpark(victim);
 }
 
-/** A lock's word holds twice its owner, who is a context plus one, or negative if async. */
+/** A lock's word holds twice its owner, who is a thread's owner number, or negative if async. */
 function describeHolder(context: number): string {
   const owner = read(context, WAIT_HOLDER) && words[read(context, WAIT_HOLDER)] >> 1;
   if (owner === 0) return '';
-  return owner < 0 ? ', held by an async call' : `, held by context ${owner - 1}`;
+  return owner < 0 ? ', held by an async call' : `, held by context ${contextOfOwner(owner)}`;
 }
 
 function describeWait(context: number): string {

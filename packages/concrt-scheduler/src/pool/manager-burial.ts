@@ -5,8 +5,18 @@ import { release } from '../memory/records';
 import { breakSpinLock } from '../memory/spin-lock';
 import { warn } from '../platform/output';
 import { announceShutdown, shutDownIfSpent } from './completion';
-import { HOME, SCHEDULER, STATE, State, contextsWhere, read } from './contexts';
-import { dispatch, forgetWorker, withPool } from './dispatch';
+import {
+  HOME,
+  INCARNATION,
+  SCHEDULER,
+  STATE,
+  State,
+  WAIT_HOLDER,
+  contextsWhere,
+  read,
+  write,
+} from './contexts';
+import { dispatch, forgetWorker, wake, withPool } from './dispatch';
 import { takeLostJobs } from './inbox';
 import { claimQueued } from './submission';
 import { SCOPE } from './job-record';
@@ -40,6 +50,7 @@ export function bury(context: number, error: Error | undefined): void {
   }
   const sentToIt = withPool(() => {
     forgetWorker(context);
+    write(context, INCARNATION, read(context, INCARNATION) + 1);
     return takeLostJobs(context);
   });
   for (const job of sentToIt) {
@@ -48,6 +59,10 @@ export function bury(context: number, error: Error | undefined): void {
   }
   // A new worker is started by this thread, so it cannot meet the old one's debts.
   defaultOnDebts(context, lossFrom(error));
+  // Whoever waits for a lock that it held must look again.
+  contextsWhere(
+    (each) => read(each, WAIT_HOLDER) !== 0 && read(each, STATE) !== State.idle,
+  ).forEach(wake);
   if (neverStarted && words[home + WORKERS] === 0) failQueuedTasks(home);
   const isSpent = withPool(() => {
     // The freed number may be what another scheduler was short of.

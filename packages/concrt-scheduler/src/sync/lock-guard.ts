@@ -2,10 +2,11 @@
 import { contextId, words } from '../memory/arena';
 import { LAST_IDENTITY } from '../memory/layout';
 import { types } from '../platform/host';
+import { ownerNumberOf } from '../pool/contexts';
 
 /** A lock's word holds twice its owner. The low bit says that an unlock must look at the queue. */
 export const CONTENDED = 1;
-export const THIS_THREAD = 2 * (contextId + 1);
+export const THIS_THREAD = 2 * ownerNumberOf(contextId);
 /** How long a waiter keeps its processor, so that a brief collision starts no thread. */
 export const LOCK_PATIENCE_MS = 2;
 export const LOCK_SPINS = 200;

@@ -9,10 +9,11 @@
  * Under the queue's lock, this always holds: if there are waiters, then the first is signaled, or
  * the lock is held with `CONTENDED` set.
  */
-import { ImproperLockError } from '../errors';
+import { ImproperLockError, WorkerLostError } from '../errors';
 import { words as arenaWords } from '../memory/arena';
 import { release, retain } from '../memory/records';
 import { now } from '../platform/host';
+import { contextOfOwner, ownerNumberOf } from '../pool/contexts';
 import type { WaitKind } from '../pool/deadlock';
 import { deliverMail } from '../pool/inbox';
 import { canSpin } from '../pool/parking';
@@ -40,6 +41,17 @@ function markContended(mutex: number): boolean {
   return false;
 }
 
+/** Nobody can unlock for a thread that has ended, and what the lock guards may be half changed. */
+export function requireLiveOwner(kind: WaitKind, mutex: number): void {
+  const owner = ownerOf(mutex) / 2;
+  if (owner <= 0 || ownerNumberOf(contextOfOwner(owner)) === owner) return;
+  // It may have unlocked, and then ended, since the first look.
+  if (ownerOf(mutex) / 2 !== owner) return;
+  throw new WorkerLostError(
+    `A worker thread ended while it held the lock of ${kind}. Make a new one, and rebuild what it guards.`,
+  );
+}
+
 class MutexWait implements Wait {
   readonly nodes: readonly [number];
   readonly ignoresCancellation = true;
@@ -59,6 +71,7 @@ class MutexWait implements Wait {
   isOver(): boolean {
     const { holder: mutex, owner } = this;
     const [node] = this.nodes;
+    requireLiveOwner(this.kind, mutex);
     return withQueue(mutex + QUEUE, () => {
       if (ownerOf(mutex) === owner) return true;
       if (firstWaiter(mutex + QUEUE) !== node) return false;

@@ -11,7 +11,15 @@ import { words } from '../memory/arena';
 import { QUEUE_WORDS, signalAll } from '../pool/wait-queue';
 import { block, blockAsync, conditionWait, type Wait } from '../scheduling/blocking';
 import { LOCK_PATIENCE_MS, THIS_THREAD } from './lock-guard';
-import { MUTEX_WORDS, lockAsync, lockContended, ownerOf, tryLock, unlock } from './mutex';
+import {
+  MUTEX_WORDS,
+  lockAsync,
+  lockContended,
+  ownerOf,
+  requireLiveOwner,
+  tryLock,
+  unlock,
+} from './mutex';
 
 const STATE = 0;
 const MUTEX = 1;
@@ -30,7 +38,10 @@ export function isWriter(lock: number): boolean {
 }
 
 function waitOn(lock: number, queue: number, isAsync: boolean, isOver: () => boolean): Wait {
-  const wait = conditionWait(KIND, lock, lock + queue, isAsync, isOver);
+  const wait = conditionWait(KIND, lock, lock + queue, isAsync, () => {
+    requireLiveOwner(KIND, lock + MUTEX);
+    return isOver();
+  });
   return { ...wait, holder: lock + MUTEX, ignoresCancellation: true, patienceMs: LOCK_PATIENCE_MS };
 }
 

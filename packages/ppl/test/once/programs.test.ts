@@ -222,3 +222,11 @@ test('a helper that has been read many times still sees every kind of change', (
   const counter = 'export let imported = 0; export const bump = () => imported++;';
   expect(runProgram({ 'main.mjs': main, 'counter.mjs': counter })).toEqual(succeededWith('done\n'));
 });
+
+test("a work function can require built-ins and packages, but not the user's modules", () => {
+  const main = `${COMMONJS_PRELUDE}
+    console.log(elsewhere(() => require('common').where() === require('worker_threads').threadId));
+    try { elsewhere(() => require('./helper.cjs')); } catch (error) { console.log(error.code); }`;
+  const files = { 'main.cjs': main, 'helper.cjs': "console.log('helper ran');", ...PACKAGES };
+  expect(runProgram(files)).toEqual(succeededWith('true\ncapture\n'));
+});

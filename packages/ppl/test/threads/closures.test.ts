@@ -1,7 +1,9 @@
-import { CaptureError, CaptureWriteError, capture } from '@concrt/ppl';
+import { CaptureError, CaptureWriteError, capture, createTask } from '@concrt/ppl';
 import { createHash } from 'node:crypto';
 import { Socket } from 'node:net';
 import * as path from 'node:path';
+import { promisify } from 'node:util';
+import { gunzip, gzip } from 'node:zlib';
 import { mean } from 'simple-statistics';
 import { elsewhere, thrownBy } from '../../../../test-support/threads';
 
@@ -254,4 +256,16 @@ describe('capture', () => {
 test("Vitest's proxy for a CommonJS module is looked through", () => {
   const __vite_ssr_import_1__ = new Proxy({}, { get: (_, key) => key === 'default' && { mean } });
   expect(elsewhere(() => __vite_ssr_import_1__['default'].mean([2, 4]))).toBe(3);
+});
+
+test("jest's require can be called on a worker", () => {
+  // eslint-disable-next-line @typescript-eslint/no-require-imports -- the case under test
+  expect(elsewhere(() => require('node:worker_threads').isMainThread)).toBe(false);
+});
+
+test('a promisified function can be awaited in a task', () => {
+  const half = promisify((n: number, done) => done(null, n / 2));
+  const [compress, expand] = [promisify(gzip), promisify(gunzip)];
+  const task = createTask(async () => [await half(6), String(await expand(await compress('a')))]);
+  expect(task.get()).toEqual([3, 'a']);
 });

@@ -139,3 +139,9 @@ describe('errors', () => {
     });
   });
 });
+
+test('an array with a gap of billions travels at once', () => {
+  const sparse = Object.assign([1], { 4e9: 2 });
+  const copy = elsewhere(() => sparse);
+  expect([copy.length, Object.entries(copy)]).toEqual([4e9 + 1, Object.entries(sparse)]);
+});

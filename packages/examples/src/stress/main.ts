@@ -1,0 +1,43 @@
+/**
+ * `npm run stress [-- --seconds 60 --seed 1]`: runs random task trees with throws, cancels, locks
+ * and messages at concurrency 1, 2 and 4, and checks each against a serial model.
+ */
+import { deepStrictEqual } from 'node:assert';
+import { parseArgs } from 'node:util';
+import { Scheduler } from '@concrt/scheduler';
+import { runTree } from './run-tree';
+import { model } from './tree';
+
+const DEPTH = 4;
+const MAX_CONTEXTS = 150;
+
+const { values } = parseArgs({
+  options: { seconds: { type: 'string', default: '900' }, seed: { type: 'string', default: '1' } },
+});
+const [seconds, firstSeed] = [Number(values.seconds), Number(values.seed)];
+if (!(seconds > 0) || !Number.isInteger(firstSeed)) {
+  console.error('--seconds must be a number above 0, and --seed a whole number.');
+  process.exit(2);
+}
+
+const schedulers = [1, 2, 4].map((maxConcurrency) =>
+  Scheduler.create({ maxConcurrency, maxContexts: MAX_CONTEXTS }),
+);
+const deadline = performance.now() + seconds * 1000;
+let seed = firstSeed;
+for (; performance.now() < deadline; seed++) {
+  for (const scheduler of schedulers) {
+    try {
+      deepStrictEqual(
+        scheduler.run(() => runTree(seed, DEPTH)),
+        model(seed, DEPTH),
+      );
+    } catch (error) {
+      console.error(`Seed ${seed} failed at concurrency ${scheduler.virtualProcessorCount}.`);
+      throw error;
+    }
+  }
+}
+const steals = schedulers.map((scheduler) => scheduler.stats().steals);
+console.log(`${seed - firstSeed} seeds matched the model, with ${steals.join(', ')} steals.`);
+console.log(`Peak memory: ${Math.round(process.resourceUsage().maxRSS / 1024)} MB.`);

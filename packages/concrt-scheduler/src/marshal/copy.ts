@@ -7,7 +7,7 @@
  */
 import { writeError } from '../closure/refusal';
 import type { CaptureWriteError } from '../errors';
-import type { Buffer } from '../platform/host';
+import { Buffer } from '../platform/host';
 import { Tag, entriesInTurn, propertyKeys } from './format';
 import { pathOf, type Trail } from './trail';
 
@@ -63,7 +63,7 @@ export class Copy {
   /** The copied classes, by their numbers. */
   readonly classes = new Map<number, object>();
   private readonly snapshots: Snapshot[] = [];
-  private readonly buffers: (readonly [ArrayBuffer, Buffer, Trail])[] = [];
+  private readonly buffers: (readonly [ArrayBuffer, Uint8Array, Trail])[] = [];
   private refusedAssignment: CaptureWriteError | undefined;
 
   watch(object: object, tag: Tag, trail: Trail): void {
@@ -74,7 +74,7 @@ export class Copy {
   }
 
   /** `original` must stay valid until `verify`. */
-  watchBytes(buffer: ArrayBuffer, original: Buffer, trail: Trail): void {
+  watchBytes(buffer: ArrayBuffer, original: Uint8Array, trail: Trail): void {
     this.buffers.push([buffer, original, trail]);
   }
 
@@ -90,7 +90,7 @@ export class Copy {
     for (const [buffer, original, trail] of this.buffers) {
       const isSame =
         buffer.byteLength === original.length &&
-        (original.length === 0 || original.equals(new Uint8Array(buffer)));
+        (original.length === 0 || Buffer.compare(original, new Uint8Array(buffer)) === 0);
       if (!isSame) throw writeError(pathOf(trail));
     }
   }

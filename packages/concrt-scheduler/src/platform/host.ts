@@ -12,11 +12,6 @@ export const realGlobal = runInThisContext('globalThis') as typeof globalThis;
 /** Milliseconds on a clock that fake timers do not reach. */
 export const now: () => number = performance.now.bind(performance);
 
-/** Milliseconds on a clock that all threads agree on. */
-export function sharedClock(): number {
-  return Number(realGlobal.process.hrtime.bigint() / 1000n) / 1000;
-}
-
 export function environmentVariable(name: string): string | undefined {
   return process.env[name];
 }

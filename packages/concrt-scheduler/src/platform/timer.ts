@@ -1,4 +1,4 @@
-import { clearTimeout, now, setTimeout } from './host';
+import { clearTimeout, now, realGlobal, setTimeout } from './host';
 
 const LONGEST_TIMEOUT_MS = 2 ** 31 - 1;
 
@@ -13,4 +13,9 @@ export function startTimer(delayMs: number, fire: () => void): () => void {
   };
   let timer = arm();
   return () => clearTimeout(timer);
+}
+
+/** Milliseconds on a clock that all threads agree on. */
+export function sharedClock(): number {
+  return Number(realGlobal.process.hrtime.bigint() / 1000n) / 1000;
 }

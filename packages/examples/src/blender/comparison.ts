@@ -5,6 +5,7 @@ import type { Stages, ThreadShare } from './pipeline';
 import { EXIT_CODES, Refusal } from './refusal';
 
 const WARM_UP_PIXELS = 2_000_000;
+const FEWEST_WARM_UPS = 4;
 const MOST_WARM_UPS = 8;
 const ROUNDS = 3;
 /** Above this, one round is long enough to time, and three would keep the user waiting. */
@@ -23,8 +24,11 @@ export interface Comparison {
 function warmUp(first: Picture, second: Picture): void {
   const sample = topRows(first, Math.ceil(WARM_UP_PIXELS / first.width));
   const stages = blankStages(sample);
-  // One run over a small picture can end before the workers are up.
-  const runs = Math.min(MOST_WARM_UPS, Math.ceil(WARM_UP_PIXELS / (sample.width * sample.height)));
+  // One run over a small picture can end before the workers are up, or V8 is done.
+  const runs = Math.min(
+    MOST_WARM_UPS,
+    Math.max(FEWEST_WARM_UPS, Math.ceil(WARM_UP_PIXELS / (sample.width * sample.height))),
+  );
   for (let run = 0; run < runs; run++) {
     blendInParallel(sample, second, stages);
     blendSerially(sample, second, stages);

@@ -8,6 +8,7 @@ import { Scheduler } from '@concrt/scheduler';
 import { runTree } from './run-tree';
 import { model } from './tree';
 
+const CONCURRENCIES = [1, 2, 4];
 const DEPTH = 4;
 const MAX_CONTEXTS = 150;
 
@@ -20,24 +21,25 @@ if (!(seconds > 0) || !Number.isInteger(firstSeed)) {
   process.exit(2);
 }
 
-const schedulers = [1, 2, 4].map((maxConcurrency) =>
-  Scheduler.create({ maxConcurrency, maxContexts: MAX_CONTEXTS }),
-);
-const deadline = performance.now() + seconds * 1000;
-let seed = firstSeed;
-for (; performance.now() < deadline; seed++) {
-  for (const scheduler of schedulers) {
+for (const maxConcurrency of CONCURRENCIES) {
+  const scheduler = Scheduler.create({ maxConcurrency, maxContexts: MAX_CONTEXTS });
+  const deadline = performance.now() + (seconds * 1000) / CONCURRENCIES.length;
+  let seed = firstSeed;
+  for (; performance.now() < deadline; seed++) {
     try {
       deepStrictEqual(
         scheduler.run(() => runTree(seed, DEPTH)),
         model(seed, DEPTH),
       );
     } catch (error) {
-      console.error(`Seed ${seed} failed at concurrency ${scheduler.virtualProcessorCount}.`);
+      console.error(`Seed ${seed} failed at concurrency ${maxConcurrency}.`);
       throw error;
     }
   }
+  const { steals } = scheduler.stats();
+  console.log(
+    `Concurrency ${maxConcurrency}: ${seed - firstSeed} trees matched, with ${steals} steals.`,
+  );
+  scheduler.release();
 }
-const steals = schedulers.map((scheduler) => scheduler.stats().steals);
-console.log(`${seed - firstSeed} seeds matched the model, with ${steals.join(', ')} steals.`);
 console.log(`Peak memory: ${Math.round(process.resourceUsage().maxRSS / 1024)} MB.`);

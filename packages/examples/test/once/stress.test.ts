@@ -10,7 +10,5 @@ test('random task trees match their serial model', () => {
       timeout: 55_000,
     },
   );
-  expect(output).toMatch(
-    /^[1-9]\d* seeds matched the model, with [1-9]\d*, [1-9]\d*, [1-9]\d* steals/,
-  );
+  expect(output.match(/: [1-9]\d* trees matched, with [1-9]\d* steals/g)).toHaveLength(3);
 });

@@ -15,7 +15,7 @@ export { decode } from './marshal/decoder';
 export { encode } from './marshal/encoder';
 export { Handle, handleFor, keepingAlive, shareByRecord } from './marshal/handle';
 export { flattenExports, registerOwnModule };
-export { registerShareable } from './marshal/shareable';
+export { Cargo, registerShareable } from './marshal/shareable';
 export { consume, holdSlot, replaceSlot } from './marshal/slot';
 export { clone } from './marshal/transfer';
 export { words } from './memory/arena';

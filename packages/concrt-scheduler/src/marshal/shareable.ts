@@ -32,3 +32,26 @@ export function sharingFor(prototype: unknown): Sharing<object> | undefined {
     )
   );
 }
+
+/** A function that travels with each instance of a shareable class. Its maker keeps the original. */
+export class Cargo<Value> {
+  private readonly values = new WeakMap<object, Value>();
+  private readonly madeHere = new WeakSet<object>();
+
+  /** The part of the class's `Sharing` that moves it. */
+  readonly sharing = {
+    cargoOf: (instance: object): Value => this.of(instance),
+    receiveCargo: (instance: object, cargo: unknown): void => {
+      if (!this.madeHere.has(instance)) this.values.set(instance, cargo as Value);
+    },
+  };
+
+  load(instance: object, value: Value): void {
+    this.values.set(instance, value);
+    this.madeHere.add(instance);
+  }
+
+  of(instance: object): Value {
+    return this.values.get(instance) as Value;
+  }
+}

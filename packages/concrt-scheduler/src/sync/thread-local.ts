@@ -1,5 +1,6 @@
 import { requireFunction } from '../arguments';
 import { Handle, shareByRecord } from '../marshal/handle';
+import { Cargo } from '../marshal/shareable';
 import { words } from '../memory/arena';
 import { allocate, release, retain, referenceCount } from '../memory/records';
 
@@ -14,8 +15,7 @@ const KEEPERS = 0;
 const MIN_SWEEP_SIZE = 256;
 
 const values = new Map<number, unknown>();
-const initialisers = new WeakMap<object, () => unknown>();
-const madeHere = new WeakSet<object>();
+const initialisers = new Cargo<() => unknown>();
 let sweepSize = MIN_SWEEP_SIZE;
 
 function sweep(): void {
@@ -39,12 +39,7 @@ function sweep(): void {
  */
 export class ThreadLocal<Value> extends Handle {
   static {
-    shareByRecord(ThreadLocal, {
-      cargoOf: (local) => initialisers.get(local),
-      receiveCargo(local, initialise) {
-        if (!madeHere.has(local)) initialisers.set(local, initialise as () => unknown);
-      },
-    });
+    shareByRecord(ThreadLocal, initialisers.sharing);
   }
 
   /**
@@ -55,8 +50,7 @@ export class ThreadLocal<Value> extends Handle {
     requireFunction(initialise, "ThreadLocal's initialiser");
     super(allocate(1, 1));
     words[this.record + MARKER] = allocate(1, 0);
-    initialisers.set(this, initialise);
-    madeHere.add(this);
+    initialisers.load(this, initialise);
   }
 
   /** The calling thread's value. Throws whatever the initialiser throws. */
@@ -64,7 +58,7 @@ export class ThreadLocal<Value> extends Handle {
     const marker = words[this.record + MARKER];
     const value = values.get(marker);
     if (value !== undefined || values.has(marker)) return value as Value;
-    return (this.value = initialisers.get(this)!() as Value);
+    return (this.value = initialisers.of(this)() as Value);
   }
 
   set value(next: Value) {

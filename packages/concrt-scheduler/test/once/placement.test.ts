@@ -94,20 +94,23 @@ describe('threads', () => {
     expect(scheduler.stats().busyTime).toBeGreaterThan(0);
   });
 
-  test('1,000 iterations that block stay within maxContexts, and the spares retire', () => {
-    withScheduler({ maxConcurrency: 2, maxContexts: 6 }, (scheduler) => {
-      const done = makeCounter();
-      const body = () => {
-        until(() => scheduler.stats().threads > 2);
-        wait(1);
-        raise(done);
-      };
-      scheduler.run(() => parallelFor(0, 1000, body));
-      expect(done[0]).toBe(1000);
-      expect(scheduler.stats().peakThreads).toBeLessThanOrEqual(6);
-      until(() => scheduler.stats().threads <= 2);
-    });
-  });
+  test.each([1, 2, 4])(
+    '1,000 iterations that block at concurrency %d stay within maxContexts, and the spares retire',
+    (maxConcurrency) => {
+      withScheduler({ maxConcurrency, maxContexts: 6 }, (scheduler) => {
+        const done = makeCounter();
+        const body = () => {
+          until(() => scheduler.stats().threads > maxConcurrency);
+          wait(1);
+          raise(done);
+        };
+        scheduler.run(() => parallelFor(0, 1000, body));
+        expect(done[0]).toBe(1000);
+        expect(scheduler.stats().peakThreads).toBeLessThanOrEqual(6);
+        until(() => scheduler.stats().threads <= maxConcurrency);
+      });
+    },
+  );
 
   test('spares retire once the callbacks that they registered have run elsewhere', () => {
     withScheduler({ maxConcurrency: 1 }, (scheduler) => {

@@ -1,4 +1,5 @@
 import {
+  Cargo,
   Handle,
   MUTEX_WORDS,
   allocate,
@@ -21,8 +22,7 @@ const MUTEX = SIZE + 1;
 
 type AnyComparator = Comparator<unknown>;
 
-const comparators = new WeakMap<object, AnyComparator | undefined>();
-const madeHere = new WeakSet<object>();
+const comparators = new Cargo<AnyComparator | undefined>();
 
 const naturally: AnyComparator = (left, right) =>
   (left as number) < (right as number) ? -1 : Number((left as number) > (right as number));
@@ -46,12 +46,7 @@ function shiftAlong(record: number, path: readonly number[], blob: number): void
  */
 export class ConcurrentPriorityQueue<Value> extends Handle implements Iterable<Value> {
   static {
-    shareByRecord(ConcurrentPriorityQueue, {
-      cargoOf: (queue) => comparators.get(queue),
-      receiveCargo(queue, compare) {
-        if (!madeHere.has(queue)) comparators.set(queue, compare as AnyComparator | undefined);
-      },
-    });
+    shareByRecord(ConcurrentPriorityQueue, comparators.sharing);
   }
 
   /**
@@ -61,8 +56,7 @@ export class ConcurrentPriorityQueue<Value> extends Handle implements Iterable<V
   constructor(compare?: Comparator<Value>) {
     if (compare !== undefined) requireFunction(compare, "ConcurrentPriorityQueue's comparator");
     super(allocate(MUTEX + MUTEX_WORDS, SEGMENTS));
-    comparators.set(this, compare as AnyComparator | undefined);
-    madeHere.add(this);
+    comparators.load(this, compare as AnyComparator | undefined);
   }
 
   /** A snapshot. C++ `size`. */
@@ -81,7 +75,7 @@ export class ConcurrentPriorityQueue<Value> extends Handle implements Iterable<V
    * @throws TypeError if there is no comparator, and `<` cannot place the value
    */
   push(value: Value): void {
-    const compare = comparators.get(this) ?? naturally;
+    const compare = comparators.of(this) ?? naturally;
     if (
       compare === naturally &&
       (typeof value === 'object' || value !== value || value === undefined)
@@ -111,7 +105,7 @@ export class ConcurrentPriorityQueue<Value> extends Handle implements Iterable<V
 
   /** Removes the largest value, or returns undefined if there is none. C++ `try_pop`. */
   tryPop(): Value | undefined {
-    const compare = comparators.get(this) ?? naturally;
+    const compare = comparators.of(this) ?? naturally;
     return locked(this, (record) => {
       const last = words[record + SIZE] - 1;
       if (last < 0) return undefined;
@@ -136,7 +130,7 @@ export class ConcurrentPriorityQueue<Value> extends Handle implements Iterable<V
 
   /** Goes through a snapshot, largest first, and removes nothing. */
   [Symbol.iterator](): IterableIterator<Value> {
-    const compare = comparators.get(this) ?? naturally;
+    const compare = comparators.of(this) ?? naturally;
     const blobs = locked(this, (record) =>
       Array.from({ length: this.size }, (_, index) => retain(words[slotAt(record, index)])),
     );

@@ -1,5 +1,6 @@
 import { InvalidMultipleSchedulingError } from '@concrt/scheduler';
 import {
+  Cargo,
   Handle,
   ROUNDS,
   allocate,
@@ -16,8 +17,7 @@ const GROUP = 0;
 const ROUND = 1;
 const LOCK = 2;
 
-const tasks = new WeakMap<object, () => void>();
-const madeHere = new WeakSet<object>();
+const tasks = new Cargo<() => void>();
 
 /**
  * A task that can be in one group at a time. C++ `task_handle`. Shareable. It can be run again
@@ -25,20 +25,14 @@ const madeHere = new WeakSet<object>();
  */
 export class TaskHandle extends Handle {
   static {
-    shareByRecord(TaskHandle, {
-      cargoOf: (handle) => tasks.get(handle),
-      receiveCargo(handle, task) {
-        if (!madeHere.has(handle)) tasks.set(handle, task as () => void);
-      },
-    });
+    shareByRecord(TaskHandle, tasks.sharing);
   }
 
   /** @throws TypeError if `task` is not a function */
   constructor(task: () => void) {
     requireFunction(task, "A TaskHandle's task");
     super(allocate(LOCK + 1, 1));
-    tasks.set(this, task);
-    madeHere.add(this);
+    tasks.load(this, task);
   }
 }
 
@@ -51,7 +45,7 @@ export function makeTask(task: () => void): TaskHandle {
 }
 
 export function taskOf(handle: TaskHandle): () => void {
-  return tasks.get(handle)!;
+  return tasks.of(handle);
 }
 
 /** Notes that the handle is in a group until that group's next wait. */

@@ -5,7 +5,7 @@
  * V8 does not see shared memory as pressure, and finalizers need an event loop that a worker or
  * a long script never returns to. So the table also forces collections, in step with its growth.
  */
-import { collectGarbage, heapBytes } from '../platform/collector';
+import { collectGarbage, heapBytes, releaseWeakTargets } from '../platform/collector';
 import { hasManager, tellManager } from './manager-link';
 import { release } from './records';
 
@@ -13,8 +13,11 @@ const COLLECT_AFTER_BYTES = 128 * 2 ** 20;
 const IDLE_COLLECT_AFTER_BYTES = 4 * 2 ** 20;
 /** What an object weighs, so that many small ones also lead to a collection. */
 const HANDLE_BYTES = 2048;
+/** An object can hold a whole copied closure, which ordinary collections must be able to free. */
+const HANDLES_PER_RELEASE = 128;
 
 const objects = new Map<number, WeakRef<object>>();
+let handlesBound = 0;
 let pressure = 0;
 let pressureLimit = COLLECT_AFTER_BYTES;
 let sweepIsDue = false;
@@ -66,6 +69,7 @@ export function objectFor(record: number): object | undefined {
 /** Makes `object` stand for `record` on this thread. Takes over one of the caller's references. */
 export function bindHandle(record: number, object: object): void {
   addPressure(HANDLE_BYTES);
+  if (++handlesBound % HANDLES_PER_RELEASE === 0) releaseWeakTargets();
   releaseIfDead(record);
   objects.set(record, new WeakRef(object));
   finalizer.register(object, record);

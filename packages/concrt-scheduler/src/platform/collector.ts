@@ -19,12 +19,17 @@ function makeCollector(): Collector {
   }
 }
 
+/** V8 keeps the target of every `WeakRef` in use alive until the event loop's next turn, or this. */
+export function releaseWeakTargets(): void {
+  collector ??= makeCollector();
+  // Draining a context's own microtask queue counts as the end of a turn.
+  runInContext('', collector.context);
+}
+
 /** Runs a full collection that also clears `WeakRef`s, without returning to the event loop. */
 export function collectGarbage(): void {
-  collector ??= makeCollector();
-  // Draining a context's own microtask queue makes V8 let go of this turn's WeakRef targets.
-  runInContext('', collector.context);
-  collector.collect();
+  releaseWeakTargets();
+  collector!.collect();
 }
 
 export function heapBytes(): number {

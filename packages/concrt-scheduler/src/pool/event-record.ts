@@ -1,6 +1,6 @@
 /** A manual-reset event, as four words inside any record. */
 import { words } from '../memory/arena';
-import { QUEUE_WORDS, signalAll } from './wait-queue';
+import { QUEUE_WORDS, signal, waitersOf, withQueue } from './wait-queue';
 
 /** Anyone writes it. */
 const IS_SET = 0;
@@ -12,8 +12,11 @@ export function isEventSet(event: number): boolean {
 }
 
 export function setEvent(event: number): void {
-  Atomics.store(words, event + IS_SET, 1);
-  signalAll(event + EVENT_QUEUE);
+  // One step, or a thread could see the flag, reset it, wait again, and get this same signal.
+  withQueue(event + EVENT_QUEUE, () => {
+    Atomics.store(words, event + IS_SET, 1);
+    waitersOf(event + EVENT_QUEUE).forEach(signal);
+  });
 }
 
 export function resetEvent(event: number): void {

@@ -57,7 +57,7 @@ export function vetOptions(
 export function runUnder<Raw>(token: CancellationToken | undefined, work: () => Raw): Raw {
   if (token === undefined) return work();
   const raw = underToken(token, work);
-  if (raw === WAS_CANCELED)
+  if (raw === WAS_CANCELED || token.isCanceled())
     throw new TaskCanceledError('The algorithm was canceled before it finished.');
   return raw;
 }

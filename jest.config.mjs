@@ -1,8 +1,8 @@
 const shared = {
   testEnvironment: 'node',
-  transform: { '\\.ts$': ['ts-jest', { tsconfig: '<rootDir>/test-support/tsconfig.json' }] },
+  transform: { '\\.ts$': ['ts-jest', { tsconfig: '<rootDir>/test/support/tsconfig.json' }] },
   modulePathIgnorePatterns: ['<rootDir>/.turbo'],
-  setupFilesAfterEnv: ['<rootDir>/test-support/stop-threads.ts'],
+  setupFilesAfterEnv: ['<rootDir>/test/support/stop-threads.ts'],
 };
 
 /** Tests that use the pool of their own process run once under each of these settings. */
@@ -22,7 +22,7 @@ export default {
       ...shared,
       displayName,
       globals: { SWEPT_SETTINGS },
-      setupFiles: ['<rootDir>/test-support/apply-settings.ts'],
+      setupFiles: ['<rootDir>/test/support/apply-settings.ts'],
       testMatch: [
         '<rootDir>/packages/*/test/*.test.ts',
         // These force tasks onto two threads at once.

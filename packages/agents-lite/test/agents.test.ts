@@ -12,7 +12,7 @@ import {
   send,
   sharedArray,
 } from '@concrt/agents-lite';
-import { threadId } from '../../../test-support/threads';
+import { threadId } from '../../../test/support/threads';
 import { DEADLINE, drain, runAll, take, takeMany, upTo } from './support';
 
 class Doer extends Agent {

@@ -21,7 +21,7 @@ import {
 } from '@concrt/agents-lite';
 import { CancellationTokenSource, CurrentScheduler, DeadlockError } from '@concrt/scheduler';
 import { createTask } from '@concrt/ppl';
-import { threadId } from '../../../test-support/threads';
+import { threadId } from '../../../test/support/threads';
 import { DEADLINE, drain, take, takeMany, upTo } from './support';
 
 const sendAll = (target, values) => values.map((value) => send(target, value));

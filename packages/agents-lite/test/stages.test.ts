@@ -7,7 +7,7 @@ import {
 } from '@concrt/agents-lite';
 import { UnboundedBuffer, receive, send, sharedArray, tryReceive } from '@concrt/agents-lite';
 import { wait, waitAsync } from '@concrt/scheduler';
-import { threadId } from '../../../test-support/threads';
+import { threadId } from '../../../test/support/threads';
 import { drain, take, takeMany, upTo } from './support';
 
 test('a Call runs one message at a time, in order, away from the sender', () => {

@@ -3,8 +3,8 @@ import { Context, CriticalSection, CurrentScheduler, Event } from '@concrt/sched
 import { ContextSelfUnblockError, ContextUnblockUnbalancedError } from '@concrt/scheduler';
 import { InvalidOversubscribeOperationError, SharedCell } from '@concrt/scheduler';
 import { sharedArray, wait, waitAsync } from '@concrt/scheduler';
-import { CONCURRENCY, awaitCount, makeCounter } from '../../../test-support/threads';
-import { meet, pause, raise, threadId, thrownBy } from '../../../test-support/threads';
+import { CONCURRENCY, awaitCount, makeCounter } from '../../../test/support/threads';
+import { meet, pause, raise, threadId, thrownBy } from '../../../test/support/threads';
 import { DEADLINE, awaitEvent, gauged, makeGauge, peakOf, until } from './support/helpers';
 import './support/watchdog';
 

@@ -2,7 +2,7 @@ import { TaskGroup, parallelFor, parallelInvoke } from '@concrt/ppl';
 import { Context, CriticalSection, CurrentScheduler, Event } from '@concrt/scheduler';
 import { ImproperLockError, ReaderWriterLock, SharedCell } from '@concrt/scheduler';
 import { sharedArray, wait, waitAsync } from '@concrt/scheduler';
-import { makeCounter, raise, threadId } from '../../../test-support/threads';
+import { makeCounter, raise, threadId } from '../../../test/support/threads';
 import { DEADLINE, awaitEvent, entriesOf, makeLog, note, until } from './support/helpers';
 import './support/watchdog';
 

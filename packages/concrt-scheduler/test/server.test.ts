@@ -3,7 +3,7 @@ import { createServer, get } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { parallelForAsync } from '@concrt/ppl';
 import { TaskCanceledError, ThreadLocal } from '@concrt/scheduler';
-import { CONCURRENCY, makeCounter, raise, threadId } from '../../../test-support/threads';
+import { CONCURRENCY, makeCounter, raise, threadId } from '../../../test/support/threads';
 import { untilAsync } from './support/helpers';
 import './support/watchdog';
 

@@ -1,7 +1,7 @@
 import { parallelFor } from '@concrt/ppl';
 import { CaptureError, CurrentScheduler, Event, ImproperLockError } from '@concrt/scheduler';
 import { SharedCell, ThreadLocal } from '@concrt/scheduler';
-import { makeCounter, raise, threadId } from '../../../test-support/threads';
+import { makeCounter, raise, threadId } from '../../../test/support/threads';
 import { until } from './support/helpers';
 import './support/watchdog';
 

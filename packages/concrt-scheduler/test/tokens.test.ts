@@ -2,7 +2,7 @@ import { TaskGroup, createTask, parallelFor, runWithCancellationToken } from '@c
 import { CancellationToken, CancellationTokenSource, CurrentScheduler } from '@concrt/scheduler';
 import { Event, InvalidOperationError, SharedCell, TaskCanceledError } from '@concrt/scheduler';
 import { Context, CriticalSection, wait } from '@concrt/scheduler';
-import { makeCounter, raise, threadId } from '../../../test-support/threads';
+import { makeCounter, raise, threadId } from '../../../test/support/threads';
 import { DEADLINE, awaitEvent, until, untilAsync } from './support/helpers';
 import './support/watchdog';
 

@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import * as ppl from '@concrt/ppl';
 import { CancellationTokenSource, TaskCanceledError, sharedArray } from '@concrt/ppl';
-import { canceledToken, fail } from '../../../test-support/tasks';
-import { expectSame, numbers, partitioners } from '../../../test-support/lists';
-import { pause, raise, makeCounter, threadId } from '../../../test-support/threads';
+import { canceledToken, fail } from '../../../test/support/tasks';
+import { expectSame, numbers, partitioners } from '../../../test/support/lists';
+import { pause, raise, makeCounter, threadId } from '../../../test/support/threads';
 
 const RUNS = { seed: 2010, numRuns: 60 };
 const FORMS = {

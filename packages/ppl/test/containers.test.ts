@@ -8,8 +8,8 @@ import {
 } from '@concrt/ppl';
 import { ConcurrentUnorderedMap, ConcurrentUnorderedMultimap } from '@concrt/ppl';
 import { CaptureError, ConcurrentUnorderedMultiset, ConcurrentUnorderedSet } from '@concrt/ppl';
-import { expectSame } from '../../../test-support/lists';
-import { fail } from '../../../test-support/tasks';
+import { expectSame } from '../../../test/support/lists';
+import { fail } from '../../../test/support/tasks';
 
 const RUNS = { seed: 2015, numRuns: 30 };
 const keys = fc.oneof(

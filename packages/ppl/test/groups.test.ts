@@ -12,8 +12,8 @@ import {
 } from '@concrt/ppl';
 import { interruptionPoint, isCurrentTaskGroupCanceling, makeTask, parallelFor } from '@concrt/ppl';
 import { runWithCancellationToken, sharedArray } from '@concrt/ppl';
-import { canceledToken, ended, fail } from '../../../test-support/tasks';
-import { makeCounter, raise, threadId } from '../../../test-support/threads';
+import { canceledToken, ended, fail } from '../../../test/support/tasks';
+import { makeCounter, raise, threadId } from '../../../test/support/threads';
 
 describe.each([TaskGroup, StructuredTaskGroup])('%p', (Kind: typeof TaskGroup) => {
   test('runs functions and handles, and runAndWait runs on the caller', () => {

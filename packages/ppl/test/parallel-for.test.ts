@@ -1,5 +1,5 @@
 import { CaptureWriteError, Combinable, parallelFor, sharedArray } from '@concrt/ppl';
-import { thrownBy } from '../../../test-support/threads';
+import { thrownBy } from '../../../test/support/threads';
 
 function isPrime(n) {
   for (let divisor = 2; divisor * divisor <= n; divisor++) if (n % divisor === 0) return false;

@@ -1,5 +1,5 @@
 import { CaptureError, CaptureWriteError, capture, parallelInvoke, sharedArray } from '@concrt/ppl';
-import { IS_CHECKED, thrownBy } from '../../../test-support/threads';
+import { IS_CHECKED, thrownBy } from '../../../test/support/threads';
 
 function fib(n) {
   if (n < 2) return n;

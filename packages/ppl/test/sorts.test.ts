@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import * as ppl from '@concrt/ppl';
 import { parallelBufferedSort, parallelRadixsort, parallelSort, sharedArray } from '@concrt/ppl';
-import { expectSame, numbers, randomFrom } from '../../../test-support/lists';
-import { fail } from '../../../test-support/tasks';
-import { makeCounter } from '../../../test-support/threads';
+import { expectSame, numbers, randomFrom } from '../../../test/support/lists';
+import { fail } from '../../../test/support/tasks';
+import { makeCounter } from '../../../test/support/threads';
 
 const RUNS = { seed: 2012, numRuns: 20 };
 const SHORT = [0, 1, 2, 10, 11, 20, 21, 143, 144, 2048, 2049, 4095, 4096];

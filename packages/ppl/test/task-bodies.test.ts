@@ -1,5 +1,5 @@
 import * as ppl from '@concrt/ppl';
-import { ended } from '../../../test-support/tasks';
+import { ended } from '../../../test/support/tasks';
 
 test('any thenable is unwrapped, but a completion event is a value', () => {
   const event = new ppl.TaskCompletionEvent();

@@ -1,6 +1,6 @@
 import { CancellationTokenSource, TaskCompletionEvent, createTask } from '@concrt/ppl';
 import { taskFromResult, whenAll, whenAny } from '@concrt/ppl';
-import { canceledToken, ended, fail } from '../../../test-support/tasks';
+import { canceledToken, ended, fail } from '../../../test/support/tasks';
 
 test('whenAll and whenAny are canceled by a token of their own', () => {
   const [tasks, token] = [[taskFromResult(1)], canceledToken()];

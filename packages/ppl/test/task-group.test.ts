@@ -1,5 +1,5 @@
 import { InvalidOperationError, TaskGroup, parallelFor, sharedArray } from '@concrt/ppl';
-import { IS_CHECKED, makeCounter, raise } from '../../../test-support/threads';
+import { IS_CHECKED, makeCounter, raise } from '../../../test/support/threads';
 
 function partition(items, from, to) {
   const pivot = items[(from + to) >> 1];

@@ -25,8 +25,8 @@ import {
   fail,
   pass,
   waitUntil,
-} from '../../../test-support/tasks';
-import { makeCounter, raise, threadId } from '../../../test-support/threads';
+} from '../../../test/support/tasks';
+import { makeCounter, raise, threadId } from '../../../test/support/threads';
 
 const get = (task) => ended(task).get();
 const statusOf = (task) => ended(task).wait();

@@ -1,4 +1,4 @@
-import { runProgram, succeededWith } from '../../../../test-support/scripts';
+import { runProgram, succeededWith } from '../../../../test/support/scripts';
 
 function run(code, CONCRT_MAX_CONCURRENCY = '2') {
   const main = `import * as agents from '@concrt/agents-lite';

@@ -1,5 +1,5 @@
 import { Transformer, UnboundedBuffer, send, tryReceive } from '@concrt/agents-lite';
-import { makeCounter, meet, spinUntil, threadId } from '../../../../test-support/threads';
+import { makeCounter, meet, spinUntil, threadId } from '../../../../test/support/threads';
 import { takeMany } from '../support';
 
 test('two stages work on different messages at the same moment', () => {

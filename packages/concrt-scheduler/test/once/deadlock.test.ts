@@ -1,4 +1,4 @@
-import { succeededWith } from '../../../../test-support/scripts';
+import { succeededWith } from '../../../../test/support/scripts';
 import { runAt } from '../support/programs';
 
 describe.each([1, 2, 4])('at concurrency %d', (concurrency) => {

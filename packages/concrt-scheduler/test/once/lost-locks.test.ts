@@ -1,4 +1,4 @@
-import { succeededWith } from '../../../../test-support/scripts';
+import { succeededWith } from '../../../../test/support/scripts';
 import { runAt } from '../support/programs';
 
 const PRELUDE = `

@@ -1,8 +1,8 @@
 import { parallelFor } from '@concrt/ppl';
 import { CriticalSection, InvalidOperationError, Location, Scheduler } from '@concrt/scheduler';
 import { CancellationTokenSource, SharedCell, wait } from '@concrt/scheduler';
-import { elsewhere, makeCounter, meet, pause, raise } from '../../../../test-support/threads';
-import { spinUntil, threadId } from '../../../../test-support/threads';
+import { elsewhere, makeCounter, meet, pause, raise } from '../../../../test/support/threads';
+import { spinUntil, threadId } from '../../../../test/support/threads';
 import { entriesOf, finish, makeLog, note, until, withScheduler } from '../support/helpers';
 import '../support/watchdog';
 

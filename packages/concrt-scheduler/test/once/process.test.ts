@@ -1,4 +1,4 @@
-import { runProgram, succeededWith } from '../../../../test-support/scripts';
+import { runProgram, succeededWith } from '../../../../test/support/scripts';
 import { runAt } from '../support/programs';
 
 describe.each([1, 2])('at concurrency %d', (concurrency) => {

@@ -1,7 +1,7 @@
 import * as workerThreads from 'node:worker_threads';
 import * as concrt from '@concrt/scheduler';
 import { CurrentScheduler, Event, Scheduler } from '@concrt/scheduler';
-import { elsewhere, makeCounter, meet, pause } from '../../../../test-support/threads';
+import { elsewhere, makeCounter, meet, pause } from '../../../../test/support/threads';
 import { awaitEvent, entriesOf, finish, makeLog, note } from '../support/helpers';
 import { gauged, makeGauge, peakOf, until, withScheduler } from '../support/helpers';
 import '../support/watchdog';

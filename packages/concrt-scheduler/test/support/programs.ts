@@ -1,4 +1,4 @@
-import { runScript } from '../../../../test-support/scripts';
+import { runScript } from '../../../../test/support/scripts';
 
 const PRELUDE = `
 const { Event, CriticalSection, ReaderWriterLock, Context, Scheduler, CurrentScheduler, SharedCell,

@@ -1,4 +1,4 @@
-import { runScript, succeededWith } from '../../../../test-support/scripts';
+import { runScript, succeededWith } from '../../../../test/support/scripts';
 
 test.each(['1', '2', '4'])(
   'a search over 10^12 indices ends at its hit, on %s',

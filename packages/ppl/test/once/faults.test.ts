@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { COMMONJS_PRELUDE, runScript, succeededWith } from '../../../../test-support/scripts';
+import { COMMONJS_PRELUDE, runScript, succeededWith } from '../../../../test/support/scripts';
 
 const SCHEDULER = "const { CriticalSection, Event, Scheduler } = require('@concrt/scheduler');";
 

@@ -1,4 +1,4 @@
-import { runScript } from '../../../../test-support/scripts';
+import { runScript } from '../../../../test/support/scripts';
 
 const LOOP = `
   const loop = (megabytes) => {

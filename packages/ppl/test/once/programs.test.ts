@@ -4,7 +4,7 @@ import {
   runProgram,
   runScript,
   succeededWith,
-} from '../../../../test-support/scripts';
+} from '../../../../test/support/scripts';
 
 describe.each(['2', '4'])('a cold pool of %s', (CONCRT_MAX_CONCURRENCY) => {
   test.each([

@@ -1,8 +1,8 @@
 import { existsSync, mkdtempSync, readFileSync, readdirSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { COMMONJS_PRELUDE, runProgram, runScript } from '../../../../test-support/scripts';
-import { succeededWith } from '../../../../test-support/scripts';
+import { COMMONJS_PRELUDE, runProgram, runScript } from '../../../../test/support/scripts';
+import { succeededWith } from '../../../../test/support/scripts';
 
 const folder = mkdtempSync(join(tmpdir(), 'concrt-trace-'));
 const CONCRT_TRACE = join(folder, 'trace.json');

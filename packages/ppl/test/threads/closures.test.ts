@@ -5,7 +5,7 @@ import * as path from 'node:path';
 import { promisify } from 'node:util';
 import { gunzip, gzip } from 'node:zlib';
 import { mean } from 'simple-statistics';
-import { elsewhere, thrownBy } from '../../../../test-support/threads';
+import { elsewhere, thrownBy } from '../../../../test/support/threads';
 
 export const LIMIT = 12;
 

@@ -1,6 +1,6 @@
 import * as ppl from '@concrt/ppl';
-import { expectSame } from '../../../../test-support/lists';
-import { CONCURRENCY, makeCounter, meet } from '../../../../test-support/threads';
+import { expectSame } from '../../../../test/support/lists';
+import { CONCURRENCY, makeCounter, meet } from '../../../../test/support/threads';
 
 const EACH = 3000;
 const ALL = [...Array(CONCURRENCY * EACH).keys()];

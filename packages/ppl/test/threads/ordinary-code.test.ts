@@ -1,6 +1,6 @@
 import { CaptureError, CaptureWriteError, parallelForEach, parallelTransform } from '@concrt/ppl';
 import { SharedCell, StaticPartitioner } from '@concrt/ppl';
-import { elsewhere, makeCounter, meet, thrownBy } from '../../../../test-support/threads';
+import { elsewhere, makeCounter, meet, thrownBy } from '../../../../test/support/threads';
 
 // eslint-disable-next-line @typescript-eslint/no-namespace -- the case under test
 namespace Geometry {

@@ -7,8 +7,8 @@ import {
   sharedArray,
 } from '@concrt/ppl';
 import { Event } from '@concrt/scheduler';
-import { expectSame } from '../../../../test-support/lists';
-import { fail, pass } from '../../../../test-support/tasks';
+import { expectSame } from '../../../../test/support/lists';
+import { fail, pass } from '../../../../test/support/tasks';
 import {
   CONCURRENCY,
   awaitCount,
@@ -17,7 +17,7 @@ import {
   pause,
   raise,
   threadId,
-} from '../../../../test-support/threads';
+} from '../../../../test/support/threads';
 
 /** A step for work functions. It is slow until a second thread has called it. */
 function attractor() {

@@ -6,8 +6,8 @@ import {
   parallelInvoke,
   sharedArray,
 } from '@concrt/ppl';
-import { CONCURRENCY, awaitCount, elsewhere, makeCounter } from '../../../../test-support/threads';
-import { meet, pause, raise, spinUntil, threadId } from '../../../../test-support/threads';
+import { CONCURRENCY, awaitCount, elsewhere, makeCounter } from '../../../../test/support/threads';
+import { meet, pause, raise, spinUntil, threadId } from '../../../../test/support/threads';
 import { CancellationTokenSource, Event } from '@concrt/scheduler';
 
 const ROUNDS = 150;

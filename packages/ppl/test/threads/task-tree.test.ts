@@ -1,7 +1,7 @@
 import { CancellationTokenSource, StructuredTaskGroup, TaskGroup, createTask } from '@concrt/ppl';
 import { TaskCompletionEvent, makeTask, sharedArray, whenAll } from '@concrt/ppl';
 import { Event, Location, wait } from '@concrt/scheduler';
-import { blockUntilCanceled, ended, fail, pass, waitUntil } from '../../../../test-support/tasks';
+import { blockUntilCanceled, ended, fail, pass, waitUntil } from '../../../../test/support/tasks';
 import {
   elsewhere,
   makeCounter,
@@ -9,7 +9,7 @@ import {
   pause,
   raise,
   threadId,
-} from '../../../../test-support/threads';
+} from '../../../../test/support/threads';
 
 /**
  * Runs tg1 { t1 { tg2 { t4, t5 } }, t2, t3 }. The four leaves are in progress at once, each on a

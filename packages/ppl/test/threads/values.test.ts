@@ -1,6 +1,6 @@
 import { sharedArray } from '@concrt/ppl';
 import { inspect, types } from 'node:util';
-import { elsewhere, thrownBy } from '../../../../test-support/threads';
+import { elsewhere, thrownBy } from '../../../../test/support/threads';
 
 const shown = (value) =>
   inspect(value, { showHidden: true, depth: 9, maxArrayLength: null, maxStringLength: null });

@@ -42,7 +42,7 @@ export function runProgram(files: Record<string, string>, { env, flags = [] }: O
     }
     mkdirSync(join(folder, 'node_modules'), { recursive: true });
     const scope = join('node_modules', '@concrt');
-    symlinkSync(join(__dirname, '..', scope), join(folder, scope), 'junction');
+    symlinkSync(join(__dirname, '../..', scope), join(folder, scope), 'junction');
     const { status, stdout, stderr } = spawnSync(
       process.execPath,
       [...flags, Object.keys(files)[0]],

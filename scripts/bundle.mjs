@@ -1,21 +1,24 @@
 // Builds the current library package: declarations from tsc, and its code joined into a few files.
 // Each thread loads the library anew, and one file loads several times faster than a hundred.
 import { execSync } from 'node:child_process';
-import { existsSync, mkdtempSync, rmSync } from 'node:fs';
+import { existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, isAbsolute, join } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { transform } from 'esbuild';
 import { rollup } from 'rollup';
 
-const HARMLESS = ['CIRCULAR_DEPENDENCY', 'UNUSED_EXTERNAL_IMPORT'];
-
-/** In a program bundled as an ES module, the first `require` would fail with no word of the cure. */
-const UNBUNDLED_CHECK = `if (typeof __filename === 'undefined') throw new Error(
-  'The @concrt packages cannot be bundled. Mark them external, as with esbuild --external:@concrt/*.');`;
+const HARMLESS = ['UNUSED_EXTERNAL_IMPORT'];
 
 const modules = mkdtempSync(join(tmpdir(), 'concrt-build-'));
 
 const present = (...names) => names.map((name) => join(modules, `${name}.js`)).filter(existsSync);
+
+/** In a program bundled as an ES module, the first `require` would fail with no word of the cure. */
+async function unbundledCheck() {
+  const { BUNDLED_MESSAGE } = await import(pathToFileURL(join(modules, 'platform/bundling.js')));
+  return `if (typeof __filename === 'undefined') throw new Error(${JSON.stringify(BUNDLED_MESSAGE)});`;
+}
 
 async function bundle(entries, { treeshake }) {
   const build = await rollup({
@@ -36,7 +39,7 @@ async function bundle(entries, { treeshake }) {
     hoistTransitiveImports: false,
     // Without comments and in ASCII, there is half as much for each thread to read and parse.
     plugins: [{ renderChunk: async (code) => (await transform(code, { charset: 'ascii' })).code }],
-    intro: ({ name }) => (name === 'runtime' ? UNBUNDLED_CHECK : ''),
+    intro: async ({ name }) => (name === 'runtime' ? unbundledCheck() : ''),
     chunkFileNames: '[name].js',
     // One chunk, so that no call inside the library goes through an exports object.
     manualChunks: (id) => (entries.length > 1 && !entries.includes(id) ? 'runtime' : undefined),
@@ -44,12 +47,14 @@ async function bundle(entries, { treeshake }) {
 }
 
 try {
+  writeFileSync(join(modules, 'package.json'), '{ "type": "module" }');
   rmSync('dist', { recursive: true, force: true });
   const asModules = '--module esnext --moduleResolution bundler';
   execSync(`tsc ${asModules} --outDir "${modules}" --declarationDir dist`, { stdio: 'inherit' });
   // No tree shaking here: it rewrites functions, and some of these travel as their text.
   await bundle(present('index', 'internal', 'worker-main'), { treeshake: false });
-  for (const manager of present('pool/manager-main')) await bundle([manager], { treeshake: true });
+  for (const manager of present('manager/manager-main'))
+    await bundle([manager], { treeshake: true });
 } finally {
   rmSync(modules, { recursive: true });
 }

@@ -1,4 +1,5 @@
-import { registerOwnModule } from '@concrt/scheduler/internal';
+import { registerLayer } from '@concrt/scheduler/internal';
+import { internals } from './internals';
 
 export {
   BadTargetError,
@@ -36,4 +37,4 @@ export { TargetBlock } from './core/target-block';
 export { receive, receiveAsync, tryReceive, type ReceiveOptions } from './receive';
 export { asend, send, sendAsync } from './send';
 
-registerOwnModule(__filename);
+registerLayer('@concrt/agents-lite', module, internals);

@@ -1,7 +1,6 @@
 import { BadTargetError } from '@concrt/scheduler';
-import { block, blockAsync, conditionWait, type Wait } from '@concrt/scheduler/internal';
 import { recordOf } from './core/block';
-import { SENDERS } from './core/layout';
+import { BLOCK } from './core/block-record';
 import { Envelope, type MessageStatus } from './core/message';
 import type { MessageSource, Target } from './core/protocol';
 import { requireTarget } from './core/targets';
@@ -41,11 +40,6 @@ class Sending<Value> {
     return this.status !== 'postponed';
   }
 
-  wait(isAsync: boolean): Wait {
-    const record = recordOf(this.target);
-    return conditionWait('room in a block', record, record + SENDERS, isAsync, () => this.offer());
-  }
-
   end(): void {
     this.message.drop();
   }
@@ -63,7 +57,7 @@ class Sending<Value> {
 export function send<Value>(target: Target<Value>, value: NoInfer<Value>): boolean {
   const sending = new Sending(target, value);
   try {
-    if (!sending.offer()) block(sending.wait(false), Infinity);
+    if (!sending.offer()) BLOCK.senders.wait(recordOf(target), () => sending.offer(), Infinity);
     return sending.isAccepted;
   } finally {
     sending.end();
@@ -77,7 +71,8 @@ export async function sendAsync<Value>(
 ): Promise<boolean> {
   const sending = new Sending(target, value);
   try {
-    if (!sending.offer()) await blockAsync(sending.wait(true), Infinity);
+    if (!sending.offer())
+      await BLOCK.senders.waitAsync(recordOf(target), () => sending.offer(), Infinity);
     return sending.isAccepted;
   } finally {
     sending.end();

@@ -1,14 +1,21 @@
 /// <reference lib="esnext.disposable" preserve="true" />
-import { registerOwnModule } from './marshal/locator';
+import { CancellationUnwind } from './base/unwind';
+import { coverageSink, keepName } from './closure/stand-ins';
+import { registerLayer } from './identity/layers';
+import { requireFrom } from './marshal/portable';
 
 export { capture } from './closure/capture';
-export * from './errors';
+export * from './base/errors';
 export { sharedArray, type ElementOf, type TypedArrayClass } from './memory/shared-array';
 export { CurrentScheduler } from './schedulers/current-scheduler';
-export { Location } from './schedulers/location';
+export { Location } from './context/location';
 export { ScheduleGroup } from './schedulers/schedule-group';
 export { Scheduler, type SchedulerStats } from './schedulers/scheduler';
-export type { ResourceLimits, SchedulerPolicy, SchedulingProtocol } from './scheduling/policy';
+export type {
+  ResourceLimits,
+  SchedulerPolicy,
+  SchedulingProtocol,
+} from './context/scheduler-policy';
 export {
   CancellationToken,
   CancellationTokenRegistration,
@@ -22,4 +29,9 @@ export { ReaderWriterLock } from './sync/reader-writer-lock';
 export { SharedCell } from './sync/shared-cell';
 export { ThreadLocal } from './sync/thread-local';
 
-registerOwnModule(__filename);
+registerLayer('@concrt/scheduler', module, {
+  CancellationUnwind,
+  coverageSink,
+  keepName,
+  requireFrom,
+});

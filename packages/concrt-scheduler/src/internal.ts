@@ -1,59 +1,64 @@
 /**
  * What `@concrt/ppl` and `@concrt/agents-lite` build on. Not public: any of it may change in any
- * release.
+ * release. `docs/layers.md` explains each group.
  */
+import { registerLayer } from './identity/layers';
 import './index';
-import { registerOwnModule } from './marshal/locator';
-import './tasks/unobserved';
 
-export * from './arguments';
-export { textOf } from './closure/analysis';
-export { specialise, wrap } from './closure/wrappers';
-export { isShared } from './marshal/classify';
+// Layers
+export { stopThreads } from './execution/event-loop';
+export { runtime } from './layers/runtime';
+export { registerLayer };
+
+// Arguments
+export {
+  describeValue,
+  requireDuration,
+  requireFunction,
+  requireInstance,
+  requireInteger,
+  requireOptions,
+} from './base/arguments';
+
+// Records
+export * as field from './layers/fields';
+export { Table } from './layers/table';
+export { defineRecord } from './memory/fields';
+export { allocate, release, retain } from './memory/records';
+
+// Handles
+export type { ThreadResult } from './context/thread-results';
+export { Cargo } from './identity/cargo';
+export { Handle, keepingAlive } from './identity/handle';
+export { handleFor, type Sharing } from './identity/sharing';
+export { bindHandle } from './memory/handles';
+export { isShared } from './values/classify';
+
+// Copies
+export { Copy } from './marshal/copy';
 export { decode } from './marshal/decoder';
 export { encode } from './marshal/encoder';
-export { Handle, handleFor, keepingAlive, shareByRecord } from './marshal/handle';
-export { registerInternals, registerOwnModule } from './marshal/locator';
-export { Cargo, registerShareable } from './marshal/shareable';
-export { consume, holdSlot, replaceSlot } from './marshal/slot';
+export { decodesTo } from './marshal/keys';
+export { consume } from './marshal/slot';
 export { clone } from './marshal/transfer';
-export { words } from './memory/arena';
-export { hashOfKey, holdsKey } from './marshal/keys';
-export { bindHandle } from './memory/handles';
-export { MAX_CONTEXTS } from './memory/layout';
-export { stopThreads } from './scheduling/event-loop';
-export { allocate, release, retain } from './memory/records';
-export { lockSpin, pause, unlockSpin, withSpinLock } from './memory/spin-lock';
-export { sharedClock, startTimer } from './platform/timer';
-export { contextCount } from './pool/contexts';
-export { ROUNDS } from './pool/scope-record';
-export { affinityOf } from './schedulers/location';
-export { concurrency } from './scheduling/attachment';
-export { runDetached } from './scheduling/detached';
-export { currentScope } from './scheduling/fork';
-export { forkJoin, forkPair } from './scheduling/fork-join';
-export { FutureHandle } from './scheduling/future-handle';
-export { Group } from './scheduling/group';
-export { runLoop } from './scheduling/loop';
-export { CancellationUnwind } from './scheduling/scope';
-export { currentContextId } from './scheduling/settings';
-export { WAS_CANCELED, isCurrentScopeCanceling, underToken, withChore } from './scheduling/shield';
-export { admit, requireSynchronous } from './scheduling/site';
-export { runSlicedLoop } from './scheduling/sliced-loop';
-export { trackResult, type ThreadResult } from './scheduling/thread-results';
-export { TICK_MS } from './scheduling/ticker';
-export { tokenFrom } from './sync/cancellation-token';
-export { MUTEX_WORDS, withMutex } from './sync/mutex';
-export { analyseText } from './closure/analysis';
-export { writeError } from './closure/refusal';
-export type { Copy } from './marshal/copy';
-export { decodeWork } from './marshal/decoder';
-export { objectFor } from './memory/handles';
-export { canSpin } from './pool/parking';
-export { QUEUE_WORDS, signalAll } from './pool/wait-queue';
-export { block, blockAsync, conditionWait, type Wait } from './scheduling/blocking';
-export { usingCopy } from './scheduling/checked-run';
-export { reportUnobserved, runInBackground } from './scheduling/detached';
-export * as futures from './tasks/futures';
 
-registerOwnModule(__filename);
+// Work functions
+export { analysisOf } from './analysis/analysis';
+export { Template } from './closure/template';
+export { admit, requireSynchronous } from './sharing/site';
+
+// Scopes
+export { forkJoin, forkPair } from './forks/fork-join';
+export { underToken, withTicker } from './forks/nested-scopes';
+export { Group } from './groups/group';
+export { runLoop } from './loops/loop';
+export { runSlicedLoop } from './loops/sliced-loop';
+export { tokenFrom } from './sync/cancellation-token';
+
+// Spawning
+export { reportUnobserved } from './context/unobserved';
+export { FutureHandle } from './identity/handle';
+export { Future } from './spawning/future';
+export { spawn } from './spawning/spawn';
+
+registerLayer('@concrt/scheduler/internal', module);

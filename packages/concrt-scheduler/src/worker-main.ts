@@ -1,7 +1,5 @@
 /** The entry file of a worker thread. */
-import './internal';
-import { prepareToPrint } from './memory/printing';
-import { serve } from './scheduling/serve';
+import { runWorker } from './execution/worker';
+import './index';
 
-prepareToPrint();
-serve();
+runWorker();

@@ -1,4 +1,5 @@
-import { registerOwnModule } from '@concrt/scheduler/internal';
+import { registerLayer } from '@concrt/scheduler/internal';
+import { internals } from './internals';
 
 export {
   BadTargetError,
@@ -98,4 +99,4 @@ export {
 export { Task, type TaskOptions, type TaskResult, type TaskStatus } from './tasks/task';
 export { TaskCompletionEvent } from './tasks/task-completion-event';
 
-registerOwnModule(__filename);
+registerLayer('@concrt/ppl', module, internals);

@@ -1,12 +1,13 @@
 import { OperationTimedOutError, Scheduler } from '@concrt/scheduler';
 import {
+  Future,
   clone,
   describeValue,
-  futures,
   requireDuration,
   requireFunction,
+  requireInstance,
+  requireOptions,
 } from '@concrt/scheduler/internal';
-import { requireInstance, requireOptions } from '@concrt/scheduler/internal';
 import { Entity, STATE, fieldsOf, nameOf } from '../core/entity';
 import type { SourceBlock } from '../core/source-block';
 import {
@@ -58,7 +59,7 @@ function collect(agent: Agent): AgentStatus {
   const ending = endingOf(agent);
   const status = statusOf(agent);
   if (status === 'canceled' || updated.has(agent)) return status;
-  const fields = futures.valueOf(ending) as object | undefined;
+  const fields = ending.value() as object | undefined;
   updated.add(agent);
   agent[STATE].fieldCount = Infinity;
   if (fields === undefined) return status;
@@ -85,7 +86,7 @@ function collectAll(agents: readonly Agent[]): AgentStatus[] {
 }
 
 function collectFirst(agents: readonly Agent[]): FirstAgent {
-  const index = agents.findIndex((agent) => futures.isDone(endingOf(agent)));
+  const index = agents.findIndex((agent) => endingOf(agent).isDone());
   return { index, status: collect(agents[index]) };
 }
 
@@ -130,7 +131,7 @@ export abstract class Agent extends Entity {
   /** Ends an agent whose `run` has not begun, and says whether it did. C++ `agent::cancel`. */
   cancel(): boolean {
     if (!advance(this, ['created', 'runnable'], 'canceled')) return false;
-    futures.cancel(endingOf(this));
+    endingOf(this).cancel();
     return true;
   }
 
@@ -142,7 +143,7 @@ export abstract class Agent extends Entity {
   done(): boolean {
     const fields = isRunner(this) ? clone(fieldsOf(this), nameOf(this)) : undefined;
     if (!advance(this, ['created', 'runnable', 'started'], 'done')) return false;
-    futures.resolve(endingOf(this), fields);
+    endingOf(this).resolve(fields);
     return true;
   }
 
@@ -169,7 +170,7 @@ export abstract class Agent extends Entity {
   /** Blocks until all have ended, and returns their statuses. C++ `agent::wait_for_all`. */
   static waitForAll(agents: readonly Agent[], timeout = Infinity): AgentStatus[] {
     requireInTime(
-      futures.awaitFutures('an Agent', endingsOf(agents, timeout, 'all'), 'all', timeout),
+      Future.wait('an Agent', endingsOf(agents, timeout, 'all'), 'all', timeout),
       timeout,
     );
     return collectAll(agents);
@@ -181,12 +182,7 @@ export abstract class Agent extends Entity {
     timeout = Infinity,
   ): Promise<AgentStatus[]> {
     requireInTime(
-      await futures.awaitFuturesAsync(
-        'an Agent',
-        endingsOf(agents, timeout, 'all'),
-        'all',
-        timeout,
-      ),
+      await Future.waitAsync('an Agent', endingsOf(agents, timeout, 'all'), 'all', timeout),
       timeout,
     );
     return collectAll(agents);
@@ -195,7 +191,7 @@ export abstract class Agent extends Entity {
   /** Blocks until one has ended, and says which. C++ `agent::wait_for_one`. */
   static waitForOne(agents: readonly Agent[], timeout = Infinity): FirstAgent {
     requireInTime(
-      futures.awaitFutures('an Agent', endingsOf(agents, timeout, 'any'), 'any', timeout),
+      Future.wait('an Agent', endingsOf(agents, timeout, 'any'), 'any', timeout),
       timeout,
     );
     return collectFirst(agents);
@@ -204,12 +200,7 @@ export abstract class Agent extends Entity {
   /** `waitForOne` as a promise. */
   static async waitForOneAsync(agents: readonly Agent[], timeout = Infinity): Promise<FirstAgent> {
     requireInTime(
-      await futures.awaitFuturesAsync(
-        'an Agent',
-        endingsOf(agents, timeout, 'any'),
-        'any',
-        timeout,
-      ),
+      await Future.waitAsync('an Agent', endingsOf(agents, timeout, 'any'), 'any', timeout),
       timeout,
     );
     return collectFirst(agents);

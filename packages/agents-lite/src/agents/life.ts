@@ -1,23 +1,20 @@
 /** An agent's record, and its way from created to done. */
 import { capture, type Scheduler } from '@concrt/scheduler';
 import {
-  FutureHandle,
+  Future,
   allocate,
+  analysisOf,
   consume,
+  defineRecord,
   encode,
-  futures,
-  handleFor,
-} from '@concrt/scheduler/internal';
-import {
-  registerInternals,
+  field,
   release,
   retain,
-  shareByRecord,
-  words,
+  spawn,
 } from '@concrt/scheduler/internal';
 import { OverwriteBuffer } from '../blocks/overwrite-buffer';
 import {
-  ENTITY_LINKS,
+  ENTITY_FIELDS,
   STATE,
   define,
   entityOf,
@@ -27,55 +24,50 @@ import {
 } from '../core/entity';
 import { Envelope } from '../core/message';
 import { outboxOf } from '../core/source-block';
+import { asend } from '../send';
 
 /** C++ `agent_status`. */
 export type AgentStatus = 'created' | 'runnable' | 'started' | 'done' | 'canceled';
 
 const STATUSES: readonly AgentStatus[] = ['created', 'runnable', 'started', 'done', 'canceled'];
 
-/** Links that its maker writes: a future for its last fields, and the block of its statuses. */
-const ENDING = ENTITY_LINKS;
-const PORT = ENDING + 1;
-/** Link to the blob of its first fields. `start` writes it, and the worker takes it. */
-const FIRST_FIELDS = ENDING + 2;
-/** An index into `STATUSES`. It changes under the port's lock, so the port has them in order. */
-const STATUS = ENDING + 3;
+const AGENT = defineRecord({
+  ...ENTITY_FIELDS,
+  /** A future for its last fields. */
+  ending: field.link('its maker'),
+  /** The block of its statuses. */
+  port: field.link('its maker'),
+  /** A blob. */
+  firstFields: field.link('start; the worker takes it'),
+  /** An index into `STATUSES`. */
+  status: field.word("under the port's lock, so that the port has them in order"),
+});
 
 type Runnable = Entity & { run(): unknown };
 
-class AgentFuture extends FutureHandle {
-  static {
-    shareByRecord(AgentFuture);
-  }
-
-  constructor() {
-    super(futures.makeFuture());
-  }
-}
-
 export function makeAgentRecord(): number {
   const port = new OverwriteBuffer<AgentStatus>();
-  port['publish']('created');
-  const record = allocate(STATUS + 1, STATUS);
-  words[record + PORT] = retain(define(port));
-  words[record + ENDING] = futures.makeFuture();
+  asend(port, 'created');
+  const record = allocate(AGENT);
+  AGENT.port.set(record, retain(define(port)));
+  AGENT.ending.set(record, Future.create().record);
   return record;
 }
 
-export const endingOf = (agent: Entity): AgentFuture =>
-  handleFor(AgentFuture, words[agent[STATE].record + ENDING]);
+export const endingOf = (agent: Entity): Future =>
+  new Future(AGENT.ending.get(agent[STATE].record), agent);
 
 export const portOf = (agent: Entity): OverwriteBuffer<AgentStatus> =>
-  entityOf(words[agent[STATE].record + PORT]) as OverwriteBuffer<AgentStatus>;
+  entityOf(AGENT.port.get(agent[STATE].record)) as OverwriteBuffer<AgentStatus>;
 
 /** Moves an agent on, if it is in one of the given statuses. */
 export function advance(agent: Entity, from: readonly AgentStatus[], to: AgentStatus): boolean {
   const outbox = outboxOf(portOf(agent));
   const message = Envelope.of(to);
-  const status = agent[STATE].record + STATUS;
+  const { record } = agent[STATE];
   const hasMoved = outbox.locked(() => {
-    if (!from.includes(STATUSES[words[status]])) return false;
-    Atomics.store(words, status, STATUSES.indexOf(to));
+    if (!from.includes(STATUSES[AGENT.status.get(record)])) return false;
+    AGENT.status.store(record, STATUSES.indexOf(to));
     outbox.insert(message);
     return true;
   });
@@ -86,8 +78,8 @@ export function advance(agent: Entity, from: readonly AgentStatus[], to: AgentSt
 
 export function statusOf(agent: Entity): AgentStatus {
   // A worker that was lost had no chance to say so.
-  if (futures.isDone(endingOf(agent))) advance(agent, ['runnable', 'started'], 'done');
-  return STATUSES[Atomics.load(words, agent[STATE].record + STATUS)];
+  if (endingOf(agent).isDone()) advance(agent, ['runnable', 'started'], 'done');
+  return STATUSES[AGENT.status.load(agent[STATE].record)];
 }
 
 /** The object that `run` is called on: unlike the thread's shared one, it owns its fields. */
@@ -96,7 +88,7 @@ const runners = new WeakSet<Entity>();
 export const isRunner = (agent: Entity): boolean => runners.has(agent);
 
 export function live(agent: Entity, prototype: object): unknown {
-  const blob = Atomics.exchange(words, agent[STATE].record + FIRST_FIELDS, 0);
+  const blob = AGENT.firstFields.exchange(agent[STATE].record, 0);
   if (!advance(agent, ['runnable'], 'started')) return release(blob);
   const runner = Object.create(prototype, { [STATE]: { value: agent[STATE] } }) as Runnable;
   runners.add(runner);
@@ -117,25 +109,28 @@ export function live(agent: Entity, prototype: object): unknown {
 export function start(agent: Runnable, scheduler: Scheduler | undefined): boolean {
   if (statusOf(agent) !== 'created') return false;
   const prototype = Object.getPrototypeOf(agent) as object;
-  const body = new AgentFuture();
   const work = capture(
     () => [live, agent, prototype],
     () => live(agent, prototype),
   );
-  futures.giveBody(body, work, {
-    label: '',
-    isAsync: futures.looksAsync(agent.run),
+  const body = spawn(work, {
+    result: 'eventual',
+    observer: 'holders',
+    isAsync: analysisOf(agent.run)?.looksAsync,
     scheduler: scheduler?.record,
+    isDeferred: true,
   });
-  const fields = encode(fieldsOf(agent), nameOf(agent));
-  if (!advance(agent, ['created'], 'runnable')) {
-    release(fields);
-    return false;
+  try {
+    const fields = encode(fieldsOf(agent), nameOf(agent));
+    if (!advance(agent, ['created'], 'runnable')) {
+      release(fields);
+      return false;
+    }
+    AGENT.firstFields.set(agent[STATE].record, fields);
+    endingOf(agent).follow(body, 'copy');
+    body.start();
+    return true;
+  } finally {
+    body.release();
   }
-  words[agent[STATE].record + FIRST_FIELDS] = fields;
-  futures.follow(body, endingOf(agent), futures.Reaction.copy);
-  futures.start(body);
-  return true;
 }
-
-registerInternals(__filename, { AgentFuture, live });

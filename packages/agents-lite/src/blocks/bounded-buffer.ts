@@ -1,14 +1,15 @@
-import { requireInteger, words } from '@concrt/scheduler/internal';
+import { field, requireInteger } from '@concrt/scheduler/internal';
 import { recordOf } from '../core/block';
-import { OWN_WORDS } from '../core/layout';
+import { BLOCK } from '../core/block-record';
 import type { Message, MessageStatus } from '../core/message';
 import { PropagatorBlock } from '../core/propagator-block';
-import type { FilterOptions, MessageSource } from '../core/protocol';
+import { PASS_ON, type FilterOptions, type MessageSource } from '../core/protocol';
 import { filterFrom } from '../core/targets';
-import { passOn } from './pass-on';
 
-/** Messages inside or on their way in. An offerer counts one in, and a taker counts it out. */
-const ADMITTED = OWN_WORDS;
+const BOUNDED = BLOCK.variant({
+  /** Messages inside or on their way in. */
+  admitted: field.word('an offerer counts one in, and a taker counts it out'),
+});
 
 /**
  * A first-in, first-out queue with a limit, which makes a fast producer wait for a slow consumer.
@@ -26,19 +27,19 @@ export class BoundedBuffer<Value> extends PropagatorBlock<Value> {
   }
 
   protected propagateMessage(message: Message<Value>, source: MessageSource<Value>): MessageStatus {
-    const admitted = recordOf(this) + ADMITTED;
+    const record = recordOf(this);
     let count: number;
     do {
-      count = Atomics.load(words, admitted);
+      count = BOUNDED.admitted.load(record);
       if (count >= this.capacity) return 'postponed';
-    } while (Atomics.compareExchange(words, admitted, count, count + 1) !== count);
-    const status = passOn(this, message, source);
+    } while (BOUNDED.admitted.compareExchange(record, count, count + 1) !== count);
+    const status = this[PASS_ON](message, source);
     if (status === 'missed') this.afterTake();
     return status;
   }
 
   protected override afterTake(): void {
-    Atomics.sub(words, recordOf(this) + ADMITTED, 1);
+    BOUNDED.admitted.add(recordOf(this), -1);
     this.resumeSources();
   }
 }

@@ -1,25 +1,22 @@
-import { decode, keepingAlive, words } from '@concrt/scheduler/internal';
+import { decode, keepingAlive } from '@concrt/scheduler/internal';
 import { recordOf, type Block } from '../core/block';
 import { STATE } from '../core/entity';
-import { OWN_LINK } from '../core/layout';
 import type { Envelope, Message, MessageStatus } from '../core/message';
 import { PropagatorBlock } from '../core/propagator-block';
 import type { MessageSource } from '../core/protocol';
 import { ONLY_MESSAGE } from '../core/receiving';
 import { receive, receiveAsync } from '../receive';
-import { takeIfFirst } from './first-message';
+import { FIRST_MESSAGE, takeIfFirst } from './first-message';
 import { addSource, requireSources, sourcesOf, type AnySource, type MessageOf } from './gatherer';
-
-/** The blob of the winning message. The winner writes it, before it publishes the index. */
-const WINNER = OWN_LINK;
 
 /**
  * Takes one message from whichever of its sources has one first, and gives that source's index.
  * C++ `choice`. Shareable. Get one from `makeChoice`. The other sources keep their messages.
  */
 export class Choice<Value> extends PropagatorBlock<unknown, number> {
-  static {
-    Object.defineProperty(this.prototype, ONLY_MESSAGE, { value: true });
+  /** @internal */
+  get [ONLY_MESSAGE](): true {
+    return true;
   }
 
   constructor() {
@@ -39,7 +36,10 @@ export class Choice<Value> extends PropagatorBlock<unknown, number> {
   /** A copy of the winning message. C++ `value`. Blocks, throws and is canceled as `receive` is. */
   value(): Value {
     receive(this);
-    return keepingAlive(this[STATE], () => decode(words[recordOf(this) + WINNER]) as Value);
+    return keepingAlive(
+      this[STATE],
+      () => decode(FIRST_MESSAGE.winner.get(recordOf(this))) as Value,
+    );
   }
 
   /** `index` as a promise. */
@@ -67,7 +67,7 @@ export class Choice<Value> extends PropagatorBlock<unknown, number> {
       .indexOf(source as AnySource);
     if (index < 0) return 'declined';
     return takeIfFirst(this, message, source, () => {
-      words[recordOf(this) + WINNER] = (message as Envelope).toBlob();
+      FIRST_MESSAGE.winner.set(recordOf(this), (message as Envelope).toBlob());
       this[Symbol.dispose]();
       this.publish(index);
     });

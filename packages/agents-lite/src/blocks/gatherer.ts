@@ -3,8 +3,8 @@ import { InvalidLinkTargetError } from '@concrt/scheduler';
 import { requireInstance } from '@concrt/scheduler/internal';
 import { locked, perBlock, recordOf, type Block } from '../core/block';
 import { BlockList } from '../core/block-list';
+import { BLOCK } from '../core/block-record';
 import { define } from '../core/entity';
-import { SOURCES } from '../core/layout';
 import { SourceBlock } from '../core/source-block';
 
 export type AnySource = SourceBlock<unknown>;
@@ -13,7 +13,7 @@ export type AnySource = SourceBlock<unknown>;
 export type MessageOf<Source> = Source extends AsyncIterable<infer Value> ? Value : never;
 
 export const sourcesOf = perBlock(
-  (block: Block) => new BlockList<AnySource>(recordOf(block), SOURCES),
+  (block: Block) => new BlockList<AnySource>(recordOf(block), BLOCK.sources, BLOCK.sourceCount),
 );
 
 /** Lists a source, unless it is listed. */

@@ -10,16 +10,16 @@
  * The words hold the last id that it took from each source.
  */
 import {
-  allocate,
+  Table,
   decode,
+  defineRecord,
+  field,
   release,
   requireInteger,
   requireOptions,
-  signalAll,
-  words,
 } from '@concrt/scheduler/internal';
 import { locked, recordOf, type Block } from '../core/block';
-import { OWN_LINK, OWN_WORDS, RECEIVERS } from '../core/layout';
+import { BLOCK } from '../core/block-record';
 import type { Envelope, Message, MessageStatus } from '../core/message';
 import { PropagatorBlock } from '../core/propagator-block';
 import { DEMAND, LINKING, PULL, UNLINKED, type MessageSource } from '../core/protocol';
@@ -27,14 +27,22 @@ import { outboxOf } from '../core/source-block';
 import { requestTurn } from '../core/turns';
 import { addSource, requireSources, sourcesOf, type AnySource, type MessageOf } from './gatherer';
 
-const PARTS = OWN_LINK;
-/** Greedy: how many links are filled. Offerers add, and the one that empties them subtracts. */
-const FILLED = OWN_WORDS;
-/** Non-greedy: a receiver sets it, and whoever has the turn for gathering clears it. */
-const IS_PULLED = OWN_WORDS;
-/** Non-greedy: a turn for gathering, and how many receivers and targets it has. Anyone adds. */
-const GATHERING = OWN_WORDS + 1;
-const WANTED = OWN_WORDS + 2;
+const JOIN = BLOCK.variant({
+  parts: field.link('its maker'),
+  /** Greedy: how many links are filled. */
+  filled: field.word('offerers add, and the one that empties the links subtracts'),
+  /** The rest are for a join that is not greedy. */
+  isPulled: field.word('a receiver sets it, and whoever has the turn for gathering clears it'),
+  gathering: field.word('as turns.ts says'),
+  /** How many receivers and targets it has. */
+  wanted: field.word('anyone adds'),
+});
+
+const PART = defineRecord({ lastId: field.word('whoever has the turn for gathering') });
+const PARTS = new Table(
+  field.link("its source's offers fill it; the last to fill one empties all"),
+  PART,
+);
 
 /** The options of a `Join`. */
 export interface JoinOptions {
@@ -42,43 +50,27 @@ export interface JoinOptions {
   readonly greedy?: boolean;
 }
 
-function takeGreedily(
-  join: Join<unknown>,
-  index: number,
-  message: Envelope,
-  source: AnySource,
-): MessageStatus {
-  const { size } = join;
-  const [record, parts] = [recordOf(join), words[recordOf(join) + PARTS]];
-  if (Atomics.load(words, parts + index) !== 0) return 'postponed';
-  if (!source.accept(message.id, join)) return 'missed';
-  Atomics.store(words, parts + index, message.toBlob());
-  if (Atomics.add(words, record + FILLED, 1) + 1 < size) return 'accepted';
-  join['publish'](Array.from({ length: size }, (_, part) => decode(words[parts + part])));
-  Atomics.sub(words, record + FILLED, size);
-  for (let part = 0; part < size; part++) release(Atomics.exchange(words, parts + part, 0));
-  join['resumeSources']();
-  return 'accepted';
-}
+/** Where the join keeps what it knows of a source. */
+const partOf = (join: Join<unknown>, index: number): number =>
+  PARTS.rowAt(JOIN.parts.get(recordOf(join)), join.size, index);
 
-function gatherOnce(join: Join<unknown>, sources: readonly AnySource[]): boolean {
-  const lastIds = words[recordOf(join) + PARTS] + join.size;
+/** Takes a message from each source, or from none. */
+function takeFromEach(join: Join<unknown>, sources: readonly AnySource[]): unknown[] | undefined {
   const offers = sources.map((source, index) => {
     const outbox = outboxOf(source);
     const id = outbox.locked(() => outbox.idFor(join));
-    return { outbox, index, id: id === words[lastIds + index] ? 0 : id };
+    return { outbox, index, id: id === PART.lastId.get(partOf(join, index)) ? 0 : id };
   });
-  if (offers.some(({ id }) => id === 0)) return false;
+  if (offers.some(({ id }) => id === 0)) return undefined;
   const inOrder = offers.toSorted((one, other) => one.outbox.record - other.outbox.record);
   const refused = inOrder.findIndex(({ outbox, id }) => !outbox.reserve(id, join));
   if (refused >= 0) {
     for (const { outbox, id } of inOrder.slice(0, refused)) outbox.release(id, join);
-    return false;
+    return undefined;
   }
-  for (const { index, id } of offers) words[lastIds + index] = id;
+  for (const { index, id } of offers) PART.lastId.set(partOf(join, index), id);
   const messages = offers.map(({ outbox, id }) => outbox.consume(id, join));
-  join['publish'](messages.map((message) => message.open()));
-  return true;
+  return messages.map((message) => message.open());
 }
 
 function setLinked(join: Join<unknown>, sources: readonly AnySource[], isLinked: boolean): void {
@@ -90,18 +82,9 @@ function setLinked(join: Join<unknown>, sources: readonly AnySource[], isLinked:
   }
 }
 
-function gather(join: Join<unknown>): void {
-  requestTurn(recordOf(join) + GATHERING, () => {
-    const sources = sourcesOf(join).blocks();
-    const wanted = () => Atomics.load(words, recordOf(join) + WANTED);
-    // The sources of `makeJoin` hold it only while it is wanted, so an unused one can be freed.
-    if (join['hasFixedSources']) setLinked(join, sources, wanted() > 0);
-    const isPulled = Atomics.exchange(words, recordOf(join) + IS_PULLED, 0) === 1;
-    const isAsked = isPulled || outboxOf(join).targets.length > 0;
-    if (isAsked && sources.length === join.size && join['heldCount'] === 0)
-      gatherOnce(join, sources);
-  });
-}
+/** Symbols, so that no member of a subclass can collide with them. */
+const GATHER = Symbol('gather');
+const TAKE_GREEDILY = Symbol('take greedily');
 
 /**
  * Takes one message from each of its sources, and gives them as a list in link order, again and
@@ -130,7 +113,17 @@ export class Join<Value, Values extends unknown[] = Value[]> extends PropagatorB
     requireOptions(options, ['greedy'], "A Join's options");
     super({ maxTargets: 1 });
     this.isGreedy = options?.greedy === true;
-    words[recordOf(this) + PARTS] = allocate(2 * size, size);
+    JOIN.parts.set(recordOf(this), PARTS.allocate(size));
+  }
+
+  /** @internal A join of just these sources. */
+  static over(sources: Sources, name: string, greedy: boolean): Join<unknown> {
+    requireSources(sources, name);
+    const join = new Join(sources.length, { greedy });
+    join.hasFixedSources = true;
+    for (const source of sources) addSource(join, source, sources.length);
+    if (greedy) setLinked(join, sources, true);
+    return join;
   }
 
   /** Unlinks it from its sources, as the C++ destructor does. */
@@ -147,30 +140,59 @@ export class Join<Value, Values extends unknown[] = Value[]> extends PropagatorB
   [UNLINKED](source: Block): void {
     if (this.hasFixedSources || this.isGreedy) return;
     locked(this, () => sourcesOf(this).remove(recordOf(source)));
-    words.fill(
-      0,
-      words[recordOf(this) + PARTS] + this.size,
-      words[recordOf(this) + PARTS] + 2 * this.size,
-    );
+    for (let index = 0; index < this.size; index++)
+      PART.lastId.set(partOf(this as Join<unknown>, index), 0);
   }
 
   /** Not public. */
   [DEMAND](change: 1 | -1): void {
-    Atomics.add(words, recordOf(this) + WANTED, change);
-    if (!this.isGreedy) gather(this as Join<unknown>);
+    JOIN.wanted.add(recordOf(this), change);
+    if (!this.isGreedy) this[GATHER]();
   }
 
   /** Not public. */
   [PULL](): void {
     if (this.isGreedy) return;
-    Atomics.store(words, recordOf(this) + IS_PULLED, 1);
-    gather(this as Join<unknown>);
+    JOIN.isPulled.store(recordOf(this), 1);
+    this[GATHER]();
+  }
+
+  /** @internal */
+  private [TAKE_GREEDILY](index: number, message: Envelope, source: AnySource): MessageStatus {
+    const [{ size }, record] = [this, recordOf(this)];
+    const parts = JOIN.parts.get(record);
+    if (PARTS.link.load(parts + index) !== 0) return 'postponed';
+    if (!source.accept(message.id, this)) return 'missed';
+    PARTS.link.store(parts + index, message.toBlob());
+    if (JOIN.filled.add(record, 1) + 1 < size) return 'accepted';
+    this.publish(
+      Array.from({ length: size }, (_, part) => decode(PARTS.link.get(parts + part))) as Values,
+    );
+    JOIN.filled.add(record, -size);
+    for (let part = 0; part < size; part++) release(PARTS.link.exchange(parts + part, 0));
+    this.resumeSources();
+    return 'accepted';
+  }
+
+  /** @internal */
+  private [GATHER](): void {
+    const [join, record] = [this as Join<unknown>, recordOf(this)];
+    requestTurn(JOIN.gathering, record, () => {
+      const sources = sourcesOf(this).blocks();
+      // The sources of `makeJoin` hold it only while it is wanted, so an unused one can be freed.
+      if (this.hasFixedSources) setLinked(join, sources, JOIN.wanted.load(record) > 0);
+      const isPulled = JOIN.isPulled.exchange(record, 0) === 1;
+      const isAsked = isPulled || outboxOf(this).targets.length > 0;
+      if (!isAsked || sources.length !== this.size || this.heldCount > 0) return;
+      const values = takeFromEach(join, sources);
+      if (values) this.publish(values as Values);
+    });
   }
 
   /** A receiver gathers for itself, so that nothing is taken for one that has just given up. */
   private prompt(): void {
-    if (outboxOf(this).targets.length > 0) gather(this as Join<unknown>);
-    else signalAll(recordOf(this) + RECEIVERS);
+    if (outboxOf(this).targets.length > 0) this[GATHER]();
+    else BLOCK.receivers.signalAll(recordOf(this));
   }
 
   protected override afterTake(): void {
@@ -182,8 +204,7 @@ export class Join<Value, Values extends unknown[] = Value[]> extends PropagatorB
       .blocks()
       .indexOf(source as AnySource);
     if (index < 0) return 'declined';
-    if (this.isGreedy)
-      return takeGreedily(this as Join<unknown>, index, message as Envelope, source as AnySource);
+    if (this.isGreedy) return this[TAKE_GREEDILY](index, message as Envelope, source as AnySource);
     this.prompt();
     // Every change to a source brings a new offer, so there is no need to be remembered.
     return 'declined';
@@ -197,22 +218,13 @@ export type MessagesOf<List extends Sources> = {
   -readonly [Index in keyof List]: MessageOf<List[Index]>;
 };
 
-function joinOf(sources: Sources, name: string, greedy: boolean): Join<unknown> {
-  requireSources(sources, name);
-  const join = new Join(sources.length, { greedy });
-  join['hasFixedSources'] = true;
-  for (const source of sources) addSource(join, source, sources.length);
-  if (greedy) setLinked(join, sources, true);
-  return join;
-}
-
 /**
  * A non-greedy join of these sources. C++ `make_join`. Joins that share sources cannot deadlock.
  * Does not block.
  * @throws InvalidLinkTargetError if a source is listed twice
  */
 export function makeJoin<List extends Sources>(...sources: List): Join<unknown, MessagesOf<List>> {
-  return joinOf(sources, 'makeJoin', false) as Join<unknown, MessagesOf<List>>;
+  return Join.over(sources, 'makeJoin', false) as Join<unknown, MessagesOf<List>>;
 }
 
 /**
@@ -223,5 +235,5 @@ export function makeJoin<List extends Sources>(...sources: List): Join<unknown, 
 export function makeGreedyJoin<List extends Sources>(
   ...sources: List
 ): Join<unknown, MessagesOf<List>> {
-  return joinOf(sources, 'makeGreedyJoin', true) as Join<unknown, MessagesOf<List>>;
+  return Join.over(sources, 'makeGreedyJoin', true) as Join<unknown, MessagesOf<List>>;
 }

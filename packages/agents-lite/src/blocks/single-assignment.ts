@@ -9,8 +9,9 @@ import { LatestValue } from './latest-value';
  * Every target is offered a copy.
  */
 export class SingleAssignment<Value> extends LatestValue<Value> {
-  static {
-    Object.defineProperty(this.prototype, ONLY_MESSAGE, { value: true });
+  /** @internal */
+  get [ONLY_MESSAGE](): true {
+    return true;
   }
 
   protected propagateMessage(message: Message<Value>, source: MessageSource<Value>): MessageStatus {

@@ -1,25 +1,37 @@
 /**
  * What `Call` and `Transformer` have in common: a function that is run on each message in turn.
  *
- * Messages wait in the block's incoming ring. Whoever adds one while `RUNNER` is `NONE` claims it
+ * Messages wait in the block's incoming ring. Whoever adds one while `runner` is `NONE` claims it
  * and starts a task, which gives it up on finding the ring empty. Both do so under the block's lock,
  * so exactly one task runs while there are messages. If that task is lost, another takes its place.
  */
 import { Scheduler, capture } from '@concrt/scheduler';
-import { admit, futures, registerInternals, reportUnobserved } from '@concrt/scheduler/internal';
-import { requireFunction, requireInstance, sharedClock, words } from '@concrt/scheduler/internal';
+import {
+  admit,
+  analysisOf,
+  field,
+  reportUnobserved,
+  requireFunction,
+  requireInstance,
+  runtime,
+  spawn,
+} from '@concrt/scheduler/internal';
 import { locked, perBlock, recordOf, type Block } from '../core/block';
+import { BLOCK } from '../core/block-record';
 import { STATE } from '../core/entity';
-import { IN_RING, IN_STATE, OWN_WORDS } from '../core/layout';
 import type { Envelope, Message, MessageStatus } from '../core/message';
 import type { FilterOptions, MessageSource, Target } from '../core/protocol';
 import { Ring } from '../core/ring';
-import { runSupervised } from '../core/supervised';
 import { filterFrom } from '../core/targets';
 
-/** One of these two, or the id of the task that has the ring. */
-const RUNNER = OWN_WORDS;
-const [NONE, STARTING] = [0, 1];
+const STAGE = BLOCK.variant({
+  /** `NONE`, `STARTING`, or the id of the task that has the ring. */
+  runner: field.word("under the block's lock, or whoever has the ring"),
+  /** Counts the tasks, to give each an id. */
+  tasks: field.word('whoever has the ring'),
+});
+const [NONE, STARTING, FIRST_ID] = [0, 1, 2];
+const IDS = 2 ** 30;
 /** After this long a task makes way for others, and queues another to go on. */
 const SLICE_MS = 20;
 const MESSAGES_PER_CLOCK_READ = 16;
@@ -42,7 +54,7 @@ export const EMIT = Symbol('emit');
 type Stage = Block & { [EMIT]?(result: unknown): void };
 
 const inboxOf = perBlock(
-  (stage: Block) => new Ring(recordOf(stage) + IN_RING, recordOf(stage) + IN_STATE),
+  (stage: Block) => new Ring(recordOf(stage), BLOCK.incoming, BLOCK.incomingRing),
 );
 
 export function workFrom<Value>(
@@ -61,40 +73,55 @@ export function workFrom<Value>(
 
 const workOf = (stage: Stage): Work => stage[STATE].copiedFields().work as Work;
 
-function activate(stage: Stage): void {
+/** Spawns a task to drain the ring, and a second that starts only if that fails or is lost. */
+function spawnRunner(stage: Stage): void {
   const { body, scheduler } = workOf(stage);
+  const id = FIRST_ID + (STAGE.tasks.add(recordOf(stage), 1) & (IDS - 1));
   const work = capture(
     () => [drain, stage, body],
     () => drain(stage, body),
   );
   const recover = capture(
-    () => [replaceRunner, stage],
-    (id: number) => replaceRunner(stage, id),
+    () => [replaceRunner, stage, id],
+    () => replaceRunner(stage, id),
   );
+  const options = {
+    result: 'eventual',
+    observer: 'nobody',
+    scheduler: scheduler?.record,
+    isDeferred: true,
+  } as const;
+  const runner = spawn(work, { ...options, isAsync: analysisOf(body)?.looksAsync });
   try {
-    runSupervised({
-      work,
-      isAsync: futures.looksAsync(body),
-      scheduler: scheduler?.record,
-      onStart: (id) => Atomics.store(words, recordOf(stage) + RUNNER, id),
-      recover,
-    });
+    const recovery = spawn(recover, options);
+    recovery.follow(runner, 'startUnlessValue');
+    recovery.release();
+    STAGE.runner.store(recordOf(stage), id);
+    runner.start();
+  } finally {
+    runner.release();
+  }
+}
+
+function activate(stage: Stage): void {
+  try {
+    spawnRunner(stage);
   } catch (error) {
-    locked(stage, () => (words[recordOf(stage) + RUNNER] = NONE));
+    locked(stage, () => STAGE.runner.set(recordOf(stage), NONE));
     throw error;
   }
 }
 
 /** A task can also fail after it has given the ring up, and then needs no replacement. */
-function replaceRunner(stage: Stage, failedId: number): void {
-  if (Atomics.load(words, recordOf(stage) + RUNNER) === failedId) activate(stage);
+export function replaceRunner(stage: Stage, failedId: number): void {
+  if (STAGE.runner.load(recordOf(stage)) === failedId) activate(stage);
 }
 
 function nextMessage(stage: Stage): Envelope | undefined {
   const inbox = inboxOf(stage);
   return locked(stage, () => {
     if (inbox.size > 0) return inbox.shift();
-    words[recordOf(stage) + RUNNER] = NONE;
+    STAGE.runner.set(recordOf(stage), NONE);
     return undefined;
   });
 }
@@ -120,7 +147,7 @@ async function finishThenDrain(
 
 /** Returns the promise that a message gave, or undefined once this task has no more to do. */
 function drainUntilPending(stage: Stage, body: Body): PromiseLike<unknown> | undefined {
-  const deadline = sharedClock() + SLICE_MS;
+  const deadline = runtime.clock() + SLICE_MS;
   for (let done = 1, message; (message = nextMessage(stage)); done++) {
     try {
       const result = body(message.open() as never);
@@ -129,7 +156,7 @@ function drainUntilPending(stage: Stage, body: Body): PromiseLike<unknown> | und
     } catch (thrown) {
       reportUnobserved(thrown);
     }
-    if (done % MESSAGES_PER_CLOCK_READ === 0 && sharedClock() > deadline)
+    if (done % MESSAGES_PER_CLOCK_READ === 0 && runtime.clock() > deadline)
       return void activate(stage);
   }
   return undefined;
@@ -151,10 +178,8 @@ export function enqueue<Value>(
   const inbox = inboxOf(stage);
   const wasActive = locked(stage, () => {
     inbox.insert(inbox.size, 0, message as Envelope);
-    return Atomics.compareExchange(words, recordOf(stage) + RUNNER, NONE, STARTING) !== NONE;
+    return STAGE.runner.compareExchange(recordOf(stage), NONE, STARTING) !== NONE;
   });
   if (!wasActive) activate(stage);
   return 'accepted';
 }
-
-registerInternals(__filename, { drain, replaceRunner });

@@ -1,28 +1,20 @@
 import { capture } from '@concrt/scheduler';
-import {
-  blockAsync,
-  conditionWait,
-  runInBackground,
-  registerInternals,
-} from '@concrt/scheduler/internal';
-import {
-  requireDuration,
-  requireOptions,
-  sharedClock,
-  signalAll,
-  words,
-} from '@concrt/scheduler/internal';
+import { field, requireDuration, requireOptions, runtime, spawn } from '@concrt/scheduler/internal';
 import { locked, recordOf } from '../core/block';
-import { OWN_LINK, OWN_WORDS, SENDERS } from '../core/layout';
+import { BLOCK } from '../core/block-record';
 import { Envelope } from '../core/message';
 import type { Target } from '../core/protocol';
 import { SourceBlock, outboxOf } from '../core/source-block';
 
-/** Odd while it runs, and one more with each start and pause; `STOPPED` at the end. Under the lock. */
-const RUN = OWN_WORDS;
+const TIMER = BLOCK.variant({
+  /** The blob of what it sends. */
+  value: field.link('its maker'),
+  /** Odd while it runs, and one more with each start and pause; `STOPPED` at the end. */
+  run: field.word("under the block's lock"),
+  /** Where its task waits for the next tick. */
+  changes: field.waitQueue('a message'),
+});
 const STOPPED = -2;
-/** A timer takes no messages, so its task waits in the senders' queue. */
-const CHANGES = SENDERS;
 
 /** The options of a `Timer`. */
 export interface TimerOptions<Value> {
@@ -36,25 +28,32 @@ export interface TimerOptions<Value> {
 function tick(timer: Timer<unknown>, run: number): boolean {
   const [record, outbox] = [recordOf(timer), outboxOf(timer)];
   const isCurrent = outbox.locked(() => {
-    if (words[record + RUN] !== run) return false;
-    if (outbox.ring.size === 0) outbox.insert(new Envelope(0, words[record + OWN_LINK], 0));
-    if (!timer.repeating) words[record + RUN] = STOPPED;
+    if (TIMER.run.get(record) !== run) return false;
+    if (outbox.ring.size === 0) outbox.insert(new Envelope(0, TIMER.value.get(record), 0));
+    if (!timer.repeating) TIMER.run.set(record, STOPPED);
     return true;
   });
   outbox.announce();
   return isCurrent && timer.repeating;
 }
 
-async function keepTime(timer: Timer<unknown>, run: number, firstDue: number): Promise<void> {
+export async function keepTime(
+  timer: Timer<unknown>,
+  run: number,
+  firstDue: number,
+): Promise<void> {
   const record = recordOf(timer);
-  const isOver = () => Atomics.load(words, record + RUN) !== run;
+  const isOver = () => TIMER.run.load(record) !== run;
   for (
     let due = firstDue;
     ;
-    due = Math.max(due + timer.interval, sharedClock() + timer.interval / 2)
+    due = Math.max(due + timer.interval, runtime.clock() + timer.interval / 2)
   ) {
-    const wait = conditionWait('a message', record, record + CHANGES, true, isOver);
-    await blockAsync(wait, Math.max(due - sharedClock(), Number.MIN_VALUE));
+    await TIMER.changes.waitAsync(
+      record,
+      isOver,
+      Math.max(due - runtime.clock(), Number.MIN_VALUE),
+    );
     if (!tick(timer, run)) return;
   }
 }
@@ -83,32 +82,33 @@ export class Timer<Value> extends SourceBlock<Value> {
     super({ maxTargets: 1 });
     this.repeating = options?.repeating === true;
     const message = Envelope.of(value);
-    words[recordOf(this) + OWN_LINK] = message.toBlob();
+    TIMER.value.set(recordOf(this), message.toBlob());
     message.drop();
     if (options?.target !== undefined) this.linkTarget(options.target);
   }
 
   /** Starts it, unless it is running or has been stopped. C++ `timer::start`. */
   start(): void {
-    const word = recordOf(this) + RUN;
-    const run = locked(this, () =>
-      words[word] === STOPPED || words[word] % 2 === 1 ? 0 : ++words[word],
-    );
-    if (run !== 0) startTask(this, run, sharedClock() + this.interval);
+    const record = recordOf(this);
+    const run = locked(this, () => {
+      const last = TIMER.run.get(record);
+      return last === STOPPED || last % 2 === 1 ? 0 : TIMER.run.add(record, 1) + 1;
+    });
+    if (run !== 0) startTask(this, run, runtime.clock() + this.interval);
   }
 
   /** Stops it for good. A tick that is already on its way still arrives. C++ `timer::stop`. */
   stop(): void {
-    locked(this, () => (words[recordOf(this) + RUN] = STOPPED));
-    signalAll(recordOf(this) + CHANGES);
+    locked(this, () => TIMER.run.set(recordOf(this), STOPPED));
+    TIMER.changes.signalAll(recordOf(this));
   }
 
   /** Stops a repeating timer until the next `start`, and any other for good. C++ `timer::pause`. */
   pause(): void {
     if (!this.repeating) return this.stop();
-    const word = recordOf(this) + RUN;
-    locked(this, () => words[word] % 2 === 1 && words[word]++);
-    signalAll(recordOf(this) + CHANGES);
+    const record = recordOf(this);
+    locked(this, () => TIMER.run.get(record) % 2 === 1 && TIMER.run.add(record, 1));
+    TIMER.changes.signalAll(recordOf(this));
   }
 
   /** Stops it at the end of a `using` block, as the C++ destructor does. */
@@ -122,7 +122,5 @@ function startTask(timer: Timer<unknown>, run: number, due: number): void {
     () => [keepTime, timer, run, due],
     () => keepTime(timer, run, due),
   );
-  runInBackground(work, true);
+  spawn(work, { result: 'eventual', observer: 'nobody', isAsync: true }).release();
 }
-
-registerInternals(__filename, { keepTime });

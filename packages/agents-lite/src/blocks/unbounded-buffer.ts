@@ -1,10 +1,9 @@
 import type { Message, MessageStatus } from '../core/message';
 import { PropagatorBlock } from '../core/propagator-block';
-import type { FilterOptions, MessageSource } from '../core/protocol';
+import { PASS_ON, type FilterOptions, type MessageSource } from '../core/protocol';
 import { filterFrom } from '../core/targets';
 import { receive, receiveAsync } from '../receive';
 import { send } from '../send';
-import { passOn } from './pass-on';
 
 /**
  * A first-in, first-out queue with no limit. C++ `unbounded_buffer`. Shareable. Each message goes
@@ -32,6 +31,6 @@ export class UnboundedBuffer<Value> extends PropagatorBlock<Value> {
   }
 
   protected propagateMessage(message: Message<Value>, source: MessageSource<Value>): MessageStatus {
-    return passOn(this, message, source);
+    return this[PASS_ON](message, source);
   }
 }

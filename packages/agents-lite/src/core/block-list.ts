@@ -1,32 +1,33 @@
 /** One of a block's lists of other blocks, each with a number beside it. */
-import { allocate, release, retain, withSpinLock, words } from '@concrt/scheduler/internal';
+import { Table, defineRecord, field, release, retain } from '@concrt/scheduler/internal';
+import { BLOCK } from './block-record';
 import { entityOf, type Entity } from './entity';
-import { LISTS_VERSION, LIST_LENGTHS, LOCK, TARGETS } from './layout';
 
 type Entry = readonly [record: number, note: number];
 
+export const NOTE = defineRecord({ value: field.word("under the owner's lock") });
+const LIST = new Table(field.link('its maker'), NOTE);
+
 export class BlockList<Block extends Entity> {
-  private readonly link: number;
-  private readonly lengthWord: number;
   private cached: Block[] = [];
   private cachedVersion = 0;
 
   constructor(
     private readonly owner: number,
-    field: number,
-  ) {
-    this.link = owner + field;
-    this.lengthWord = owner + LIST_LENGTHS + field - TARGETS;
-  }
+    private readonly link: field.Word,
+    private readonly count: field.Word,
+  ) {}
 
   get length(): number {
-    return Atomics.load(words, this.lengthWord);
+    return this.count.load(this.owner);
   }
 
-  /** The word beside a block, or 0 if the block is not listed. Needs the lock. */
+  /** Where the note beside a block is, or 0 if the block is not listed. Needs the lock. */
   noteOf(record: number): number {
-    const [first, length] = [words[this.link], words[this.lengthWord]];
-    for (let at = first; at < first + length; at++) if (words[at] === record) return at + length;
+    const [list, length] = [this.link.get(this.owner), this.count.get(this.owner)];
+    for (let at = 0; at < length; at++) {
+      if (LIST.link.get(list + at) === record) return LIST.rowAt(list, length, at);
+    }
     return 0;
   }
 
@@ -41,28 +42,31 @@ export class BlockList<Block extends Entity> {
   }
 
   private entries(): Entry[] {
-    const [first, length] = [words[this.link], words[this.lengthWord]];
-    return Array.from({ length }, (_, at) => [words[first + at], words[first + length + at]]);
+    const [list, length] = [this.link.get(this.owner), this.count.get(this.owner)];
+    return Array.from({ length }, (_, at) => [
+      LIST.link.get(list + at),
+      NOTE.value.get(LIST.rowAt(list, length, at)),
+    ]);
   }
 
   private replace(entries: readonly Entry[]): void {
     const { length } = entries;
-    const list = length && allocate(2 * length, length);
+    const list = length && LIST.allocate(length);
     entries.forEach(([record, note], at) => {
-      words[list + at] = retain(record);
-      words[list + length + at] = note;
+      LIST.link.set(list + at, retain(record));
+      NOTE.value.set(LIST.rowAt(list, length, at), note);
     });
-    release(Atomics.exchange(words, this.link, list));
-    Atomics.store(words, this.lengthWord, length);
-    Atomics.add(words, this.owner + LISTS_VERSION, 1);
+    release(this.link.exchange(this.owner, list));
+    this.count.store(this.owner, length);
+    BLOCK.listsVersion.add(this.owner, 1);
   }
 
   /** A snapshot, as this thread's objects. Takes the lock. */
   blocks(): readonly Block[] {
-    if (Atomics.load(words, this.owner + LISTS_VERSION) === this.cachedVersion) return this.cached;
-    const [version, records] = withSpinLock(this.owner + LOCK, () => {
+    if (BLOCK.listsVersion.load(this.owner) === this.cachedVersion) return this.cached;
+    const [version, records] = BLOCK.lock.with(this.owner, () => {
       return [
-        words[this.owner + LISTS_VERSION],
+        BLOCK.listsVersion.get(this.owner),
         this.entries().map(([record]) => retain(record)),
       ] as const;
     });

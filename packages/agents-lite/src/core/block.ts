@@ -1,19 +1,19 @@
-import { allocate, signalAll, withSpinLock, words } from '@concrt/scheduler/internal';
+import { allocate } from '@concrt/scheduler/internal';
 import { BlockList } from './block-list';
+import { BLOCK } from './block-record';
 import { Entity, STATE } from './entity';
-import { FIELDS, LINKS, LOCK, POSTPONED, RESUMPTIONS, SENDERS } from './layout';
 
 /** What every message block is. */
 export abstract class Block extends Entity {
   constructor() {
-    super(allocate(FIELDS, LINKS));
+    super(allocate(BLOCK));
   }
 }
 
 export const recordOf = (block: Entity): number => block[STATE].record;
 
 export function locked<Result>(block: Entity, action: () => Result): Result {
-  return withSpinLock(recordOf(block) + LOCK, action);
+  return BLOCK.lock.with(recordOf(block), action);
 }
 
 /** Makes a function that gives each block one helper object on this thread. */
@@ -28,10 +28,12 @@ export function perBlock<Owner extends Entity, Helper>(
   };
 }
 
-const postponedBy = perBlock((target: Block) => new BlockList<Block>(recordOf(target), POSTPONED));
+const postponedBy = perBlock(
+  (target: Block) => new BlockList<Block>(recordOf(target), BLOCK.postponed, BLOCK.postponedCount),
+);
 
 /**
- * Has a target remember a source that it postponed. A source reads `RESUMPTIONS` before its offer
+ * Has a target remember a source that it postponed. A source reads `resumptions` before its offer
  * and again after this, so it cannot miss a resumption that comes in between.
  * @returns false if there was one, and the source should offer again
  */
@@ -42,13 +44,13 @@ export function notePostponed(target: Block, source: Block, resumptionsBefore: n
 }
 
 export function resumptionsOf(target: Block): number {
-  return Atomics.load(words, recordOf(target) + RESUMPTIONS);
+  return BLOCK.resumptions.load(recordOf(target));
 }
 
 /** Wakes the senders that a target has postponed, and forgets and returns the sources. */
 export function takePostponed(target: Block): readonly Block[] {
-  Atomics.add(words, recordOf(target) + RESUMPTIONS, 1);
-  signalAll(recordOf(target) + SENDERS);
+  BLOCK.resumptions.add(recordOf(target), 1);
+  BLOCK.senders.signalAll(recordOf(target));
   const list = postponedBy(target);
   if (list.length === 0) return [];
   const sources = list.blocks();

@@ -7,26 +7,26 @@
  */
 import { CaptureError } from '@concrt/scheduler';
 import {
-  analyseText,
+  Copy,
+  analysisOf,
   bindHandle,
-  decodeWork,
+  defineRecord,
   encode,
-  objectFor,
-  registerInternals,
-} from '@concrt/scheduler/internal';
-import {
-  registerShareable,
+  field,
+  handleFor,
   release,
   retain,
-  textOf,
-  trackResult,
-  usingCopy,
+  runtime,
+  type Sharing,
+  type ThreadResult,
 } from '@concrt/scheduler/internal';
-import { words, writeError, type Copy, type ThreadResult } from '@concrt/scheduler/internal';
 
-/** Link to the blob of a `Definition`: the first field of the record. Its maker writes it, once. */
-const DEFINITION = 0;
-export const ENTITY_LINKS = 1;
+/** What the record of every entity begins with. */
+export const ENTITY_FIELDS = {
+  /** The blob of a `Definition`. */
+  definition: field.link('its maker, once'),
+};
+const ENTITY = defineRecord(ENTITY_FIELDS);
 
 type Fields = Record<string, unknown>;
 type Definition = readonly [prototype: object, fields: Fields];
@@ -54,23 +54,33 @@ export class EntityState implements ThreadResult {
     if (this.copy === undefined) return;
     this.copy.verify();
     const added = Object.keys(this.owner).at(this.fieldCount);
-    if (added) throw writeError(`${nameOf(this.owner)}.${added}`);
+    if (added) throw Copy.writeError(`${nameOf(this.owner)}.${added}`);
   }
 
   /** Runs code that the user gave to this entity. */
   runUserCode<Result>(action: () => Result): Result {
-    return this.copy?.hasCode ? usingCopy(this.copy, action) : action();
+    return this.copy?.hasCode ? this.copy.run(action) : action();
   }
 
   /** The fields as they were when first shared, which can be sent on without the inspector. */
   copiedFields(): Fields {
     define(this.owner);
-    this.copy ??= decodeWork(words[this.record + DEFINITION], nameOf(this.owner));
+    this.copy ??= new Copy(ENTITY.definition.get(this.record), nameOf(this.owner));
     return (this.copy.value as Definition)[1];
   }
 }
 
 export abstract class Entity {
+  /** @internal */
+  static readonly sharing: Sharing<Entity> = {
+    isExtensible: true,
+    share: define,
+    adopt,
+    onArrival({ [STATE]: state }) {
+      if (state.copy && !state.isTracked) runtime.trackResult(state);
+    },
+  };
+
   /** Not public. */
   declare readonly [STATE]: EntityState;
 
@@ -90,7 +100,7 @@ export const nameOf = (entity: object): string => entity.constructor.name;
 /** An entity's own fields, on a plain object. */
 export function fieldsOf(entity: Entity): Fields {
   for (let type = entity.constructor; type !== Entity; type = Object.getPrototypeOf(type)) {
-    const member = analyseText(textOf(type))?.privateMember;
+    const member = analysisOf(type)?.privateMember;
     if (member === undefined) continue;
     throw new CaptureError(
       `Cannot move a ${nameOf(entity)} to another thread: its #private state (#${member}) cannot be ` +
@@ -123,20 +133,20 @@ const storeDefinition = inTurn(
   (entity) => {
     const definition: Definition = [Object.getPrototypeOf(entity), fieldsOf(entity)];
     const blob = encode(definition, nameOf(entity));
-    release(Atomics.exchange(words, entity[STATE].record + DEFINITION, blob));
+    release(ENTITY.definition.exchange(entity[STATE].record, blob));
   },
   (entity) => (entity[STATE].isDefined = false),
 );
 
 const loadDefinition = inTurn((entity) => {
   const state = entity[STATE];
-  state.copy = decodeWork(words[state.record + DEFINITION], 'this');
+  state.copy = new Copy(ENTITY.definition.get(state.record), 'this');
   const [prototype, fields] = state.copy.value as Definition;
   Object.setPrototypeOf(entity, prototype);
   state.fieldCount = Object.keys(fields).length;
   for (const key of Object.keys(fields)) {
     const set = () => {
-      throw writeError(`${nameOf(entity)}.${key}`);
+      throw Copy.writeError(`${nameOf(entity)}.${key}`);
     };
     Object.defineProperty(entity, key, {
       get: () => fields[key],
@@ -162,23 +172,13 @@ export function define(entity: Entity): number {
 
 /** This thread's object for an entity's record, which the caller must be keeping alive. */
 export function entityOf(record: number): Entity {
-  let entity = objectFor(record) as Entity | undefined;
-  if (entity === undefined) {
-    entity = Object.create(Entity.prototype) as Entity;
-    attach(entity, retain(record));
-    entity[STATE].isDefined = true;
-    loadDefinition(entity);
-  }
-  return entity;
+  return handleFor(Entity, record);
 }
 
-registerShareable<Entity>({
-  type: Entity,
-  isExtensible: true,
-  share: define,
-  adopt: entityOf,
-  receiveCargo({ [STATE]: state }) {
-    if (state.copy && !state.isTracked) trackResult(state);
-  },
-});
-registerInternals(__filename, { Entity });
+function adopt(record: number): Entity {
+  const entity = Object.create(Entity.prototype) as Entity;
+  attach(entity, retain(record));
+  entity[STATE].isDefined = true;
+  loadDefinition(entity);
+  return entity;
+}

@@ -10,18 +10,11 @@
  * A source that keeps its latest message gives every target a copy. Beside each link it notes the
  * last id that the target took, and it drops a message once there is a newer one to offer.
  */
-import { BadTargetError, MessageNotFoundError } from '@concrt/scheduler';
-import {
-  CancellationUnwind,
-  reportUnobserved,
-  signalAll,
-  withSpinLock,
-  words,
-} from '@concrt/scheduler/internal';
+import { BadTargetError, ConcurrencyError, MessageNotFoundError } from '@concrt/scheduler';
+import { reportUnobserved } from '@concrt/scheduler/internal';
 import { notePostponed, recordOf, resumptionsOf, type Block } from './block';
-import { BlockList } from './block-list';
-import { KEEPS_LATEST, LAST_ID, LOCK, OFFERING, OUT_RING, OUT_STATE, PASSED_OVER } from './layout';
-import { RECEIVERS, RESERVER, TARGETS } from './layout';
+import { BlockList, NOTE } from './block-list';
+import { BLOCK } from './block-record';
 import type { Envelope, MessageStatus } from './message';
 import { Ring } from './ring';
 import { requestTurn } from './turns';
@@ -31,6 +24,9 @@ export interface OutboxOwner {
   offerTo(target: Block, message: Envelope): MessageStatus;
   afterTake(): void;
 }
+
+const isUnwinding = (thrown: unknown): boolean =>
+  thrown instanceof ConcurrencyError && thrown.code === 'canceling';
 
 export class Outbox {
   readonly record: number;
@@ -43,27 +39,28 @@ export class Outbox {
     private readonly owner: OutboxOwner,
   ) {
     this.record = recordOf(block);
-    this.ring = new Ring(this.record + OUT_RING, this.record + OUT_STATE);
-    this.targets = new BlockList(this.record, TARGETS);
+    this.ring = new Ring(this.record, BLOCK.outgoing, BLOCK.outgoingRing);
+    this.targets = new BlockList(this.record, BLOCK.targets, BLOCK.targetCount);
   }
 
   get keepsLatest(): boolean {
-    return words[this.record + KEEPS_LATEST] === 1;
+    return BLOCK.keepsLatest.get(this.record) === 1;
   }
 
   /** Changes with each message added. */
   get lastId(): number {
-    return words[this.record + LAST_ID];
+    return BLOCK.lastId.get(this.record);
   }
 
   locked<Result>(action: () => Result): Result {
-    return withSpinLock(this.record + LOCK, action);
+    return BLOCK.lock.with(this.record, action);
   }
 
   /** Adds a message, never ahead of a reserved one. Needs the lock; call `announce` after. */
   insert(message: Envelope, index = this.ring.size): void {
-    const id = (words[this.record + LAST_ID] = (this.lastId + 1) | 0 || 1);
-    this.ring.insert(Math.max(index, Math.sign(words[this.record + RESERVER])), id, message);
+    const id = (this.lastId + 1) | 0 || 1;
+    BLOCK.lastId.set(this.record, id);
+    this.ring.insert(Math.max(index, Math.sign(BLOCK.reserver.get(this.record))), id, message);
   }
 
   add(message: Envelope): void {
@@ -74,19 +71,19 @@ export class Outbox {
   /** Call after any change that may let a message move. */
   announce(): void {
     if (this.targets.length > 0 || this.keepsLatest)
-      requestTurn(this.record + OFFERING, this.offerAll);
-    if (this.targets.length === 0 || this.keepsLatest) signalAll(this.record + RECEIVERS);
+      requestTurn(BLOCK.offering, this.record, this.offerAll);
+    if (this.targets.length === 0 || this.keepsLatest) BLOCK.receivers.signalAll(this.record);
   }
 
   private isUnreserved(): boolean {
-    return this.ring.size > 0 && words[this.record + RESERVER] === 0;
+    return this.ring.size > 0 && BLOCK.reserver.get(this.record) === 0;
   }
 
   /** The id of the message that a target could claim now, or 0. Needs the lock. */
   idFor(target: Block): number {
     const note = this.targets.noteOf(recordOf(target));
     if (note === 0 || !this.isUnreserved()) return 0;
-    return this.keepsLatest && words[note] === this.ring.idAt(0) ? 0 : this.ring.idAt(0);
+    return this.keepsLatest && NOTE.value.get(note) === this.ring.idAt(0) ? 0 : this.ring.idAt(0);
   }
 
   private offerOnce(target: Block, message: Envelope): void {
@@ -100,7 +97,7 @@ export class Outbox {
         isSettled = !isPostponed || notePostponed(target, this.block, resumptions);
       } catch (thrown) {
         // The thread that happens to be offering has nothing to do with the target's fault.
-        if (!(thrown instanceof CancellationUnwind)) reportUnobserved(thrown);
+        if (!isUnwinding(thrown)) reportUnobserved(thrown);
         isSettled = true;
       }
     }
@@ -117,12 +114,12 @@ export class Outbox {
       }
       const isStuck = this.locked(() => {
         if (!this.isUnreserved() || ring.idAt(0) !== id) return false;
-        words[record + PASSED_OVER] = id;
+        BLOCK.passedOver.set(record, id);
         if (!this.keepsLatest || ring.size === 1) return true;
         ring.shift().drop();
         return false;
       });
-      if (isStuck) return signalAll(record + RECEIVERS);
+      if (isStuck) return BLOCK.receivers.signalAll(record);
     }
   }
 
@@ -130,7 +127,7 @@ export class Outbox {
   private handTo(target: Block): Envelope {
     if (!this.keepsLatest) return this.ring.shift();
     const note = this.targets.noteOf(recordOf(target));
-    if (note !== 0) words[note] = this.ring.idAt(0);
+    if (note !== 0) NOTE.value.set(note, this.ring.idAt(0));
     return this.ring.peek(0);
   }
 
@@ -151,14 +148,14 @@ export class Outbox {
   reserve(id: number, target: Block): boolean {
     return this.locked(() => {
       if (id === 0 || this.idFor(target) !== id) return false;
-      words[this.record + RESERVER] = recordOf(target);
+      BLOCK.reserver.set(this.record, recordOf(target));
       return true;
     });
   }
 
   /** Ends a reservation. Needs the lock. */
   private redeem(id: number, target: Block): void {
-    if (words[this.record + RESERVER] !== recordOf(target)) {
+    if (BLOCK.reserver.get(this.record) !== recordOf(target)) {
       throw new BadTargetError(
         'This target holds no reservation on the source. Call reserve first.',
       );
@@ -168,7 +165,7 @@ export class Outbox {
         `The reserved message is ${this.ring.idAt(0)}, not ${id}. Use that id.`,
       );
     }
-    words[this.record + RESERVER] = 0;
+    BLOCK.reserver.set(this.record, 0);
   }
 
   /** The caller holds the envelope. */
@@ -188,7 +185,7 @@ export class Outbox {
   private receivable(): number {
     if (this.keepsLatest) return this.ring.size - 1;
     if (!this.isUnreserved()) return -1;
-    return this.targets.length === 0 || this.ring.idAt(0) === words[this.record + PASSED_OVER]
+    return this.targets.length === 0 || this.ring.idAt(0) === BLOCK.passedOver.get(this.record)
       ? 0
       : -1;
   }
@@ -209,7 +206,7 @@ export class Outbox {
     if (taken === undefined) return undefined;
     this.afterTake();
     // A receiver with a filter may have been waiting for the next one.
-    if (this.ring.size > 0) signalAll(this.record + RECEIVERS);
+    if (this.ring.size > 0) BLOCK.receivers.signalAll(this.record);
     return taken;
   }
 }

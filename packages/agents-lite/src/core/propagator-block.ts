@@ -1,5 +1,11 @@
 import type { Message, MessageStatus } from './message';
-import type { Filter, FilterOptions, MessageSource, Target } from './protocol';
+import {
+  PASS_ON,
+  type Filter,
+  type FilterOptions,
+  type MessageSource,
+  type Target,
+} from './protocol';
 import { SourceBlock, type SourceOptions } from './source-block';
 import { resumeSourcesOf } from './target-block';
 import { answer, filterFrom } from './targets';
@@ -31,5 +37,12 @@ export abstract class PropagatorBlock<In, Out = In> extends SourceBlock<Out> imp
   /** See `TargetBlock`. */
   protected resumeSources(): void {
     resumeSourcesOf(this);
+  }
+
+  /** @internal A buffer's answer to an offer: it takes the message, and offers it unchanged in its turn. */
+  protected [PASS_ON](message: Message<In>, source: MessageSource<In>): MessageStatus {
+    if (!source.accept(message.id, this)) return 'missed';
+    this.publishMessage(message as Message<unknown> as Message<Out>);
+    return 'accepted';
   }
 }

@@ -36,6 +36,8 @@ export const LINKING = Symbol('linking');
 export const UNLINKED = Symbol('unlinked');
 export const DEMAND = Symbol('demand');
 export const PULL = Symbol('pull');
+export const AFTER_TAKE = Symbol('after take');
+export const PASS_ON = Symbol('pass on');
 
 export interface Hooks {
   /** A target is about to get a source. It may refuse by throwing. */

@@ -1,24 +1,14 @@
 /** One attempt to receive, from its first look to its end. */
 import { InvalidLinkTargetError } from '@concrt/scheduler';
-import {
-  block,
-  blockAsync,
-  canSpin,
-  conditionWait,
-  pause,
-  words,
-  type Wait,
-} from '@concrt/scheduler/internal';
+import { runtime } from '@concrt/scheduler/internal';
 import type { Block } from './block';
+import { BLOCK } from './block-record';
 import { nameOf } from './entity';
-import { MAX_TARGETS, RECEIVERS } from './layout';
 import type { Envelope } from './message';
 import type { Outbox } from './outbox';
 import { DEMAND, PULL, type Filter, type Hooks } from './protocol';
 
-/** A few microseconds. A message that comes this soon needs no waiter, and its sender no wake-up. */
-const SPINS = 3;
-
+/** Marks a block that gives one message in all. */
 export const ONLY_MESSAGE = Symbol('only message');
 
 export class Reception {
@@ -32,7 +22,7 @@ export class Reception {
     private readonly filter?: Filter<unknown>,
     private readonly skippedId = 0,
   ) {
-    if (outbox.targets.length < words[outbox.record + MAX_TARGETS] || outbox.keepsLatest) return;
+    if (outbox.targets.length < BLOCK.maxTargets.get(outbox.record) || outbox.keepsLatest) return;
     throw new InvalidLinkTargetError(
       `The ${nameOf(source)} has a target, which gets all its messages. Receive from that, or unlink it.`,
     );
@@ -68,24 +58,15 @@ export class Reception {
     }
   }
 
-  private wait(isAsync: boolean): Wait {
-    const { record } = this.outbox;
-    return conditionWait('a message', record, record + RECEIVERS, isAsync, () => this.look());
-  }
-
-  private spin(): boolean {
-    const { ring } = this.outbox;
-    for (let spins = canSpin() ? SPINS : 0; spins > 0 && ring.size === 0; spins--) pause();
-    return this.look();
-  }
-
   /** Says whether it got a message in time. */
   run(timeoutMs: number): boolean {
     if (this.look()) return true;
     this.source[DEMAND]?.(1);
     try {
       if (timeoutMs === 0) return this.look();
-      return this.spin() || block(this.wait(false), timeoutMs);
+      const { record, ring } = this.outbox;
+      runtime.spinUntil(() => ring.size > 0);
+      return this.look() || BLOCK.receivers.wait(record, () => this.look(), timeoutMs);
     } finally {
       this.source[DEMAND]?.(-1);
     }
@@ -95,7 +76,7 @@ export class Reception {
     if (this.look()) return true;
     this.source[DEMAND]?.(1);
     try {
-      return await blockAsync(this.wait(true), timeoutMs);
+      return await BLOCK.receivers.waitAsync(this.outbox.record, () => this.look(), timeoutMs);
     } finally {
       this.source[DEMAND]?.(-1);
     }

@@ -1,66 +1,72 @@
 /** A growing ring of messages, inside a block's record. Every method needs the block's lock. */
-import { allocate, release, retain, words } from '@concrt/scheduler/internal';
+import { Table, defineRecord, field, release, retain } from '@concrt/scheduler/internal';
+import { RING } from './block-record';
 import { Envelope } from './message';
 
-/** `FIRST` only ever goes up, so it also counts the messages that have left. */
-const FIRST = 0;
-const SIZE = 1;
-const CAPACITY = 2;
+const MESSAGE = defineRecord({
+  id: field.word("under the block's lock"),
+  /** The value of a message that has no blob. */
+  number: field.float("under the block's lock"),
+});
+const MESSAGES = new Table(field.link("under the block's lock"), MESSAGE);
 
-/** The ring's record has a link for each message, and then these words for each. */
-const ID = 0;
-const NUMBER = 1;
-const DETAIL_WORDS = 3;
 const MIN_CAPACITY = 4;
 const MAX_IDLE_CAPACITY = 4096;
 
-const double = new Float64Array(1);
-const halves = new Int32Array(double.buffer);
-
 export class Ring {
+  private readonly state: number;
+
+  /** @param offset where the ring's state is in the block's record */
   constructor(
-    private readonly link: number,
-    private readonly state: number,
-  ) {}
+    private readonly block: number,
+    private readonly link: field.Word,
+    offset: number,
+  ) {
+    this.state = block + offset;
+  }
 
   get size(): number {
-    return words[this.state + SIZE];
+    return RING.size.get(this.state);
   }
 
   /** How many messages have ever left the front. */
   get departed(): number {
-    return words[this.state + FIRST];
+    return RING.first.get(this.state);
+  }
+
+  private get capacity(): number {
+    return RING.capacity.get(this.state);
   }
 
   private placeOf(index: number): number {
-    return (words[this.state + FIRST] + index) & (words[this.state + CAPACITY] - 1);
-  }
-
-  private detailsOf(place: number): number {
-    return words[this.link] + words[this.state + CAPACITY] + place * DETAIL_WORDS;
+    return (this.departed + index) & (this.capacity - 1);
   }
 
   idAt(index: number): number {
-    return words[this.detailsOf(this.placeOf(index)) + ID];
+    return MESSAGE.id.get(
+      MESSAGES.rowAt(this.link.get(this.block), this.capacity, this.placeOf(index)),
+    );
   }
 
   /** The envelope borrows the ring's reference. */
   private borrow(index: number): Envelope {
+    const table = this.link.get(this.block);
     const place = this.placeOf(index);
-    const details = this.detailsOf(place);
-    halves[0] = words[details + NUMBER];
-    halves[1] = words[details + NUMBER + 1];
-    return new Envelope(words[details + ID], words[words[this.link] + place], double[0]);
+    const row = MESSAGES.rowAt(table, this.capacity, place);
+    return new Envelope(
+      MESSAGE.id.get(row),
+      MESSAGES.link.get(table + place),
+      MESSAGE.number.get(row),
+    );
   }
 
   private put(index: number, id: number, blob: number, number: number): void {
+    const table = this.link.get(this.block);
     const place = this.placeOf(index);
-    const details = this.detailsOf(place);
-    double[0] = number;
-    words[words[this.link] + place] = blob;
-    words[details + ID] = id;
-    words[details + NUMBER] = halves[0];
-    words[details + NUMBER + 1] = halves[1];
+    const row = MESSAGES.rowAt(table, this.capacity, place);
+    MESSAGES.link.set(table + place, blob);
+    MESSAGE.id.set(row, id);
+    MESSAGE.number.set(row, number);
   }
 
   /** The caller holds the envelope. */
@@ -73,11 +79,11 @@ export class Ring {
   /** The caller holds the envelope. The ring must not be empty. */
   shift(): Envelope {
     const envelope = this.borrow(0);
-    words[words[this.link] + this.placeOf(0)] = 0;
-    words[this.state + FIRST]++;
-    if (--words[this.state + SIZE] === 0 && words[this.state + CAPACITY] > MAX_IDLE_CAPACITY) {
-      this.resize(MAX_IDLE_CAPACITY);
-    }
+    const size = this.size - 1;
+    MESSAGES.link.set(this.link.get(this.block) + this.placeOf(0), 0);
+    RING.first.set(this.state, this.departed + 1);
+    RING.size.set(this.state, size);
+    if (size === 0 && this.capacity > MAX_IDLE_CAPACITY) this.resize(MAX_IDLE_CAPACITY);
     return envelope;
   }
 
@@ -85,29 +91,29 @@ export class Ring {
   insert(index: number, id: number, message: Envelope): void {
     const { size } = this;
     const blob = message.heldBlob();
-    if (size === words[this.state + CAPACITY]) this.resize(Math.max(MIN_CAPACITY, 2 * size));
+    if (size === this.capacity) this.resize(Math.max(MIN_CAPACITY, 2 * size));
     for (let at = size; at > index; at--) {
       const moved = this.borrow(at - 1);
       this.put(at, moved.id, moved.blob, moved.number);
     }
     this.put(index, id, retain(blob), message.number);
-    words[this.state + SIZE] = size + 1;
+    RING.size.set(this.state, size + 1);
   }
 
   private resize(capacity: number): void {
-    const larger = allocate(capacity * (1 + DETAIL_WORDS), capacity);
-    const [old, first] = [words[this.link], words[this.state + FIRST]];
+    const [old, resized] = [this.link.get(this.block), MESSAGES.allocate(capacity)];
     for (let index = 0; index < this.size; index++) {
-      const [from, to] = [this.placeOf(index), (first + index) & (capacity - 1)];
-      const details = this.detailsOf(from);
-      words[larger + to] = words[old + from];
-      words[old + from] = 0;
-      for (let word = 0; word < DETAIL_WORDS; word++) {
-        words[larger + capacity + to * DETAIL_WORDS + word] = words[details + word];
-      }
+      const from = this.placeOf(index);
+      const to = (this.departed + index) & (capacity - 1);
+      const oldRow = MESSAGES.rowAt(old, this.capacity, from);
+      const row = MESSAGES.rowAt(resized, capacity, to);
+      MESSAGES.link.set(resized + to, MESSAGES.link.get(old + from));
+      MESSAGES.link.set(old + from, 0);
+      MESSAGE.id.set(row, MESSAGE.id.get(oldRow));
+      MESSAGE.number.set(row, MESSAGE.number.get(oldRow));
     }
-    words[this.link] = larger;
-    words[this.state + CAPACITY] = capacity;
+    this.link.set(this.block, resized);
+    RING.capacity.set(this.state, capacity);
     release(old);
   }
 }

@@ -1,11 +1,19 @@
 import { InvalidLinkTargetError } from '@concrt/scheduler';
-import { requireFunction, requireInteger, requireOptions, words } from '@concrt/scheduler/internal';
+import { requireFunction, requireInteger, requireOptions } from '@concrt/scheduler/internal';
 import { Block, perBlock, recordOf } from './block';
+import { BLOCK } from './block-record';
 import { define, nameOf } from './entity';
-import { KEEPS_LATEST, MAX_TARGETS, RESERVER } from './layout';
 import { Envelope, type Message } from './message';
 import { Outbox } from './outbox';
-import { DEMAND, LINKING, UNLINKED, type Hooks, type MessageSource, type Target } from './protocol';
+import {
+  AFTER_TAKE,
+  DEMAND,
+  LINKING,
+  UNLINKED,
+  type Hooks,
+  type MessageSource,
+  type Target,
+} from './protocol';
 import { messagesOf } from './receiving';
 import { requireTarget } from './targets';
 
@@ -21,7 +29,7 @@ export const outboxOf = perBlock(
   (source: SourceBlock<unknown>): Outbox =>
     new Outbox(source, {
       offerTo: (target, message) => (target as Target<unknown>).propagate(message, source),
-      afterTake: () => source['afterTake'](),
+      afterTake: () => source[AFTER_TAKE](),
     }),
 );
 
@@ -66,8 +74,8 @@ export abstract class SourceBlock<Value>
     super();
     requireOptions(options, ['maxTargets', 'keepsLatest'], "A source's options");
     if (options.maxTargets !== undefined) requireInteger(options.maxTargets, 'maxTargets', 1);
-    words[recordOf(this) + MAX_TARGETS] = Math.min(options.maxTargets ?? Infinity, 2 ** 31 - 1);
-    words[recordOf(this) + KEEPS_LATEST] = Number(options.keepsLatest === true);
+    BLOCK.maxTargets.set(recordOf(this), Math.min(options.maxTargets ?? Infinity, 2 ** 31 - 1));
+    BLOCK.keepsLatest.set(recordOf(this), Number(options.keepsLatest === true));
   }
 
   /**
@@ -82,7 +90,7 @@ export abstract class SourceBlock<Value>
     const [own, linked] = [define(this), define(target)];
     const requireRoom = () => {
       const isLinked = outbox.targets.noteOf(linked) !== 0;
-      if (!isLinked && outbox.targets.length < words[own + MAX_TARGETS]) return;
+      if (!isLinked && outbox.targets.length < BLOCK.maxTargets.get(own)) return;
       const reason = isLinked
         ? 'is linked to that target already'
         : 'has all the targets that it can have';
@@ -105,8 +113,8 @@ export abstract class SourceBlock<Value>
       if (outbox.targets.noteOf(linked) === 0) return false;
       outbox.targets.remove(linked);
       // The library's joins always redeem what they reserve, and must find it still theirs.
-      if (words[outbox.record + RESERVER] === linked && !(LINKING in target))
-        words[outbox.record + RESERVER] = 0;
+      if (BLOCK.reserver.get(outbox.record) === linked && !(LINKING in target))
+        BLOCK.reserver.set(outbox.record, 0);
       return true;
     });
     if (!wasLinked) return;
@@ -175,4 +183,9 @@ export abstract class SourceBlock<Value>
 
   /** Called after a message has left the queue, on the thread that took it. */
   protected afterTake(): void {}
+
+  /** @internal For its outbox. */
+  [AFTER_TAKE](): void {
+    this.afterTake();
+  }
 }

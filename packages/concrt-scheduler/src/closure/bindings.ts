@@ -1,6 +1,6 @@
 /** Matches a function's free names with their values, giving all that is needed to rebuild it. */
-import { CaptureError } from '../errors';
-import type { Analysis, FreeName } from './analysis';
+import type { Analysis, FreeName } from '../analysis/analysis';
+import { CaptureError } from '../base/errors';
 import { UNDECLARED, UNREADABLE, isBuiltinGlobal, type Environment } from './environment';
 import type { Prerequisites, Recipe } from './rebuild';
 import { Refusal, writeError } from './refusal';

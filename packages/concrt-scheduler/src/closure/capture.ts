@@ -1,18 +1,20 @@
 import type { Node } from 'estree';
-import { requireFunction } from '../arguments';
-import { CaptureError } from '../errors';
-import { analyseText, textOf } from './analysis';
-import { environmentOver, knownEnvironments, type Origin } from './environment';
-import { fixedPath, onlyExpression, parse } from './syntax';
-import type { Demand } from './uses';
-import { callSiteOf, findNear } from '../platform/call-site';
+import { analyseText, analysisOf } from '../analysis/analysis';
+import { fixedPath, onlyExpression, parse } from '../analysis/syntax';
+import type { Demand } from '../analysis/uses';
+import { requireFunction } from '../base/arguments';
+import { Cache } from '../base/cache';
+import { CaptureError } from '../base/errors';
+import { textOf } from '../base/objects';
+import { callSiteOf, findNear, type Origin } from '../platform/origin';
+import { environmentOver, knownEnvironments } from './environment';
 
 type Path = readonly string[];
 
 const CURE = 'Add it to the capture list';
-const listedPaths = new Map<string, readonly Path[]>();
-/** By a function's text. A copy needs it for its stack traces. */
-const origins = new Map<string, Origin>();
+const listedPaths = new Cache<string, readonly Path[]>();
+/** By a function's text. A copy needs its origin for its stack traces. */
+const originFinders = new Cache<string, () => Origin>();
 /** Stand-ins for objects of which only some properties are listed, as in `exports.LIMIT`. */
 const partialObjects = new WeakSet<object>();
 
@@ -33,10 +35,7 @@ function resultOf(node: Node | null | undefined): Node | undefined {
   }
 }
 
-function pathsIn(list: object): readonly Path[] {
-  const text = textOf(list);
-  const known = listedPaths.get(text);
-  if (known) return known;
+function pathsIn(text: string): readonly Path[] {
   const program = parse(`(${text})`, 'script');
   const array = program && resultOf(onlyExpression(program));
   const paths =
@@ -47,8 +46,14 @@ function pathsIn(list: object): readonly Path[] {
         `() => [a, b, this], but is ${text.slice(0, 80)}`,
     );
   }
-  listedPaths.set(text, paths);
   return paths;
+}
+
+/** Call from `capture`. Most functions never move, so the caller's file is read only on need. */
+function makeOriginFinder(text: string): () => Origin {
+  const caller = callSiteOf(capture);
+  let origin: Origin | undefined;
+  return () => (origin ??= findNear(caller, text));
 }
 
 function variablesFrom(paths: readonly Path[], values: readonly unknown[]): Map<string, unknown> {
@@ -73,7 +78,7 @@ function requireListed(path: string, value: unknown, demand: Demand): void {
   for (const [key, part] of demand.properties) {
     if (!(key in listed)) throw refuse(`${path}.${key}`);
     const member = listed[key];
-    const usesHolder = typeof member === 'function' && analyseText(textOf(member))?.usesReceiver;
+    const usesHolder = typeof member === 'function' && analysisOf(member)?.usesReceiver;
     if (part.isMethod && usesHolder) throw refuse(path);
     requireListed(`${path}.${key}`, member, part);
   }
@@ -96,15 +101,15 @@ export function capture<Work extends (...args: never[]) => unknown>(
 ): Work {
   requireFunction(list, "capture's list");
   requireFunction(fn, "capture's work");
-  const paths = pathsIn(list);
+  const paths = listedPaths.obtain(textOf(list), pathsIn);
   const text = textOf(fn);
-  if (!origins.has(text)) origins.set(text, findNear(callSiteOf(capture), text));
+  const findOrigin = originFinders.obtain(text, makeOriginFinder);
   knownEnvironments.set(fn, () => {
     const variables = variablesFrom(paths, list());
     for (const [name, { demand }] of analyseText(text)?.free ?? []) {
       requireListed(name, variables.get(name), demand);
     }
-    return environmentOver(variables, origins.get(text)!, CURE);
+    return environmentOver(variables, findOrigin(), CURE);
   });
   return fn;
 }

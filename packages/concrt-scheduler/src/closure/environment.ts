@@ -1,19 +1,11 @@
+import { makeHiddenField } from '../base/hidden-field';
 import { realGlobal } from '../platform/host';
-import { makeHiddenField } from './hidden-field';
+import type { Origin } from '../platform/origin';
 
 /** What a lookup gives for a name that no enclosing scope declares. */
 export const UNDECLARED = Symbol('undeclared');
 /** What it gives for a name that is declared but whose value cannot be had. */
 export const UNREADABLE = Symbol('unreadable');
-
-/** Where a function's text begins, counting from 0. `file` is empty when unknown. */
-export interface Origin {
-  readonly file: string;
-  readonly line: number;
-  readonly column?: number;
-}
-
-export const UNKNOWN_ORIGIN: Origin = { file: '', line: 0 };
 
 /** The variables around one function, however they were found. */
 export interface Environment {

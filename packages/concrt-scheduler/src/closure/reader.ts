@@ -1,4 +1,9 @@
 /** Finds the variables around a function: from a list or a rebuild if known, else by inspector. */
+import { analyseText, type Analysis } from '../analysis/analysis';
+import { originOfText } from '../analysis/positions';
+import { areSettled } from '../analysis/script-scopes';
+import { findSelfNamed, type SelfNamed } from '../analysis/self-names';
+import { textOf } from '../base/objects';
 import {
   canReadScopes,
   readScopes,
@@ -7,22 +12,17 @@ import {
   type ScriptPosition,
   type Variables,
 } from '../platform/inspector';
-import { analyseText, textOf, type Analysis } from './analysis';
+import { UNKNOWN_ORIGIN, type Origin } from '../platform/origin';
 import { bindingsOf } from './bindings';
 import {
   UNDECLARED,
-  UNKNOWN_ORIGIN,
   UNREADABLE,
   environmentOver,
   knownEnvironments,
   type Environment,
-  type Origin,
 } from './environment';
 import { rebuild } from './rebuild';
 import { Refusal, writeError } from './refusal';
-import { areSettled } from './script-scopes';
-import { findSelfNamed, type SelfNamed } from './self-names';
-import { originOfText } from './places';
 
 const WITHOUT_INSPECTOR = environmentOver(
   new Map(),
@@ -35,15 +35,15 @@ const WITHOUT_INSPECTOR = environmentOver(
 const settledEnvironments = new WeakMap<object, Environment>();
 
 /** Where a function of each text was last found. */
-const sightings = new WeakMap<Analysis, ScriptPosition & { readonly origin: Origin }>();
+const lastPositions = new WeakMap<Analysis, ScriptPosition & { readonly origin: Origin }>();
 
 function originFor(fn: object, analysis: Analysis, position: ScriptPosition): Origin {
-  const last = sightings.get(analysis);
+  const last = lastPositions.get(analysis);
   const { scriptId, line, column } = position;
   if (last?.scriptId === scriptId && last.line === line && last.column === column)
     return last.origin;
   const origin = originOfText(readScript(scriptId), position, textOf(fn));
-  sightings.set(analysis, { ...position, origin });
+  lastPositions.set(analysis, { ...position, origin });
   return origin;
 }
 
@@ -149,7 +149,7 @@ export function environmentOf(fn: object, analysis: Analysis): Environment {
  * origin, and may take the name of an enclosing function expression for an outer variable.
  */
 export function roughEnvironmentOf(fn: object, analysis: Analysis): Environment {
-  if (sightings.has(analysis) || knownEnvironments.get(fn) || !canReadScopes())
+  if (lastPositions.has(analysis) || knownEnvironments.get(fn) || !canReadScopes())
     return environmentOf(fn, analysis);
   const { scopes } = readScopes(fn);
   return { origin: UNKNOWN_ORIGIN, lookUp: (name) => findIn(scopes, name) };
@@ -157,6 +157,6 @@ export function roughEnvironmentOf(fn: object, analysis: Analysis): Environment 
 
 /** Where a function was written. For speed, another of the same text may answer for it. */
 export function originOf(fn: object, analysis: Analysis): Origin {
-  const known = knownEnvironments.get(fn)?.() ?? sightings.get(analysis);
+  const known = knownEnvironments.get(fn)?.() ?? lastPositions.get(analysis);
   return (known ?? environmentOf(fn, analysis)).origin;
 }

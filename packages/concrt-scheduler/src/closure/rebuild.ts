@@ -5,12 +5,14 @@
  * So functions that refer to each other can all exist before any is bound, and the variables are
  * still constants to the optimiser.
  */
-import { CaptureError, type CaptureWriteError } from '../errors';
+import { CLASS_KEYS, SUPERCLASS } from '../analysis/standalone';
+import { Cache } from '../base/cache';
+import { CaptureError, type CaptureWriteError } from '../base/errors';
+import { makeHiddenField } from '../base/hidden-field';
 import { evaluate } from '../platform/host';
-import { environmentOver, knownEnvironments, type Origin } from './environment';
-import { CLASS_KEYS, SUPERCLASS } from './standalone';
 import { scriptNameFor } from '../platform/modules';
-import { makeHiddenField } from './hidden-field';
+import type { Origin } from '../platform/origin';
+import { environmentOver, knownEnvironments } from './environment';
 
 /** All that a factory is compiled from. Every name in it came out of the parser. */
 export interface Recipe extends Origin {
@@ -55,8 +57,7 @@ export interface Ingredients {
 }
 
 const ingredients = makeHiddenField<Ingredients>();
-const MAX_CACHED = 10_000;
-const compiledRecipes = new Map<string, Compiled>();
+const compiledRecipes = new Cache<string, Compiled>();
 
 /** Evaluates a recipe's text between two pieces of code. It keeps its file, lines and columns. */
 export function compileAround(
@@ -82,10 +83,7 @@ function compile(recipeJson: string): Compiled {
       `{ ${strictnessOf(recipe)} const [${constants.join()}] = yield (`,
     '); }; })',
   ) as Compiled['factoryWith'];
-  const compiled = { recipe, names: [...constants, ...guarded], factoryWith };
-  if (compiledRecipes.size >= MAX_CACHED) compiledRecipes.clear();
-  compiledRecipes.set(recipeJson, compiled);
-  return compiled;
+  return { recipe, names: [...constants, ...guarded], factoryWith };
 }
 
 function refuseMissing(name: string): never {
@@ -116,7 +114,7 @@ function setTraps(
 
 /** Makes the function of a recipe, given as JSON. Each recipe is compiled once on a thread. */
 export function rebuild(recipeJson: string, { self, superclass, keys }: Prerequisites): Rebuilt {
-  const { recipe, names, factoryWith } = compiledRecipes.get(recipeJson) ?? compile(recipeJson);
+  const { recipe, names, factoryWith } = compiledRecipes.obtain(recipeJson, compile);
   const traps = Object.create(null) as object;
   const keyHolder = Object.fromEntries(keys.map((key, index) => [`key${index}`, key]));
   const steps = factoryWith(traps).call(self, superclass, keyHolder);

@@ -1,4 +1,4 @@
-import { CaptureError, CaptureWriteError } from '../errors';
+import { CaptureError, CaptureWriteError } from '../base/errors';
 
 /** Says why a value cannot travel, and the cure. Whoever knows the path to it words the error. */
 export class Refusal extends Error {

@@ -1,6 +1,6 @@
 /** Replacements for the helpers that tools inject, whose originals cannot or need not travel. */
+import type { Demand } from '../analysis/uses';
 import { types } from '../platform/host';
-import type { Demand } from './uses';
 
 const branchCounters = new Proxy({}, { get: () => [] });
 const counters = new Proxy({}, { get: (_, key) => (key === 'b' ? branchCounters : []) });

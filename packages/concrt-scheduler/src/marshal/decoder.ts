@@ -1,22 +1,22 @@
 /** Makes this thread's version of a value that `encoder.ts` wrote. */
-import type { Callable } from '../arguments';
+import type { Callable } from '../base/arguments';
+import { isObject, ownValue } from '../base/objects';
 import { rebuild, type Rebuilt } from '../closure/rebuild';
-import { bufferOfRecord } from '../memory/buffers';
-import { Copy } from './copy';
-import { Attribute, Fill, Lock, Tag, USUAL_ATTRIBUTES } from './format';
-import { handleFor } from './handle';
-import { currentClass, learnClass } from './identities';
-import { isObject, ownValue, resolveAddress } from './locator';
-import { isPrimitiveTag, readPrimitive } from './primitives';
-import { defineProperty } from './properties';
-import { sharingFor } from './shareable';
-import { Reader } from './stream';
-import type { Trail } from './trail';
-import { spanStart, traceCopy } from '../tracing/log';
-import { readStack } from './stacks';
-import { readFlat, readLayout, type Layout } from './flat-objects';
-import { unpack, type Packed } from './number-arrays';
+import { resolveAddress } from '../identity/addresses';
+import { currentClass, learnClass } from '../identity/numbering';
+import { handleFor, sharingFor } from '../identity/sharing';
 import { integerIn } from '../memory/blobs';
+import { bufferOfRecord } from '../memory/buffers';
+import { spanStart, traceCopy } from '../tracing/events';
+import { readFlat, readLayout, type Layout } from '../values/flat-objects';
+import { Attribute, Fill, Lock, Tag, USUAL_ATTRIBUTES } from '../values/format';
+import { unpack, type Packed } from '../values/number-arrays';
+import { isPrimitiveTag, readPrimitive } from '../values/primitives';
+import { defineProperty } from '../values/properties';
+import { readStack } from '../values/stacks';
+import { Reader } from '../values/stream';
+import { Snapshots } from '../writes/snapshots';
+import type { Trail } from '../writes/trail';
 import { HelperUse } from './kept-helpers';
 
 interface Entry extends Trail {
@@ -41,7 +41,12 @@ class Decoder {
   private readonly layouts: Layout[] = [];
   private readonly keys: PropertyKey[] = [];
   private sparse: Set<object> | undefined = undefined;
-  readonly copy = new Copy();
+  readonly root: unknown;
+  /** Whether it has rebuilt any function from source. */
+  hasCode = false;
+  /** The copied classes, by their numbers. */
+  readonly classes = new Map<number, object>();
+  readonly snapshots = new Snapshots();
   readonly helpers = new HelperUse();
 
   /** @param isReadOnly the value is a work function, not a result that its receiver will own */
@@ -52,7 +57,7 @@ class Decoder {
   ) {
     const start = spanStart();
     this.reader = new Reader(blob);
-    this.copy.value = this.value(undefined, label);
+    this.root = this.value(undefined, label);
     while (!this.reader.isAtEnd) {
       this.fill(this.entries.get(this.reader.int())!, this.reader.int() as Fill);
     }
@@ -63,10 +68,18 @@ class Decoder {
   private watch(entry: Entry): void {
     if (entry.tag < Tag.bound) return;
     // A sparse array is watched by its keys, since it may be billions long.
-    this.copy.watch(entry.object, this.sparse?.has(entry.object) ? Tag.plain : entry.tag, entry);
+    this.snapshots.watch(
+      entry.object,
+      this.sparse?.has(entry.object) ? Tag.plain : entry.tag,
+      entry,
+    );
     const prototype = entry.rebuilt && ownValue(entry.object, 'prototype');
     if (!isObject(prototype)) return;
-    this.copy.watch(prototype, Tag.plain, { from: entry, key: 'prototype', isVariable: false });
+    this.snapshots.watch(prototype, Tag.plain, {
+      from: entry,
+      key: 'prototype',
+      isVariable: false,
+    });
   }
 
   private value(
@@ -85,10 +98,10 @@ class Decoder {
   }
 
   private flat(from: Trail | undefined, key: PropertyKey, isVariable: boolean): object {
-    const { copy, isReadOnly, reader } = this;
+    const { snapshots, isReadOnly, reader } = this;
     const layout = readLayout(reader, this.layouts);
-    const object = readFlat(reader, layout, isReadOnly ? copy.flatValues : undefined);
-    if (isReadOnly) copy.flats.push({ object, layout, from, key, isVariable });
+    const object = readFlat(reader, layout, isReadOnly ? snapshots.flatValues : undefined);
+    if (isReadOnly) snapshots.flats.push({ object, layout, from, key, isVariable });
     this.objects.push(object);
     return object;
   }
@@ -143,7 +156,7 @@ class Decoder {
     const bytes = this.reader.bytes();
     const buffer = new ArrayBuffer(bytes.length, { maxByteLength });
     new Uint8Array(buffer).set(bytes);
-    this.copy.watchBytes(buffer, bytes, trail);
+    this.snapshots.watchBytes(buffer, bytes, trail);
     return buffer;
   }
 
@@ -156,7 +169,7 @@ class Decoder {
       case Tag.numbers: {
         const packed = this.partOf(entry) as Packed;
         const array = unpack(packed, this.isReadOnly);
-        this.copy.packedArrays.set(array, packed);
+        this.snapshots.packedArrays.set(array, packed);
         return array;
       }
       case Tag.map:
@@ -197,13 +210,13 @@ class Decoder {
       entry.rebuilt = rebuild(recipeJson, { self, superclass, keys });
       if (isHelper) this.helpers.noteMade(recipeJson, classNumber, entry.rebuilt);
     }
-    this.copy.hasCode = true;
+    this.hasCode = true;
     const { fn } = entry.rebuilt;
     if (classNumber === 0) return fn;
     const callersOwn = this.isReadOnly ? undefined : currentClass(classNumber);
     if (callersOwn) return callersOwn;
     learnClass(fn, classNumber, !this.isReadOnly);
-    this.copy.classes.set(classNumber, fn);
+    this.classes.set(classNumber, fn);
     return fn;
   }
 
@@ -217,7 +230,9 @@ class Decoder {
     switch (entry.tag) {
       case Tag.shareable: {
         const cargo = this.value(entry, 'initialiser', true);
-        return sharingFor(Object.getPrototypeOf(object))!.receiveCargo?.(object, cargo);
+        const sharing = sharingFor(Object.getPrototypeOf(object))!;
+        sharing.cargo?.receive(object, cargo);
+        return sharing.onArrival?.(object);
       }
       case Tag.function:
         return this.functionFill(entry, entry.rebuilt!);
@@ -238,11 +253,11 @@ class Decoder {
   }
 
   private functionFill(entry: Entry, { fn, names, bind }: Rebuilt): void {
-    const { copy, helpers } = this;
+    const { snapshots, helpers } = this;
     const values = names.map((name) => this.value(entry, name, true));
     const isKept = helpers.isTaken(fn);
     if (!isKept)
-      bind(values, (key) => copy.refuseAssignment({ from: entry, key, isVariable: true }));
+      bind(values, (key) => snapshots.refuseAssignment({ from: entry, key, isVariable: true }));
     const name = readPrimitive(this.reader);
     const isRenamed = name !== undefined && name !== ownValue(fn, 'name');
     if (isRenamed && !isKept) Object.defineProperty(fn, 'name', { value: name });
@@ -307,13 +322,15 @@ class Decoder {
   }
 }
 
-/** A work function as a read-only copy. The blob must be held until the copy is verified. */
-export function decodeWork(blob: number, label: string): Copy {
+export type DecodedWork = Pick<Decoder, 'root' | 'hasCode' | 'classes' | 'snapshots'>;
+
+/** For `Copy`. */
+export function decodeWork(blob: number, label: string): DecodedWork {
   for (;;) {
-    const { copy, helpers } = new Decoder(blob, label, true);
+    const { root, hasCode, classes, snapshots, helpers } = new Decoder(blob, label, true);
     if (!helpers.isSound) continue;
     helpers.finish();
-    return copy;
+    return { root, hasCode, classes, snapshots };
   }
 }
 
@@ -323,5 +340,5 @@ export function decode(blob: number): unknown {
   const reader = new Reader(blob);
   const tag = reader.int() as Tag;
   if (isPrimitiveTag(tag)) return readPrimitive(reader, tag);
-  return new Decoder(blob, 'result', false).copy.value;
+  return new Decoder(blob, 'result', false).root;
 }

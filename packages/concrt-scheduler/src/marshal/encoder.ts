@@ -1,26 +1,36 @@
 /** Writes a value and all that it can reach, in the form that `format.ts` describes. */
+import { makeDemand, type Demand } from '../analysis/uses';
+import { isObject, ownValue } from '../base/objects';
 import { isUserVisibleParent } from '../closure/bindings';
 import { Refusal } from '../closure/refusal';
-import { makeDemand, type Demand } from '../closure/uses';
+import { addressOf, builtinBehind } from '../identity/addresses';
+import { isModuleLike } from '../identity/module-objects';
+import { numberOfClass } from '../identity/numbering';
+import { sharingFor } from '../identity/sharing';
+import { blobOfInteger } from '../memory/blobs';
 import { recordOfBuffer } from '../memory/buffers';
 import { types } from '../platform/host';
-import { canNarrow, classOf, classify } from './classify';
-import { Attribute, Fill, Lock, Tag, entriesInTurn, indicesOf, propertyKeys } from './format';
+import { spanStart, traceCopy } from '../tracing/events';
+import { canNarrow, classOf, classify } from '../values/classify';
+import { FlatWriter } from '../values/flat-objects';
+import {
+  Attribute,
+  Fill,
+  Lock,
+  Tag,
+  entriesInTurn,
+  indicesOf,
+  propertyKeys,
+} from '../values/format';
+import { pack, type Packed } from '../values/number-arrays';
+import { writePrimitive } from '../values/primitives';
+import { declaredBy, describeProperty } from '../values/properties';
+import { writeStack } from '../values/stacks';
+import { Writer } from '../values/stream';
+import { pathOf, type Trail } from '../writes/trail';
+import { vetWrites } from '../writes/visible-writes';
 import { planFunction, type FunctionPlan, type SourcePlan } from './functions';
-import { numberOfClass } from './identities';
-import { addressOf, builtinBehind, isModuleLike, isObject, ownValue } from './locator';
 import { portable } from './portable';
-import { writePrimitive } from './primitives';
-import { declaredBy, describeProperty } from './properties';
-import { sharingFor } from './shareable';
-import { Writer } from './stream';
-import { pathOf, type Trail } from './trail';
-import { vetWrites } from './visible-writes';
-import { spanStart, traceCopy } from '../tracing/log';
-import { writeStack } from './stacks';
-import { FlatWriter } from './flat-objects';
-import { pack, type Packed } from './number-arrays';
-import { blobOfInteger } from '../memory/blobs';
 
 /** `work` also refuses visible writes; `salvage` leaves out whatever cannot travel. */
 export type Purpose = 'work' | 'value' | 'salvage';
@@ -233,7 +243,7 @@ class Encoder {
     if (fill === Fill.upgrade) this.prototype(entry);
     switch (plan.tag) {
       case Tag.shareable: {
-        const cargo = sharingFor(Object.getPrototypeOf(object))!.cargoOf?.(object);
+        const cargo = sharingFor(Object.getPrototypeOf(object))!.cargo?.of(object);
         return this.value(cargo, entry, 'initialiser', WHOLE, true);
       }
       case Tag.function:

@@ -1,21 +1,16 @@
 /** Decides how a function travels: by address, by source, or as the parts of a bound function. */
-import { analyseText, textOf, type Analysis } from '../closure/analysis';
+import { analysisOf, type Analysis } from '../analysis/analysis';
+import { ownValue } from '../base/objects';
 import { bindingsOf, type Bindings } from '../closure/bindings';
 import type { Environment } from '../closure/environment';
 import { environmentOf } from '../closure/reader';
 import { Refusal } from '../closure/refusal';
+import { addressOf, refreshIndex, searchPackageFile, type Address } from '../identity/addresses';
+import { isLayerFile } from '../identity/layers';
 import { prepareToPrint } from '../memory/printing';
 import { canReadScopes, readBound, type BoundParts } from '../platform/inspector';
 import { isPackageFile } from '../platform/modules';
-import { Tag } from './format';
-import {
-  addressOf,
-  isOwnFile,
-  searchPackageFile,
-  ownValue,
-  refreshIndex,
-  type Address,
-} from './locator';
+import { Tag } from '../values/format';
 
 export interface SourcePlan {
   readonly tag: typeof Tag.function;
@@ -47,7 +42,7 @@ function planInternal(fn: object): FunctionPlan {
 }
 
 export function planFunction(fn: object): FunctionPlan {
-  const analysis = analyseText(textOf(fn));
+  const analysis = analysisOf(fn);
   if (analysis === undefined) {
     const parts = canReadScopes() ? readBound(fn) : undefined;
     return parts ? { tag: Tag.bound, parts } : planInternal(fn);
@@ -63,7 +58,7 @@ export function planFunction(fn: object): FunctionPlan {
   const environment = environmentOf(fn, analysis);
   const { file } = environment.origin;
   if (file.startsWith('node:')) return planInternal(fn);
-  if (isPackageFile(file) && !isOwnFile(file)) {
+  if (isPackageFile(file) && !isLayerFile(file)) {
     searchPackageFile(file);
     const plan = locatedPlan(fn);
     if (plan) return plan;

@@ -6,10 +6,10 @@
  * address, and other kept helpers. A decoder uses it on trust, since its variables come later in
  * the stream. If they then differ, the helper is dropped for good and the decoder starts again.
  */
+import { Cache } from '../base/cache';
+import { isObject, ownValue } from '../base/objects';
 import { ingredientsOf, type Rebuilt } from '../closure/rebuild';
-import { isObject, ownValue } from './locator';
 
-const MAX_KEPT = 10_000;
 const LONGEST_TEXT = 1024;
 
 export interface Helper {
@@ -21,7 +21,7 @@ export interface Helper {
 }
 
 /** By recipe. Null for one whose closures are not all alike. */
-const kept = new Map<string, Helper | null>();
+const kept = new Cache<string, Helper | null>();
 
 function sizeOf(fn: object): number {
   const prototype = ownValue(fn, 'prototype');
@@ -82,7 +82,6 @@ export class HelperUse {
   /** Keeps those that were made and that qualify. Call when the whole copy has been decoded. */
   finish(): void {
     const { made } = this;
-    if (kept.size >= MAX_KEPT) kept.clear();
     for (let before = -1; made.size !== before;) {
       before = made.size;
       for (const fn of made.keys()) {

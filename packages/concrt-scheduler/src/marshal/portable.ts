@@ -1,18 +1,25 @@
 /** Stand-ins for two kinds of function that Node makes, and that cannot travel as they are. */
-import { textOf } from '../closure/analysis';
-import { wrap } from '../closure/wrappers';
-import { CaptureError } from '../errors';
-import { loadDependency } from '../platform/modules';
+import { CaptureError } from '../base/errors';
+import { ownValue, textOf } from '../base/objects';
+import { Template } from '../closure/template';
+import { addressOf } from '../identity/addresses';
 import { promisify, types } from '../platform/host';
 import { canReadScopes, readScopes } from '../platform/inspector';
-import { addressOf, ownValue, registerInternals } from './locator';
-import { coverageSink, keepName } from '../closure/stand-ins';
+import { loadDependency } from '../platform/modules';
+
+type Promisify = (original: never) => (...values: unknown[]) => unknown;
 
 const PROMISIFIED = Symbol.for('nodejs.util.promisify.custom');
-const CALL_PROMISIFIED = `(...values) => { return promisify(original)(...values); }`;
-const CALL_REQUIRE = `(specifier) => { return requireFrom(folder, specifier); }`;
 
-function requireFrom(folder: string, specifier: string): unknown {
+const CALL_PROMISIFIED = new Template(function (promisify: Promisify, original: never) {
+  return (...values: unknown[]) => promisify(original)(...values);
+});
+
+const CALL_REQUIRE = new Template(function (load: typeof requireFrom, folder: string) {
+  return (specifier: string) => load(folder, specifier);
+});
+
+export function requireFrom(folder: string, specifier: string): unknown {
   const loaded = loadDependency(folder, specifier);
   if (loaded) return loaded.exports;
   throw new CaptureError(
@@ -25,7 +32,7 @@ function promisifiedAgain(fn: object): unknown {
   const isNodes = !addressOf(fn) && canReadScopes() && textOf(fn).includes('ReflectApply(original');
   if (!isNodes) return fn;
   const { original } = readScopes(fn).scopes.find((scope) => 'original' in scope)!;
-  return wrap(CALL_PROMISIFIED, promisify, { promisify, original });
+  return CALL_PROMISIFIED.wrap(promisify, promisify as Promisify, original as never);
 }
 
 /** A stand-in for a module's `require` or a result of `util.promisify`; any other value as it is. */
@@ -37,7 +44,5 @@ export function portable(value: unknown): unknown {
   if (typeof resolve?.paths !== 'function') return value;
   // The first place searched for a package is the `node_modules` beside the module.
   const folder = resolve.paths('any-package')?.[0];
-  return wrap(CALL_REQUIRE, requireFrom, { requireFrom, folder });
+  return CALL_REQUIRE.wrap(requireFrom, requireFrom, folder!);
 }
-
-registerInternals(__filename, { coverageSink, keepName, requireFrom });

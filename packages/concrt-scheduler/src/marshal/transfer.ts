@@ -1,19 +1,15 @@
 /** The codec's everyday uses. */
-import { CaptureError } from '../errors';
+import { CaptureError } from '../base/errors';
+import { isObject } from '../base/objects';
 import { release } from '../memory/records';
 import { decode } from './decoder';
 import { encode } from './encoder';
-import { isObject } from './locator';
+import { consume } from './slot';
 
 /** A copy of a value, just as another thread would get it. */
 export function clone<Value>(value: Value, label: string): Value {
   if (!isObject(value)) return value;
-  const blob = encode(value, label);
-  try {
-    return decode(blob) as Value;
-  } finally {
-    release(blob);
-  }
+  return consume(encode(value, label)) as Value;
 }
 
 /** Encodes a thrown value. Parts that cannot travel are left out, so that the failure arrives. */

@@ -1,11 +1,11 @@
-import { birthright } from '../platform/threads';
+import { threadData } from '../platform/threads';
 import { ARENA_WORDS, ROOT_CONTEXT } from './layout';
 
 const ARENA_BYTES = ARENA_WORDS * 4;
 
 /** Reserved, not filled: the system supplies each page when it is first touched. */
 export const arena: SharedArrayBuffer =
-  birthright?.arena ?? new SharedArrayBuffer(ARENA_BYTES, { maxByteLength: ARENA_BYTES });
+  threadData?.arena ?? new SharedArrayBuffer(ARENA_BYTES, { maxByteLength: ARENA_BYTES });
 
 export const words = new Int32Array(arena, 0, ARENA_WORDS);
 
@@ -13,4 +13,4 @@ export const words = new Int32Array(arena, 0, ARENA_WORDS);
 export const pairs = new BigInt64Array(arena, 0, ARENA_WORDS / 2);
 
 /** The context that this thread is. */
-export const contextId: number = birthright?.contextId ?? ROOT_CONTEXT;
+export const contextId: number = threadData?.contextId ?? ROOT_CONTEXT;

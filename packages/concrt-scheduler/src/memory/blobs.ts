@@ -1,19 +1,21 @@
 /**
  * Immutable runs of words in shared memory, which keep the records they mention alive.
  *
- * A blob is a record of two links and a length. Small contents follow in the same record. Large
- * ones get a buffer of their own, whose memory goes back to the system afterwards.
- * The maker writes every field before anyone else learns of the blob. A small integer needs no
- * record: its blob is a negative number.
+ * Small contents follow in the blob's own record. Large ones get a buffer of their own, whose memory
+ * goes back to the system afterwards. A small integer needs no record: its blob is a negative number.
  */
 import { words } from './arena';
 import { allocateBuffer, bufferOfRecord, recordOfBuffer } from './buffers';
-import { allocate, release, retain } from './records';
+import { defineRecord, link, word } from './fields';
+import { allocateLinks, allocateWords, release, retain } from './records';
 
-const BUFFER = 0;
-const MENTIONS = 1;
-const LENGTH = 2;
-const CONTENTS = 3;
+const BLOB = defineRecord({
+  buffer: link('its maker'),
+  /** Links to the records that the contents name. */
+  mentions: link('its maker'),
+  length: word('its maker'),
+  contents: word('its maker', 0),
+});
 const MAX_INLINE_WORDS = 2 ** 20 - 8;
 const SHORT = 16;
 const SMALL = 2 ** 29;
@@ -28,21 +30,18 @@ export interface Contents {
 /** Copies the first `length` words into a new blob, which the caller holds. */
 export function makeBlob(source: Int32Array, length: number, mentioned: readonly number[]): number {
   const isInline = length <= MAX_INLINE_WORDS;
-  const blob = allocate(CONTENTS + (isInline ? length : 0), LENGTH);
+  const blob = allocateWords(BLOB.wordCount + (isInline ? length : 0), BLOB.linkCount);
   try {
-    words[blob + LENGTH] = length;
-    if (mentioned.length > 0) {
-      words[blob + MENTIONS] = allocate(mentioned.length, mentioned.length);
-      words.set(mentioned.map(retain), words[blob + MENTIONS]);
-    }
+    words[blob + BLOB.length] = length;
+    if (mentioned.length > 0) words[blob + BLOB.mentions] = allocateLinks(mentioned);
     if (length <= SHORT) {
-      for (let at = 0; at < length; at++) words[blob + CONTENTS + at] = source[at];
+      for (let at = 0; at < length; at++) words[blob + BLOB.contents + at] = source[at];
     } else if (isInline) {
-      words.set(source.subarray(0, length), blob + CONTENTS);
+      words.set(source.subarray(0, length), blob + BLOB.contents);
     } else {
       const buffer = allocateBuffer(length * 4);
       new Int32Array(buffer).set(source.subarray(0, length));
-      words[blob + BUFFER] = retain(recordOfBuffer(buffer));
+      words[blob + BLOB.buffer] = retain(recordOfBuffer(buffer));
     }
     return blob;
   } catch (error) {
@@ -52,20 +51,24 @@ export function makeBlob(source: Int32Array, length: number, mentioned: readonly
 }
 
 export function readBlob(blob: number): Contents {
-  const length = words[blob + LENGTH];
-  if (words[blob + BUFFER] !== 0) {
-    return { source: new Int32Array(bufferOfRecord(words[blob + BUFFER])), start: 0, end: length };
+  const length = words[blob + BLOB.length];
+  if (words[blob + BLOB.buffer] !== 0) {
+    return {
+      source: new Int32Array(bufferOfRecord(words[blob + BLOB.buffer])),
+      start: 0,
+      end: length,
+    };
   }
-  return { source: words, start: blob + CONTENTS, end: blob + CONTENTS + length };
+  return { source: words, start: blob + BLOB.contents, end: blob + BLOB.contents + length };
 }
 
 export function bytesIn(blob: number): number {
-  return words[blob + LENGTH] * 4;
+  return words[blob + BLOB.length] * 4;
 }
 
 /** Where a blob's words begin in the arena, or 0 if they are not there. */
 export function inlineContents(blob: number): number {
-  return blob < 0 || words[blob + BUFFER] !== 0 ? 0 : blob + CONTENTS;
+  return blob < 0 || words[blob + BLOB.buffer] !== 0 ? 0 : blob + BLOB.contents;
 }
 
 /** The blob of a small integer, or 0 for any other value. -1 is left free for use as a mark. */

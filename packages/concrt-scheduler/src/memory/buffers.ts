@@ -7,7 +7,7 @@
  */
 import { addPressure, bindHandle, objectFor } from './handles';
 import { askManager, tellManager } from './manager-link';
-import { allocate, retain } from './records';
+import { allocateWords, retain } from './records';
 
 const records = new WeakMap<SharedArrayBuffer, number>();
 const weighed = new WeakSet<SharedArrayBuffer>();
@@ -30,7 +30,7 @@ function remember(buffer: SharedArrayBuffer, record: number): void {
 export function recordOfBuffer(buffer: SharedArrayBuffer): number {
   let record = records.get(buffer);
   if (record === undefined) {
-    record = allocate(0, 0);
+    record = allocateWords(0, 0);
     tellManager({ kind: 'keep', record: retain(record), buffer });
     remember(buffer, record);
   }

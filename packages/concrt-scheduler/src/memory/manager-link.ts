@@ -1,9 +1,9 @@
 /** A thread's line to the resource manager, which the first request starts. */
-import { SchedulerWorkerCreationError } from '../errors';
+import { SchedulerWorkerCreationError } from '../base/errors';
 import { warn } from '../platform/output';
-import { birthright, startThread, takeMessage, type Port, type Thread } from '../platform/threads';
+import { startThread, takeMessage, threadData, type Port, type Thread } from '../platform/threads';
 import { arena, contextId, words } from './arena';
-import { MANAGER, REPLIES, contextBase } from './layout';
+import { CONTEXT, MANAGER, contextBase } from './layout';
 
 export type Request =
   | { readonly kind: 'start'; readonly context: number }
@@ -13,7 +13,7 @@ export type Request =
   /** Cancels a token after a delay, or with `Infinity` drops its timer. Passes a reference. */
   | { readonly kind: 'cancelAfter'; readonly token: number; readonly delayMs: number };
 
-let port: Port | undefined = birthright?.port;
+let port: Port | undefined = threadData?.port;
 let manager: Thread | undefined;
 
 function connect(): Port {
@@ -47,9 +47,9 @@ export function hasManager(): boolean {
   return port !== undefined;
 }
 
-/** Blocks until the manager replies. It posts the reply, and then adds to `REPLIES`. */
+/** Blocks until the manager replies. It posts the reply, and then adds to `replies`. */
 export function askManager<Reply>(request: Request): Reply {
-  const replies = contextBase(contextId) + REPLIES;
+  const replies = contextBase(contextId) + CONTEXT.replies;
   tellManager(request);
   for (;;) {
     const seen = Atomics.load(words, replies);

@@ -1,7 +1,7 @@
 /** Keeps the lines that different threads print from being mixed or delayed. */
 import { openWorkerOutput, synchroniseRootOutput } from '../platform/output';
 import { contextId } from './arena';
-import { OUTPUT_LOCK, ROOT_CONTEXT } from './layout';
+import { ARENA, ROOT_CONTEXT } from './layout';
 import { withSpinLock } from './spin-lock';
 
 let isReady = false;
@@ -11,5 +11,5 @@ export function prepareToPrint(): void {
   if (isReady) return;
   isReady = true;
   const prepare = contextId === ROOT_CONTEXT ? synchroniseRootOutput : openWorkerOutput;
-  prepare((action) => withSpinLock(OUTPUT_LOCK, action));
+  prepare((action) => withSpinLock(ARENA.outputLock, action));
 }

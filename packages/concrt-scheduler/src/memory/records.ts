@@ -1,9 +1,7 @@
 /**
  * Reference-counted records in the arena's heap, named by the position of their first field.
  *
- * Two header words come before the fields: the count, which any holder changes, and the shape,
- * which the allocator writes. A record's leading fields are links: 0, or a counted reference to
- * another record, released when this one is freed.
+ * A header comes before the fields, of which the leading ones are links. `fields.ts` declares them.
  *
  * A thread keeps a few small freed records for itself, and puts the rest on their size class's
  * shared list. An allocator takes that whole list with one exchange, so no thread pops a shared
@@ -12,13 +10,19 @@
  *
  * A negative number in place of a record holds a value by itself, and needs no counting.
  */
-import { SchedulerResourceAllocationError } from '../errors';
+import { SchedulerResourceAllocationError } from '../base/errors';
 import { words } from './arena';
-import { ARENA_WORDS, FREE_LISTS, HEAP, HEAP_USED, LINE, SIZE_CLASSES } from './layout';
+import { LINE, defineRecord, word, type Layout } from './fields';
+import { ARENA, ARENA_WORDS, SIZE_CLASSES } from './layout';
 
-const HEADER_WORDS = 2;
-const COUNT = -2;
-const SHAPE = -1;
+const HEADER = defineRecord({
+  count: word('any holder'),
+  /** How many links it has, and its size class. */
+  shape: word('the allocator'),
+});
+const HEADER_WORDS = HEADER.wordCount;
+const COUNT = HEADER.count - HEADER_WORDS;
+const SHAPE = HEADER.shape - HEADER_WORDS;
 /** A free record keeps its successor where the count was. */
 const NEXT_FREE = COUNT;
 const CLASS_BITS = 5;
@@ -32,7 +36,7 @@ const takenLists = new Int32Array(SIZE_CLASSES);
 const roomToKeep = new Int32Array(SIZE_CLASSES);
 
 function takeBatch(sizeClass: number): number {
-  const list = FREE_LISTS + sizeClass * LINE;
+  const list = ARENA.freeLists + sizeClass * LINE;
   const first = Atomics.exchange(words, list, 0);
   let last = first;
   for (let left = sizeClass > LARGEST_KEPT_CLASS ? 1 : BATCH; left > 1 && last !== 0; left--) {
@@ -47,21 +51,21 @@ function takeBatch(sizeClass: number): number {
 function carve(sizeClass: number): number {
   const size = 1 << sizeClass;
   for (;;) {
-    const used = Atomics.load(words, HEAP_USED);
-    if (HEAP + used + size > ARENA_WORDS) {
+    const used = Atomics.load(words, ARENA.heapUsed);
+    if (ARENA.heap + used + size > ARENA_WORDS) {
       throw new SchedulerResourceAllocationError(
         'The shared store is full (1 GiB). Wait for queued tasks before adding more, or keep ' +
           'the large values they capture in a sharedArray.',
       );
     }
-    if (Atomics.compareExchange(words, HEAP_USED, used, used + size) === used) {
-      return HEAP + used + HEADER_WORDS;
+    if (Atomics.compareExchange(words, ARENA.heapUsed, used, used + size) === used) {
+      return ARENA.heap + used + HEADER_WORDS;
     }
   }
 }
 
 /** Makes a record of zeroed fields, of which the first `links` are links. The caller holds it. */
-export function allocate(fields: number, links: number): number {
+export function allocateWords(fields: number, links: number): number {
   const sizeClass = 32 - Math.clz32(Math.max(fields + HEADER_WORDS, SMALLEST_WORDS) - 1);
   let record = takenLists[sizeClass] || takeBatch(sizeClass);
   if (sizeClass <= LARGEST_KEPT_CLASS && roomToKeep[sizeClass] < BATCH) roomToKeep[sizeClass]++;
@@ -77,6 +81,18 @@ export function allocate(fields: number, links: number): number {
   return record;
 }
 
+/** Makes a zeroed record as it was declared. The caller holds it. */
+export function allocate({ wordCount, linkCount }: Layout): number {
+  return allocateWords(wordCount, linkCount);
+}
+
+/** Makes a record that is nothing but links to these. The caller holds it. */
+export function allocateLinks(records: readonly number[]): number {
+  const list = allocateWords(records.length, records.length);
+  words.set(records.map(retain), list);
+  return list;
+}
+
 /** Adds a reference to a record that is known to be alive. 0 is passed through. */
 export function retain(record: number): number {
   if (record > 0) Atomics.add(words, record + COUNT, 1);
@@ -84,7 +100,7 @@ export function retain(record: number): number {
 }
 
 function freeForAll(record: number, sizeClass: number): void {
-  const list = FREE_LISTS + sizeClass * LINE;
+  const list = ARENA.freeLists + sizeClass * LINE;
   let head: number;
   do {
     head = Atomics.load(words, list);

@@ -1,4 +1,4 @@
-import { describeValue, requireInteger } from '../arguments';
+import { describeValue, requireInteger } from '../base/arguments';
 import { allocateBuffer } from './buffers';
 
 /** Any typed array class, such as `Float64Array`. */

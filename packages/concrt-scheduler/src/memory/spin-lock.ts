@@ -5,8 +5,8 @@
 import { contextId, words } from './arena';
 import { hasEnded, ownerNumberOf } from './owners';
 
-const TRIES_BEFORE_NAPS = 10;
-const NAP_MS = 0.1;
+const TRIES_BEFORE_BACK_OFF = 10;
+const BACK_OFF_MS = 0.1;
 const PAUSE_STEPS = 8000;
 
 const owner = ownerNumberOf(contextId);
@@ -25,9 +25,9 @@ function acquire(lock: number): void {
     pause();
     const holder = Atomics.compareExchange(words, lock, 0, owner);
     if (holder === 0) return;
-    if (tries <= TRIES_BEFORE_NAPS) continue;
+    if (tries <= TRIES_BEFORE_BACK_OFF) continue;
     if (hasEnded(holder)) Atomics.compareExchange(words, lock, holder, 0);
-    else Atomics.wait(words, lock, holder, NAP_MS);
+    else Atomics.wait(words, lock, holder, BACK_OFF_MS);
   }
 }
 

@@ -1,5 +1,5 @@
 /** A file that all threads of the process write to, by its descriptor. */
-import { fstatSync, openSync, statSync, writeSync } from 'node:fs';
+import { openSync, statSync, writeSync } from 'node:fs';
 import { Buffer } from './host';
 
 export const processId: number = process.pid;
@@ -7,10 +7,10 @@ export const processId: number = process.pid;
 /** Makes or empties a regular file, and returns its descriptor. */
 export function createFile(path: string): number {
   // Opening a pipe would block until something read it.
-  const isRegular = statSync(path, { throwIfNoEntry: false })?.isFile() ?? true;
-  const descriptor = isRegular ? openSync(path, 'w') : undefined;
-  if (descriptor !== undefined && fstatSync(descriptor).isFile()) return descriptor;
-  throw new Error('it is not a regular file');
+  if (statSync(path, { throwIfNoEntry: false })?.isFile() === false) {
+    throw new Error('it is not a regular file');
+  }
+  return openSync(path, 'w');
 }
 
 /** @returns the position after the text */

@@ -12,8 +12,8 @@ import {
 
 export type { MessagePort as Port, Worker as Thread };
 
-/** What a thread of the pool is born with. */
-export interface Birthright {
+/** What a thread of the pool is started with. */
+export interface ThreadData {
   readonly arena: SharedArrayBuffer;
   /** A worker's own context. The manager has none. */
   readonly contextId: number;
@@ -22,8 +22,8 @@ export interface Birthright {
 }
 
 /** Undefined on the root thread: the main thread, or a worker of the user's own. */
-export const birthright = (workerData as { concrtBirthright?: Birthright } | null | undefined)
-  ?.concrtBirthright;
+export const threadData = (workerData as { concrtThread?: ThreadData } | null | undefined)
+  ?.concrtThread;
 
 const WORKER_STACK_MB = 16;
 /** With less, Node overflows before it can report that, and ends the whole process. */
@@ -58,12 +58,12 @@ export function startThread(
   limits: ResourceLimits = {},
 ): [Worker, MessagePort] {
   const { port1, port2 } = new MessageChannel();
-  const concrtBirthright: Birthright = { arena, contextId, port: port2 };
+  const concrtThread: ThreadData = { arena, contextId, port: port2 };
   const stackSizeMb = Math.max(LEAST_STACK_MB, limits.stackSizeMb ?? WORKER_STACK_MB);
   const make = (execArgv?: string[]) =>
     new Worker(join(__dirname, ENTRY_FILES[role]), {
       name: `concrt ${role}`,
-      workerData: { concrtBirthright },
+      workerData: { concrtThread },
       transferList: [port2],
       env: SHARE_ENV,
       execArgv,

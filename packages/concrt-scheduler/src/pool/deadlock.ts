@@ -1,30 +1,11 @@
 /** Notices when nothing in the process can end any wait, and says who waits for what. */
-import { DeadlockError } from '../errors';
+import { DeadlockError } from '../base/errors';
 import { contextId, words } from '../memory/arena';
-import { MANAGER_DUTIES, ROOT_CONTEXT } from '../memory/layout';
+import { ARENA, CONTEXT, ROOT_CONTEXT } from '../memory/layout';
 import { contextOfOwner } from '../memory/owners';
-import {
-  HOME,
-  INBOX,
-  IS_DEADLOCKED,
-  IS_DORMANT,
-  SCHEDULER,
-  STATE,
-  State,
-  WAIT_FLAGS,
-  WAIT_HOLDER,
-} from './contexts';
-import {
-  WAIT_KIND,
-  WAIT_SCOPE,
-  WAIT_SUBJECT,
-  WaitFlag,
-  contextsWhere,
-  read,
-  write,
-} from './contexts';
+import { State, WaitFlag, contextsWhere, read, write } from './contexts';
 import { hasWork, unpark } from './dispatch';
-import { CANNOT_START, CONTEXT_CAP } from './scheduler-record';
+import { SCHEDULER } from './scheduler-record';
 import { isWithin } from './scope-record';
 
 export const WAIT_KINDS = [
@@ -45,33 +26,34 @@ export const WAIT_KINDS = [
 export type WaitKind = (typeof WAIT_KINDS)[number];
 
 const isWaiting = (context: number): boolean =>
-  read(context, STATE) === State.blocked || read(context, STATE) === State.joining;
+  read(context, CONTEXT.state) === State.blocked || read(context, CONTEXT.state) === State.joining;
 
 /** A thread in its event loop counts, since a timer or a socket may yet make it act. */
 function canAct(context: number): boolean {
-  const state = read(context, STATE);
-  if (isWaiting(context)) return (read(context, WAIT_FLAGS) & WaitFlag.timed) !== 0;
+  const state = read(context, CONTEXT.state);
+  if (isWaiting(context)) return (read(context, CONTEXT.waitFlags) & WaitFlag.timed) !== 0;
   if (state !== State.away) return state !== State.idle;
   if (context === ROOT_CONTEXT) return true;
-  // The mail first: a host stops being dormant before it takes any.
+  // The mail first: a host clears `isLoopEmpty` before it takes any.
   return (
-    read(context, HOME) !== 0 && (read(context, INBOX) !== 0 || read(context, IS_DORMANT) === 0)
+    read(context, CONTEXT.home) !== 0 &&
+    (read(context, CONTEXT.inbox) !== 0 || read(context, CONTEXT.isLoopEmpty) === 0)
   );
 }
 
 /** A parked context that will offer more of its work, now that all its offers have been taken. */
-function findWithholder(): number | undefined {
+function findUnoffered(): number | undefined {
   const waiters = contextsWhere(isWaiting);
-  const found = waiters.find((each) => read(each, WAIT_FLAGS) & WaitFlag.withholding);
+  const found = waiters.find((each) => read(each, CONTEXT.waitFlags) & WaitFlag.hasUnoffered);
   if (found === undefined) return undefined;
-  return waiters.some((each) => hasWork(read(each, SCHEDULER))) ? undefined : found;
+  return waiters.some((each) => hasWork(read(each, CONTEXT.scheduler))) ? undefined : found;
 }
 
 /** Whether the pool would stay as it is for good, if this thread did nothing more. */
 export function areOthersStuck(): boolean {
-  if (Atomics.load(words, MANAGER_DUTIES) > 0) return false;
+  if (Atomics.load(words, ARENA.managerPending) > 0) return false;
   const active = contextsWhere((each) => each !== contextId && canAct(each));
-  return active.length === 0 && findWithholder() === undefined;
+  return active.length === 0 && findUnoffered() === undefined;
 }
 
 /**
@@ -79,52 +61,54 @@ export function areOthersStuck(): boolean {
  * group; if that is not enough, the next context to park comes here again. Needs the pool lock.
  */
 export function breakDeadlock(): void {
-  if (Atomics.load(words, MANAGER_DUTIES) > 0 || contextsWhere(canAct).length > 0) return;
-  const withholder = findWithholder();
-  if (withholder !== undefined) return unpark(withholder);
+  if (Atomics.load(words, ARENA.managerPending) > 0 || contextsWhere(canAct).length > 0) return;
+  const unoffered = findUnoffered();
+  if (unoffered !== undefined) return unpark(unoffered);
   const candidates = contextsWhere(
-    (each) => isWaiting(each) && (read(each, WAIT_FLAGS) & WaitFlag.breakable) !== 0,
+    (each) => isWaiting(each) && (read(each, CONTEXT.waitFlags) & WaitFlag.breakable) !== 0,
   );
-  const blocked = candidates.filter((each) => read(each, STATE) === State.blocked);
+  const blocked = candidates.filter((each) => read(each, CONTEXT.state) === State.blocked);
   // The error should reach the program, so prefer a wait that the root's own depends on.
   const isBelowRoot = (each: number) =>
     each === ROOT_CONTEXT ||
-    (read(each, WAIT_SCOPE) !== 0 &&
-      isWithin(read(each, WAIT_SCOPE), read(ROOT_CONTEXT, WAIT_SCOPE)));
+    (read(each, CONTEXT.waitScope) !== 0 &&
+      isWithin(read(each, CONTEXT.waitScope), read(ROOT_CONTEXT, CONTEXT.waitScope)));
   const victim = blocked.find(isBelowRoot) ?? blocked.at(0) ?? candidates.at(0);
   if (victim === undefined) return;
-  write(victim, IS_DEADLOCKED, 1);
+  write(victim, CONTEXT.isDeadlocked, 1);
   unpark(victim);
 }
 
 /** A lock's word holds twice its owner, who is a thread's owner number, or negative if async. */
 function describeHolder(context: number): string {
-  const owner = read(context, WAIT_HOLDER) && words[read(context, WAIT_HOLDER)] >> 1;
+  const owner = read(context, CONTEXT.waitHolder) && words[read(context, CONTEXT.waitHolder)] >> 1;
   if (owner === 0) return '';
   return owner < 0 ? ', held by an async call' : `, held by context ${contextOfOwner(owner)}`;
 }
 
 function describeWait(context: number): string {
-  const kind = read(context, WAIT_KIND);
-  const subject = read(context, WAIT_SUBJECT) === 0 ? '' : ` (#${read(context, WAIT_SUBJECT)})`;
+  const kind = read(context, CONTEXT.waitKind);
+  const subject =
+    read(context, CONTEXT.waitSubject) === 0 ? '' : ` (#${read(context, CONTEXT.waitSubject)})`;
   const who = context === ROOT_CONTEXT ? 'context 0 (the main thread)' : `context ${context}`;
   return `\n  ${who} waits for ${WAIT_KINDS[kind]}${subject}${describeHolder(context)}`;
 }
 
 function describeShortage(scheduler: number): string {
-  if (words[scheduler + CANNOT_START] === 1) return '\nTasks are queued, but no worker can start.';
+  if (words[scheduler + SCHEDULER.cannotStart] === 1)
+    return '\nTasks are queued, but no worker can start.';
   return (
     `\nTasks are queued, but the scheduler may start no more threads (maxContexts is ` +
-    `${words[scheduler + CONTEXT_CAP]}). Raise it in the policy, or have fewer tasks block at once.`
+    `${words[scheduler + SCHEDULER.contextCap]}). Raise it in the policy, or have fewer tasks block at once.`
   );
 }
 
 /** Throws if this thread was woken to report a deadlock. The others are still as they were. */
 export function throwIfDeadlocked(): void {
-  if (read(contextId, IS_DEADLOCKED) === 0) return;
-  write(contextId, IS_DEADLOCKED, 0);
+  if (read(contextId, CONTEXT.isDeadlocked) === 0) return;
+  write(contextId, CONTEXT.isDeadlocked, 0);
   const waiters = contextsWhere((each) => each === contextId || isWaiting(each));
-  const starved = waiters.map((each) => read(each, SCHEDULER)).find(hasWork);
+  const starved = waiters.map((each) => read(each, CONTEXT.scheduler)).find(hasWork);
   throw new DeadlockError(
     `No thread is left that could end this wait:${waiters.map(describeWait).join('')}` +
       (starved

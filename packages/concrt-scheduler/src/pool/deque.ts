@@ -4,30 +4,19 @@
  * A joining thread may take only descendants of what it waits for, so unlike a Chase-Lev deque
  * this one allows a claim at any position. Each slot carries a ticket, unique to the offer:
  *
- * - The owner fills an empty slot, stores the ticket, and then raises `BOTTOM`.
+ * - The owner fills an empty slot, stores the ticket, and then raises `bottom`.
  * - A claimant reads the ticket, then the slot, and swaps the ticket for 0. Only one can succeed,
  *   and success proves that what it read belonged to that offer. The owner withdraws the same way.
- * - Only the owner moves `TOP` and `BOTTOM` past empty slots. A thief remembers for itself how far
+ * - Only the owner moves `top` and `bottom` past empty slots. A thief remembers for itself how far
  *   the slots were empty. That holds until the owner reuses positions, so the owner lowers
- *   `BOTTOM` and then adds to `REWINDS`, and a thief reads them in the opposite order.
+ *   `bottom` and then adds to `rewinds`, and a thief reads them in the opposite order.
  */
 import { contextId, words } from '../memory/arena';
-import { DEQUE_CAPACITY, DEQUE_COUNTERS, DEQUE_SLOTS, MAX_CONTEXTS } from '../memory/layout';
-import { SLOT_WORDS, contextBase } from '../memory/layout';
+import { CONTEXT, DEQUE_CAPACITY, MAX_CONTEXTS, SLOT, contextBase } from '../memory/layout';
 import { now } from '../platform/host';
 import { contextCount } from './contexts';
-import { AFFINITY, GRACE, SCOPE as JOB_SCOPE } from './job-record';
+import { JOB } from './job-record';
 import { isWithin } from './scope-record';
-
-const TOP = DEQUE_COUNTERS;
-const BOTTOM = DEQUE_COUNTERS + 1;
-const REWINDS = DEQUE_COUNTERS + 2;
-const LAST_TICKET = DEQUE_COUNTERS + 3;
-
-const TICKET = 0;
-const JOB = 1;
-const SCOPE = 2;
-const SCHEDULER = 3;
 
 /** The owner's receipt for an offer. */
 export interface Offer {
@@ -41,75 +30,75 @@ const emptyBelow = new Int32Array(MAX_CONTEXTS);
 const rewindsSeen = new Int32Array(MAX_CONTEXTS);
 
 function slotAt(base: number, position: number): number {
-  return base + DEQUE_SLOTS + (position & (DEQUE_CAPACITY - 1)) * SLOT_WORDS;
+  return base + CONTEXT.dequeSlots + (position & (DEQUE_CAPACITY - 1)) * SLOT.wordCount;
 }
 
 const isEmptyAt = (position: number): boolean =>
-  Atomics.load(words, slotAt(own, position) + TICKET) === 0;
+  Atomics.load(words, slotAt(own, position) + SLOT.ticket) === 0;
 
 /** Drops the claimed slots at both ends, and says how many more offers fit. */
 export function room(): number {
-  let top = words[own + TOP];
-  let bottom = words[own + BOTTOM];
+  let top = words[own + CONTEXT.top];
+  let bottom = words[own + CONTEXT.bottom];
   while (top !== bottom && isEmptyAt(top)) top = (top + 1) | 0;
-  Atomics.store(words, own + TOP, top);
+  Atomics.store(words, own + CONTEXT.top, top);
   while (top !== bottom && isEmptyAt(bottom - 1)) bottom = (bottom - 1) | 0;
-  if (Atomics.exchange(words, own + BOTTOM, bottom) !== bottom)
-    Atomics.add(words, own + REWINDS, 1);
+  if (Atomics.exchange(words, own + CONTEXT.bottom, bottom) !== bottom)
+    Atomics.add(words, own + CONTEXT.rewinds, 1);
   return DEQUE_CAPACITY - ((bottom - top) | 0);
 }
 
 /** Adds an offer. There must be `room`. */
 export function push(job: number, scheduler: number): Offer {
-  const bottom = words[own + BOTTOM];
+  const bottom = words[own + CONTEXT.bottom];
   const slot = slotAt(own, bottom);
-  const ticket = (words[own + LAST_TICKET] + 1) | 0 || 1;
-  words[own + LAST_TICKET] = ticket;
-  words[slot + JOB] = job;
-  words[slot + SCOPE] = words[job + JOB_SCOPE];
-  words[slot + SCHEDULER] = scheduler;
-  Atomics.store(words, slot + TICKET, ticket);
-  Atomics.store(words, own + BOTTOM, bottom + 1);
+  const ticket = (words[own + CONTEXT.lastTicket] + 1) | 0 || 1;
+  words[own + CONTEXT.lastTicket] = ticket;
+  words[slot + SLOT.job] = job;
+  words[slot + SLOT.scope] = words[job + JOB.scope];
+  words[slot + SLOT.scheduler] = scheduler;
+  Atomics.store(words, slot + SLOT.ticket, ticket);
+  Atomics.store(words, own + CONTEXT.bottom, bottom + 1);
   return { slot, ticket, job };
 }
 
 export function isOpen({ slot, ticket }: Offer): boolean {
-  return Atomics.load(words, slot + TICKET) === ticket;
+  return Atomics.load(words, slot + SLOT.ticket) === ticket;
 }
 
 /** Takes an offer back, unless a thief has it. */
 export function reclaim({ slot, ticket }: Offer): boolean {
-  return Atomics.compareExchange(words, slot + TICKET, ticket, 0) === ticket;
+  return Atomics.compareExchange(words, slot + SLOT.ticket, ticket, 0) === ticket;
 }
 
 export function lastTicket(): number {
-  return words[own + LAST_TICKET];
+  return words[own + CONTEXT.lastTicket];
 }
 
 /** Counts this thread's open offers newer than a ticket, up to `limit`. It may count too few. */
 export function countOpen(newerThan: number, limit: number): number {
-  const top = words[own + TOP];
+  const top = words[own + CONTEXT.top];
   let count = 0;
-  let position = words[own + BOTTOM];
+  let position = words[own + CONTEXT.bottom];
   for (let looks = 2 * limit + 8; looks > 0 && count < limit && position !== top; looks--) {
     position = (position - 1) | 0;
-    const ticket = words[slotAt(own, position) + TICKET];
+    const ticket = words[slotAt(own, position) + SLOT.ticket];
     if (ticket !== 0 && ((ticket - newerThan) | 0) > 0) count++;
   }
   return count;
 }
 
 function suits(slot: number, scheduler: number, within: number): boolean {
-  if (words[slot + SCHEDULER] !== scheduler) return false;
-  return within === 0 || isWithin(words[slot + SCOPE], within);
+  if (words[slot + SLOT.scheduler] !== scheduler) return false;
+  return within === 0 || isWithin(words[slot + SLOT.scope], within);
 }
 
 /** The slot of a context's oldest suitable offer, or 0 if there is none. */
 function findOpen(victim: number, scheduler: number, within: number): number {
   const base = contextBase(victim);
-  const rewinds = Atomics.load(words, base + REWINDS);
-  const bottom = Atomics.load(words, base + BOTTOM);
-  let position = Atomics.load(words, base + TOP);
+  const rewinds = Atomics.load(words, base + CONTEXT.rewinds);
+  const bottom = Atomics.load(words, base + CONTEXT.bottom);
+  let position = Atomics.load(words, base + CONTEXT.top);
   if (rewindsSeen[victim] === rewinds && ((emptyBelow[victim] - position) | 0) > 0) {
     position = emptyBelow[victim];
   }
@@ -117,7 +106,7 @@ function findOpen(victim: number, scheduler: number, within: number): number {
   emptyBelow[victim] = position;
   for (; ((bottom - position) | 0) > 0; position = (position + 1) | 0) {
     const slot = slotAt(base, position);
-    if (Atomics.load(words, slot + TICKET) === 0) {
+    if (Atomics.load(words, slot + SLOT.ticket) === 0) {
       if (emptyBelow[victim] === position) emptyBelow[victim]++;
     } else if (suits(slot, scheduler, within)) {
       return slot;
@@ -127,10 +116,14 @@ function findOpen(victim: number, scheduler: number, within: number): number {
 }
 
 function claim(slot: number, scheduler: number, within: number, isOwn: boolean): number {
-  const offer = { slot, ticket: Atomics.load(words, slot + TICKET), job: words[slot + JOB] };
+  const offer = {
+    slot,
+    ticket: Atomics.load(words, slot + SLOT.ticket),
+    job: words[slot + SLOT.job],
+  };
   if (offer.ticket === 0 || !suits(slot, scheduler, within)) return 0;
-  const graceMs = words[offer.job + GRACE] / 1000;
-  const affinity = words[offer.job + AFFINITY];
+  const graceMs = words[offer.job + JOB.grace] / 1000;
+  const affinity = words[offer.job + JOB.affinity];
   if (graceMs > 0 && (affinity === 0 ? !isOwn : affinity !== contextId + 1)) {
     for (const deadline = now() + graceMs; now() < deadline;) if (!isOpen(offer)) return 0;
   }
@@ -154,7 +147,7 @@ export function steal(scheduler: number, within: number): number {
 export function peek(scheduler: number, within: number): number {
   for (let victim = contextCount() - 1; victim >= 0; victim--) {
     const slot = findOpen(victim, scheduler, within);
-    if (slot !== 0) return words[slot + JOB];
+    if (slot !== 0) return words[slot + SLOT.job];
   }
   return 0;
 }

@@ -3,62 +3,60 @@
  * inbox, a lock-free stack that only its owner empties, all at once.
  */
 import { contextId, words } from '../memory/arena';
-import { contextBase } from '../memory/layout';
+import { defineRecord, link, word } from '../memory/fields';
+import { CONTEXT, contextBase } from '../memory/layout';
 import { allocate, release, retain } from '../memory/records';
-import { DOORBELL, INBOX } from './contexts';
 
-/** Link to the record that the node is about, and the context to tell. Its maker writes both. */
-export const SUBJECT = 0;
-export const CONTEXT = 1;
-/** A poster sets it from 0, and then owns `NEXT_POSTED`. The context clears it. */
-const IS_POSTED = 2;
-const NEXT_POSTED = 3;
-/** A `Mail` if the context is not expecting it, and else 0. Its maker writes it. */
-const MAIL = 4;
-/** The words from here on are the wait queue's. */
-export const QUEUE_FIELDS = 5;
-const FIELDS = 14;
+/** A wait queue and a claim on a lock each have a variant. */
+export const NODE = defineRecord(
+  {
+    /** The record that it is about. */
+    subject: link('its maker'),
+    /** The context to tell. */
+    context: word('its maker'),
+    isPosted: word('a poster sets it from 0; the context clears it'),
+    nextPosted: word('the poster that set isPosted'),
+    /** A `Mail` if the context is not expecting it, and else 0. */
+    mail: word('its maker'),
+  },
+  { spareWords: 5 },
+);
 
-/** What an unexpected node's subject is: a failed scope, a failed outcome, or a job to run. */
-export const Mail = { failedTask: 1, failure: 2, job: 3 } as const;
+/** What an unsolicited node's subject is: a failed outcome, or a job to host. */
+export const Mail = { failure: 1, job: 2 } as const;
 
-const inbox = contextBase(contextId) + INBOX;
+const inbox = contextBase(contextId) + CONTEXT.inbox;
 const handlers = new Map<number, () => void>();
-const strayHandlers = new Map<number, (subject: number) => void>();
 
 /** Makes a node, which the caller holds, and which holds its subject. */
 export function makeNode(subject: number, context = contextId): number {
-  const node = allocate(FIELDS, 1);
-  words[node + SUBJECT] = retain(subject);
-  words[node + CONTEXT] = context;
+  const node = allocate(NODE);
+  words[node + NODE.subject] = retain(subject);
+  words[node + NODE.context] = context;
   return node;
 }
 
 /** Wakes a thread's event loop. */
-export function ring(context: number): void {
-  Atomics.add(words, contextBase(context) + DOORBELL, 1);
-  Atomics.notify(words, contextBase(context) + DOORBELL);
+export function wakeEventLoop(context: number): void {
+  Atomics.add(words, contextBase(context) + CONTEXT.loopWakes, 1);
+  Atomics.notify(words, contextBase(context) + CONTEXT.loopWakes);
 }
 
 export function post(node: number): void {
-  if (Atomics.exchange(words, node + IS_POSTED, 1) === 1) return;
-  const context = words[retain(node) + CONTEXT];
-  const stack = contextBase(context) + INBOX;
+  if (Atomics.exchange(words, node + NODE.isPosted, 1) === 1) return;
+  const context = words[retain(node) + NODE.context];
+  const stack = contextBase(context) + CONTEXT.inbox;
   let top: number;
   do {
-    top = words[node + NEXT_POSTED] = Atomics.load(words, stack);
+    top = words[node + NODE.nextPosted] = Atomics.load(words, stack);
   } while (Atomics.compareExchange(words, stack, top, node) !== top);
-  if (top === 0) ring(context);
+  if (top === 0) wakeEventLoop(context);
 }
 
 /** Sets what this thread does when a node is posted. A handler must not throw. */
 export function onPost(node: number, handler: (() => void) | undefined): void {
   if (handler) handlers.set(node, handler);
   else handlers.delete(node);
-}
-
-export function onStrayPost(mail: number, handler: (subject: number) => void): void {
-  strayHandlers.set(mail, handler);
 }
 
 export function isExpectingMail(): boolean {
@@ -70,25 +68,29 @@ export function hasMail(): boolean {
 }
 
 /** Runs the handlers of the posted nodes, oldest first. */
-export function deliverMail(): void {
+export function drainInbox(onUnsolicited: (mail: number, subject: number) => void): void {
   if (Atomics.load(words, inbox) === 0) return;
   const nodes: number[] = [];
-  for (let node = Atomics.exchange(words, inbox, 0); node !== 0; node = words[node + NEXT_POSTED]) {
+  for (
+    let node = Atomics.exchange(words, inbox, 0);
+    node !== 0;
+    node = words[node + NODE.nextPosted]
+  ) {
     nodes.push(node);
   }
   for (const node of nodes.reverse()) {
-    Atomics.store(words, node + IS_POSTED, 0);
+    Atomics.store(words, node + NODE.isPosted, 0);
     const handler = handlers.get(node);
     if (handler) handler();
-    else strayHandlers.get(words[node + MAIL])?.(words[node + SUBJECT]);
+    else onUnsolicited(words[node + NODE.mail], words[node + NODE.subject]);
     release(node);
   }
 }
 
 /** Sends a record to a thread that is not expecting it. */
-export function postStray(mail: number, subject: number, context: number): void {
+export function postUnsolicited(mail: number, subject: number, context: number): void {
   const node = makeNode(subject, context);
-  words[node + MAIL] = mail;
+  words[node + NODE.mail] = mail;
   post(node);
   release(node);
 }
@@ -96,9 +98,9 @@ export function postStray(mail: number, subject: number, context: number): void 
 /** Empties the inbox of a worker that is gone, and returns the jobs in it. The caller holds them. */
 export function takeLostJobs(context: number): number[] {
   const jobs: number[] = [];
-  for (let node = Atomics.exchange(words, contextBase(context) + INBOX, 0); node !== 0;) {
-    const next = words[node + NEXT_POSTED];
-    if (words[node + MAIL] === Mail.job) jobs.push(retain(words[node + SUBJECT]));
+  for (let node = Atomics.exchange(words, contextBase(context) + CONTEXT.inbox, 0); node !== 0;) {
+    const next = words[node + NODE.nextPosted];
+    if (words[node + NODE.mail] === Mail.job) jobs.push(retain(words[node + NODE.subject]));
     release(node);
     node = next;
   }

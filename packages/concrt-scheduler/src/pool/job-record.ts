@@ -1,32 +1,38 @@
-/**
- * A job is work in shared form: a task's function, or a loop's body and ranges. Its maker writes
- * every field before anyone else learns of it, except where said.
- */
-export const SCOPE = 0;
-export const PAYLOAD = 1;
-export const RANGES = 2;
-/** The thread that runs the job writes it. */
-export const RESULT = 3;
-export const LINKS = 4;
-export const KIND = 4;
-/** Microseconds of work that would repay the sharing. */
-export const WORTH = 5;
-/** Microseconds that a thief leaves the owner, or the preferred context, to take the job.
- * The first thief of a loop clears it. */
-export const GRACE = 6;
-/** The preferred context plus one, or 0. */
-export const AFFINITY = 7;
-/** The next job in a schedule group's list, under the lists' lock. */
-export const NEXT = 8;
-/** 1 if its function is known to be async. */
-export const IS_ASYNC = 9;
-/** A `Stage`, for a detached job. Its submitter writes it, and then whoever claims it. */
-export const STAGE = 10;
-/** The context that offered it first. */
-export const MAKER = 11;
-export const FIELDS = 12;
+import { defineRecord, link, word } from '../memory/fields';
+
+/** Work in shared form: a task's function, or a loop's body and ranges. */
+export const JOB = defineRecord({
+  scope: link('its maker'),
+  /** The blob of the function. */
+  payload: link('its maker'),
+  ranges: link('its maker'),
+  result: link('the thread that runs it'),
+  /** A `JobKind`. */
+  kind: word('its maker'),
+  /** Microseconds of work that would repay the sharing. */
+  worth: word('its maker'),
+  /** Microseconds that a thief leaves the owner, or the preferred context, to take the job. */
+  grace: word("its maker; a loop's first thief clears it"),
+  /** The preferred context plus one, or 0. */
+  affinity: word('its maker'),
+  /** The next job of its schedule group. */
+  next: word("under the injector's lock"),
+  /** 1 if its function is known to be async. */
+  isAsync: word('its maker'),
+  /** A `Stage`, for a spawned job. */
+  stage: word('its submitter, and then whoever claims it'),
+  /** The context that offered it first. */
+  maker: word('its maker'),
+});
 
 export const Stage = { made: 0, queued: 1, claimed: 2 } as const;
 
-export const JobKind = { task: 0, taskWithResult: 1, loop: 2, future: 3 } as const;
+export const JobKind = {
+  /** Its function is synchronous, and what it returns is dropped. */
+  task: 0,
+  taskWithResult: 1,
+  loop: 2,
+  /** Its function may return a promise or a task, and the job's result is then that one's. */
+  eventual: 3,
+} as const;
 export type JobKind = (typeof JobKind)[keyof typeof JobKind];

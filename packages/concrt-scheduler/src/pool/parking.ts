@@ -1,12 +1,19 @@
 /** This thread's own moves between having a processor and not. `dispatch.ts` has the protocol. */
 import { contextId, words } from '../memory/arena';
-import { BLOCKED, CORES, EPOCH, contextBase } from '../memory/layout';
+import { ARENA, CONTEXT, contextBase } from '../memory/layout';
 import { now } from '../platform/host';
-import { IS_SEARCHING, SCHEDULER, STATE, State, WAKE } from './contexts';
+import { State } from './contexts';
 import { breakDeadlock } from './deadlock';
-import { dispatch, dispatchAll, joinLine, setSearching, setState } from './dispatch';
-import { unpark, withPool } from './dispatch';
-import { FREE, IS_WORK_COMING, NEWS, PROCESSORS, READY, SEARCHING } from './scheduler-record';
+import {
+  dispatch,
+  dispatchAll,
+  enqueueReady,
+  setSearching,
+  setState,
+  unpark,
+  withPool,
+} from './dispatch';
+import { SCHEDULER } from './scheduler-record';
 
 const LOOKS_PER_CLOCK_READ = 32;
 /** Parking now would cost the offerer a second wake-up, and this thread its delay. */
@@ -17,16 +24,16 @@ let timeParked = 0;
 
 /** The scheduler that this thread is attached to, or 0. */
 export function attachedScheduler(): number {
-  return words[own + SCHEDULER];
+  return words[own + CONTEXT.scheduler];
 }
 
 export function hasProcessor(): boolean {
-  return words[own + STATE] === State.running;
+  return words[own + CONTEXT.state] === State.running;
 }
 
 /** Read this, check what is awaited, and pass it on: a wake-up in between is then not missed. */
 export function wakeCount(): number {
-  return Atomics.load(words, own + WAKE);
+  return Atomics.load(words, own + CONTEXT.wakes);
 }
 
 /** Milliseconds that this thread has spent without a processor, in all. */
@@ -36,7 +43,7 @@ export function totalTimeParked(): number {
 
 /** Asks the busy threads to share. */
 export function startSearching(): void {
-  if (setSearching(contextId, 1)) Atomics.add(words, EPOCH, 1);
+  if (setSearching(contextId, 1)) Atomics.add(words, ARENA.epoch, 1);
 }
 
 export function stopSearching(): void {
@@ -44,25 +51,27 @@ export function stopSearching(): void {
 }
 
 /** How many of a scheduler's processors, this thread's aside, have no work. */
-export function hungryOthers(scheduler: number): number {
-  const unused = words[scheduler + FREE] + words[scheduler + SEARCHING];
-  return Math.max(0, unused - words[own + IS_SEARCHING]);
+export function idleProcessors(scheduler: number): number {
+  const unused = words[scheduler + SCHEDULER.free] + words[scheduler + SCHEDULER.searching];
+  return Math.max(0, unused - words[own + CONTEXT.isSearching]);
 }
 
 /** Whether another context has a better claim to this thread's processor than new work has. */
 export function isProcessorWanted(): boolean {
   const scheduler = attachedScheduler();
-  return Atomics.load(words, scheduler + READY) > 0 || words[scheduler + FREE] < 0;
+  return (
+    Atomics.load(words, scheduler + SCHEDULER.ready) > 0 || words[scheduler + SCHEDULER.free] < 0
+  );
 }
 
 /** Spinning pays only if the awaited thread has a core of its own to run on meanwhile. */
 export function canSpin(): boolean {
-  const processors = words[attachedScheduler() + PROCESSORS];
-  return processors > 1 && processors <= words[CORES];
+  const processors = words[attachedScheduler() + SCHEDULER.processors];
+  return processors > 1 && processors <= words[ARENA.cores];
 }
 
 /**
- * Spins until woken, or until the scheduler's `NEWS` differs from `news`. False if it gave up.
+ * Spins until woken, or until the scheduler's `news` differs from `news`. False if it gave up.
  * @param isPolite give up at once if another context wants the processor
  */
 export function spin(
@@ -75,36 +84,37 @@ export function spin(
   const scheduler = attachedScheduler();
   const started = now();
   for (let spun = 0; !(isPolite && isProcessorWanted()); spun = now() - started) {
-    const isComing = news !== undefined && words[scheduler + IS_WORK_COMING] !== 0;
+    const isComing = news !== undefined && words[scheduler + SCHEDULER.isWorkComing] !== 0;
     if (spun >= (isComing ? SPIN_FOR_COMING_WORK_MS : durationMs)) break;
     for (let looks = 0; looks < LOOKS_PER_CLOCK_READ; looks++) {
       if (wakeCount() !== seenWakes) return true;
-      if (news !== undefined && Atomics.load(words, scheduler + NEWS) !== news) return true;
+      if (news !== undefined && Atomics.load(words, scheduler + SCHEDULER.news) !== news)
+        return true;
     }
   }
   return false;
 }
 
 /** Sleeps briefly, keeping the processor. */
-export function nap(seenWakes: number, durationMs: number): void {
-  Atomics.wait(words, own + WAKE, seenWakes, durationMs);
+export function backOff(seenWakes: number, durationMs: number): void {
+  Atomics.wait(words, own + CONTEXT.wakes, seenWakes, durationMs);
 }
 
 /**
  * Gives up the processor, unless `isStillWaiting` says no once the new state can be seen.
  * Call `awaitProcessor` next if it returns true.
  */
-export function vacate(state: State, isStillWaiting: () => boolean): boolean {
+export function releaseProcessor(state: State, isStillWaiting: () => boolean): boolean {
   return withPool(() => {
-    const wasSearching = words[own + IS_SEARCHING] === 1;
+    const wasSearching = words[own + CONTEXT.isSearching] === 1;
     setState(contextId, state);
     if (!isStillWaiting()) {
       setState(contextId, State.running);
       return false;
     }
-    if (!wasSearching) Atomics.add(words, EPOCH, 1);
+    if (!wasSearching) Atomics.add(words, ARENA.epoch, 1);
     // Processors are kept for joiners only while nothing is blocked, on any scheduler.
-    if (state === State.blocked && words[BLOCKED] === 1) dispatchAll();
+    if (state === State.blocked && words[ARENA.blocked] === 1) dispatchAll();
     else dispatch(attachedScheduler());
     breakDeadlock();
     return true;
@@ -115,14 +125,14 @@ export function vacate(state: State, isStillWaiting: () => boolean): boolean {
 export function awaitProcessor(timeoutMs: number): boolean {
   const started = now();
   for (;;) {
-    const state = Atomics.load(words, own + STATE);
+    const state = Atomics.load(words, own + CONTEXT.state);
     const waited = now() - started;
     const isOver = state === State.running || state === State.retiring;
     if (isOver || waited >= timeoutMs) {
       timeParked += waited;
       return isOver;
     }
-    Atomics.wait(words, own + STATE, state, timeoutMs - waited);
+    Atomics.wait(words, own + CONTEXT.state, state, timeoutMs - waited);
   }
 }
 
@@ -132,9 +142,9 @@ export function resume(): void {
   awaitProcessor(Infinity);
 }
 
-/** Goes to the back of the line for a processor, and blocks until it has one. */
-export function waitInLine(): void {
-  withPool(() => joinLine(contextId));
+/** Goes to the back of the queue for a processor, and blocks until it has one. */
+export function yieldProcessor(): void {
+  withPool(() => enqueueReady(contextId));
   awaitProcessor(Infinity);
 }
 
@@ -144,5 +154,5 @@ export function seizeProcessor(): void {
 }
 
 export function lendProcessor(): void {
-  if (hasProcessor()) vacate(State.away, () => true);
+  if (hasProcessor()) releaseProcessor(State.away, () => true);
 }

@@ -1,56 +1,52 @@
 /**
  * The shared half of a scope: one fork, loop or task group, as all threads see it.
  *
- * Joining. `PENDING` counts the offers not yet finished, and the threads that hold tasks of a
- * group privately. A waiter writes `WAITER` and then reads `PENDING`; whoever takes `PENDING` to
- * 0 then reads `WAITER`. One of the two must see the other's write, so no wake-up is lost.
+ * Joining. `pending` is a counting latch. It counts the offers not yet finished, and the threads that hold tasks of a
+ * group privately. A waiter writes `waiter` and then reads `pending`; whoever takes `pending` to
+ * 0 then reads `waiter`. One of the two must see the other's write, so no wake-up is lost.
  */
 import { contextId, words } from '../memory/arena';
+import { defineRecord, link, word } from '../memory/fields';
 import { allocate, retain } from '../memory/records';
-import { EVENT_WORDS } from './event-record';
 import { isTokenCanceled } from './token-record';
 
-/** Links, which its maker writes. A scope with a token is canceled by that, not by its parent. */
-const PARENT = 0;
-export const TOKEN = 1;
-/** Links for a future's job: the future, set as it starts, and one that its body returned. */
-export const FUTURE = 2;
-export const SUCCESSOR = 3;
-/** Link to the blob of the first failure. A failing task sets it from 0; the waiter takes it. */
-export const ERROR = 4;
-/** Its maker writes it. */
-const DEPTH = 5;
-/** Anyone who offers or holds work adds 1; whoever finishes or withdraws it subtracts 1. */
-export const PENDING = 6;
-/** Anyone sets it; the waiter clears it. */
-export const CANCELED = 7;
-/** The waiting context plus one, or `MANY_WAITERS`. Waiters write it. */
-export const WAITER = 8;
-/** A `Loss`. The manager sets it; the waiter clears it. */
-export const LOST = 9;
-/** How many offers thieves ran, and how many of those paid for their sharing. Thieves add. */
-export const STOLEN = 10;
-export const STOLEN_WORTHILY = 11;
-/** A group's waits that have ended, and those that ended in cancellation. Waiters add to them. */
-export const ROUNDS = 12;
-export const CANCELED_ROUNDS = 13;
-/** A `Detachment`, for the scope of a task that nothing joins. Its maker writes it. */
-export const DETACHMENT = 14;
-/** An event that is set when a detached task has ended. */
-export const DONE = 15;
-/** Whether a group has had tasks since its last wait. Whoever adds one sets it; waiters clear it. */
-export const IS_UNWAITED = DONE + EVENT_WORDS;
-const FIELDS = IS_UNWAITED + 1;
+export const SCOPE = defineRecord({
+  parent: link('its maker'),
+  /** A scope with a token is canceled by that, and not by its parent. */
+  token: link('its maker, or whoever starts its future'),
+  /** For a spawned job: its future, and one that its body returned. */
+  future: link('whoever starts the future; whoever ends the job takes it'),
+  successor: link('the thread that runs the job'),
+  /** The blob of the first failure. */
+  error: link('a failing task, from 0; the waiter takes it'),
+  depth: word('its maker'),
+  /** The latch. */
+  pending: word('whoever offers or holds work adds 1; whoever ends or withdraws it subtracts 1'),
+  canceled: word('anyone sets it; the waiter clears it'),
+  /** The waiting context plus one, or `MANY_WAITERS`. */
+  waiter: word('waiters'),
+  /** A `Loss`. */
+  lost: word('the manager sets it; the waiter clears it'),
+  /** How many offers thieves ran, and how many of those repaid their sharing. */
+  stolen: word('thieves add; the waiter clears it'),
+  stolenWithGain: word('thieves add; the waiter clears it'),
+  /** A group's waits that have ended, and those that ended in cancellation. */
+  rounds: word('waiters add'),
+  canceledRounds: word('waiters add'),
+  /** Whether a group has had tasks since its last wait. */
+  isUnwaited: word('whoever adds a task sets it; waiters clear it'),
+  /** 1 for the scope of a spawned job, which nothing joins. */
+  isSpawned: word('its maker'),
+});
 
-export const Detachment = { none: 0, awaited: 1, unobserved: 2 } as const;
 export const MANY_WAITERS = -1;
 export const Loss = { exited: 1, outOfMemory: 2, crashed: 3, neverStarted: 4 } as const;
 
 export function makeScopeRecord(parent: number, token: number): number {
-  const scope = allocate(FIELDS, ERROR + 1);
-  words[scope + PARENT] = retain(parent);
-  words[scope + TOKEN] = retain(token);
-  words[scope + DEPTH] = parent === 0 ? 1 : words[parent + DEPTH] + 1;
+  const scope = allocate(SCOPE);
+  words[scope + SCOPE.parent] = retain(parent);
+  words[scope + SCOPE.token] = retain(token);
+  words[scope + SCOPE.depth] = parent === 0 ? 1 : words[parent + SCOPE.depth] + 1;
   return scope;
 }
 
@@ -59,28 +55,28 @@ export function makeScopeRecord(parent: number, token: number): number {
  * walk must end even on freed memory; the answer then no longer matters.
  */
 export function isWithin(scope: number, ancestor: number): boolean {
-  const floor = words[ancestor + DEPTH];
-  for (let depth = words[scope + DEPTH]; depth > floor; depth--) {
-    scope = words[scope + PARENT];
-    if (words[scope + DEPTH] !== depth - 1) return false;
+  const floor = words[ancestor + SCOPE.depth];
+  for (let depth = words[scope + SCOPE.depth]; depth > floor; depth--) {
+    scope = words[scope + SCOPE.parent];
+    if (words[scope + SCOPE.depth] !== depth - 1) return false;
   }
   return scope === ancestor;
 }
 
 export function isChainCanceled(scope: number): boolean {
-  for (; scope !== 0; scope = words[scope + PARENT]) {
-    if (Atomics.load(words, scope + CANCELED) !== 0) return true;
-    if (words[scope + TOKEN] !== 0) return isTokenCanceled(words[scope + TOKEN]);
+  for (; scope !== 0; scope = words[scope + SCOPE.parent]) {
+    if (Atomics.load(words, scope + SCOPE.canceled) !== 0) return true;
+    if (words[scope + SCOPE.token] !== 0) return isTokenCanceled(words[scope + SCOPE.token]);
   }
   return false;
 }
 
 export function isPending(scope: number): boolean {
-  return Atomics.load(words, scope + PENDING) !== 0;
+  return Atomics.load(words, scope + SCOPE.pending) !== 0;
 }
 
 export function registerWaiter(scope: number): void {
-  const earlier = Atomics.compareExchange(words, scope + WAITER, 0, contextId + 1);
+  const earlier = Atomics.compareExchange(words, scope + SCOPE.waiter, 0, contextId + 1);
   if (earlier !== 0 && earlier !== contextId + 1)
-    Atomics.store(words, scope + WAITER, MANY_WAITERS);
+    Atomics.store(words, scope + SCOPE.waiter, MANY_WAITERS);
 }

@@ -4,51 +4,60 @@
  * A linked token holds the tokens that it follows and asks them, so they need not know of it and
  * it is freed like any other. For the same reason a callback is listed on each of them.
  */
+import { sweepInterval } from '../base/sweeping';
 import { words } from '../memory/arena';
-import { allocate, release, retain } from '../memory/records';
+import { CELL } from '../memory/cell';
+import { defineRecord, link, spinLock, word } from '../memory/fields';
+import { allocate, allocateLinks, release, retain } from '../memory/records';
 import { withSpinLock } from '../memory/spin-lock';
 
-/** Link to a record of links to every token that it follows. Its maker writes it, and the count. */
-const FOLLOWED = 0;
-/** Link to the newest cell of the list of registrations. Under `LOCK`. */
-const REGISTRATIONS = 1;
-const FOLLOWED_COUNT = 2;
-/** Set once, by anyone. */
-const IS_CANCELED = 3;
-const LOCK = 4;
-/** 1 while the manager may have a timer for it. Anyone writes it. */
-export const HAS_TIMER = 5;
-/** How many more registrations may be listed before the spent ones are dropped. Under `LOCK`. */
-const UNTIL_PRUNING = 6;
-const MIN_PRUNING_INTERVAL = 64;
+export const TOKEN = defineRecord({
+  /** Links to every token that it follows. */
+  followed: link('its maker'),
+  /** A list of cells, newest first. */
+  registrations: link('under its lock'),
+  followedCount: word('its maker'),
+  isCanceled: word('anyone, once'),
+  lock: spinLock(),
+  /** 1 while the manager may have a timer for it. */
+  hasTimer: word('anyone'),
+  /** How many more registrations may be listed before the spent ones are dropped. */
+  untilSweep: word('under its lock'),
+});
 
-/** In a registration, after its two links: 0 until it has been run or dropped. */
-export const REGISTRATION_STATE = 2;
-
-const CELL_ITEM = 0;
-const CELL_NEXT = 1;
+/** One thread's interest in a token. */
+export const REGISTRATION = defineRecord(
+  {
+    /** The node that its maker listens on. */
+    node: link('its maker'),
+    /** A copy of the callback, or 0 if it must run on its maker's thread. */
+    payload: link('its maker'),
+    /** 0 until it has been run or dropped. */
+    state: word('whoever claims it, from 0'),
+  },
+  { spareWords: 4 },
+);
 
 /** A token, and all that can cancel it. */
 export function lineageOf(token: number): number[] {
-  const followed = words[token + FOLLOWED];
-  return [token, ...words.subarray(followed, followed + words[token + FOLLOWED_COUNT])];
+  const followed = words[token + TOKEN.followed];
+  return [token, ...words.subarray(followed, followed + words[token + TOKEN.followedCount])];
 }
 
 export function makeTokenRecord(inputs: readonly number[]): number {
-  const token = allocate(UNTIL_PRUNING + 1, 2);
+  const token = allocate(TOKEN);
   const followed = [...new Set(inputs.flatMap(lineageOf))];
   if (followed.length > 0) {
-    words[token + FOLLOWED] = allocate(followed.length, followed.length);
-    words[token + FOLLOWED_COUNT] = followed.length;
-    words.set(followed.map(retain), words[token + FOLLOWED]);
+    words[token + TOKEN.followed] = allocateLinks(followed);
+    words[token + TOKEN.followedCount] = followed.length;
   }
   return token;
 }
 
 export function isTokenCanceled(token: number): boolean {
-  if (Atomics.load(words, token + IS_CANCELED) === 1) return true;
-  for (let index = words[token + FOLLOWED_COUNT] - 1; index >= 0; index--) {
-    if (Atomics.load(words, words[words[token + FOLLOWED] + index] + IS_CANCELED) === 1)
+  if (Atomics.load(words, token + TOKEN.isCanceled) === 1) return true;
+  for (let index = words[token + TOKEN.followedCount] - 1; index >= 0; index--) {
+    if (Atomics.load(words, words[words[token + TOKEN.followed] + index] + TOKEN.isCanceled) === 1)
       return true;
   }
   return false;
@@ -56,7 +65,7 @@ export function isTokenCanceled(token: number): boolean {
 
 /** Says whether this call was the first. */
 export function markTokenCanceled(token: number): boolean {
-  return Atomics.exchange(words, token + IS_CANCELED, 1) === 0;
+  return Atomics.exchange(words, token + TOKEN.isCanceled, 1) === 0;
 }
 
 /** Drops up to `limit` registrations, and returns how many it passed over. Needs the token's lock. */
@@ -66,47 +75,47 @@ function unlistWhere(
   limit: number,
 ): number {
   let kept = 0;
-  for (let link = token + REGISTRATIONS; words[link] !== 0 && limit > 0;) {
+  for (let link = token + TOKEN.registrations; words[link] !== 0 && limit > 0;) {
     const cell = words[link];
-    if (test(words[cell + CELL_ITEM])) {
-      words[link] = Atomics.exchange(words, cell + CELL_NEXT, 0);
+    if (test(words[cell + CELL.item])) {
+      words[link] = Atomics.exchange(words, cell + CELL.next, 0);
       release(cell);
       limit--;
     } else {
-      link = cell + CELL_NEXT;
+      link = cell + CELL.next;
       kept++;
     }
   }
   return kept;
 }
 
-const isSpent = (registration: number): boolean => words[registration + REGISTRATION_STATE] !== 0;
+const isSpent = (registration: number): boolean => words[registration + REGISTRATION.state] !== 0;
 
 export function listRegistration(token: number, registration: number): void {
-  const cell = allocate(2, 2);
-  words[cell + CELL_ITEM] = retain(registration);
-  withSpinLock(token + LOCK, () => {
+  const cell = allocate(CELL);
+  words[cell + CELL.item] = retain(registration);
+  withSpinLock(token + TOKEN.lock, () => {
     // A linked token's callback that one input set off is still listed on the others.
-    if (--words[token + UNTIL_PRUNING] < 0) {
-      words[token + UNTIL_PRUNING] = MIN_PRUNING_INTERVAL + unlistWhere(token, isSpent, Infinity);
+    if (--words[token + TOKEN.untilSweep] < 0) {
+      words[token + TOKEN.untilSweep] = sweepInterval(unlistWhere(token, isSpent, Infinity));
     }
-    words[cell + CELL_NEXT] = words[token + REGISTRATIONS];
-    words[token + REGISTRATIONS] = cell;
+    words[cell + CELL.next] = words[token + TOKEN.registrations];
+    words[token + TOKEN.registrations] = cell;
   });
 }
 
 export function unlistRegistration(token: number, registration: number): void {
-  withSpinLock(token + LOCK, () => unlistWhere(token, (each) => each === registration, 1));
+  withSpinLock(token + TOKEN.lock, () => unlistWhere(token, (each) => each === registration, 1));
 }
 
 /** Empties the list. The caller holds each registration; the oldest comes first. */
 export function takeRegistrations(token: number): number[] {
-  const newest = withSpinLock(token + LOCK, () =>
-    Atomics.exchange(words, token + REGISTRATIONS, 0),
+  const newest = withSpinLock(token + TOKEN.lock, () =>
+    Atomics.exchange(words, token + TOKEN.registrations, 0),
   );
   const registrations: number[] = [];
-  for (let cell = newest; cell !== 0; cell = words[cell + CELL_NEXT]) {
-    registrations.push(retain(words[cell + CELL_ITEM]));
+  for (let cell = newest; cell !== 0; cell = words[cell + CELL.next]) {
+    registrations.push(retain(words[cell + CELL.item]));
   }
   release(newest);
   return registrations.reverse();

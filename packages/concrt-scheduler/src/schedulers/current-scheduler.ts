@@ -1,10 +1,10 @@
-import { ImproperSchedulerDetachError, SchedulerNotAttachedError } from '../errors';
-import { handleFor } from '../marshal/handle';
+import { ImproperSchedulerDetachError, SchedulerNotAttachedError } from '../base/errors';
+import { attachmentDepth, currentScheduler } from '../context/attachment';
+import type { Location } from '../context/location';
+import type { SchedulerPolicy } from '../context/scheduler-policy';
+import { handleFor } from '../identity/sharing';
 import { attachedScheduler } from '../pool/parking';
-import { attachmentDepth, currentScheduler } from '../scheduling/attachment';
-import type { SchedulerPolicy } from '../scheduling/policy';
 import type { Event } from '../sync/event';
-import type { Location } from './location';
 import type { ScheduleGroup } from './schedule-group';
 import { Scheduler, detachCurrent } from './scheduler';
 

@@ -1,19 +1,22 @@
-import { requireFunction } from '../arguments';
-import { InvalidOperationError } from '../errors';
-import { Handle, keepingAlive, shareByRecord } from '../marshal/handle';
+import { requireFunction } from '../base/arguments';
+import { InvalidOperationError } from '../base/errors';
+import { Handle, keepingAlive } from '../identity/handle';
 import { words } from '../memory/arena';
-import { GROUP_AFFINITY, GROUP_ID, GROUP_REFERENCES, GROUP_SCHEDULER } from '../pool/task-lists';
-import { scheduleTask } from '../scheduling/detached';
+import { SCHEDULE_GROUP } from '../pool/injector';
+import { spawnLightweight } from './lightweight-task';
 
 function changeCount(group: number, change: number): number {
   for (;;) {
-    const count = Atomics.load(words, group + GROUP_REFERENCES);
+    const count = Atomics.load(words, group + SCHEDULE_GROUP.references);
     if (count === 0) {
       throw new InvalidOperationError(
         'The schedule group has been released. Keep a reference for as long as you use it.',
       );
     }
-    if (Atomics.compareExchange(words, group + GROUP_REFERENCES, count, count + change) === count) {
+    if (
+      Atomics.compareExchange(words, group + SCHEDULE_GROUP.references, count, count + change) ===
+      count
+    ) {
       return count + change;
     }
   }
@@ -27,13 +30,9 @@ function changeCount(group: number, change: number): number {
  * `InvalidOperationError`; tasks already queued still run.
  */
 export class ScheduleGroup extends Handle {
-  static {
-    shareByRecord(ScheduleGroup);
-  }
-
   /** Unique within its scheduler. C++ `ScheduleGroup::Id`. */
   get id(): number {
-    return words[this.record + GROUP_ID];
+    return words[this.record + SCHEDULE_GROUP.id];
   }
 
   /** C++ `ScheduleGroup::Reference`. Returns the new count, which starts at 1. */
@@ -51,7 +50,12 @@ export class ScheduleGroup extends Handle {
     requireFunction(task, 'The task');
     const { record } = this;
     changeCount(record, 0);
-    const [scheduler, affinity] = [words[record + GROUP_SCHEDULER], words[record + GROUP_AFFINITY]];
-    keepingAlive(this, () => scheduleTask(task, { scheduler, group: record, affinity }));
+    const [scheduler, affinity] = [
+      words[record + SCHEDULE_GROUP.scheduler],
+      words[record + SCHEDULE_GROUP.affinity],
+    ];
+    keepingAlive(this, () =>
+      spawnLightweight(task, { scheduler, scheduleGroup: record, affinity }),
+    );
   }
 }

@@ -1,26 +1,38 @@
-import { requireFunction, requireInstance } from '../arguments';
-import { ImproperSchedulerAttachError } from '../errors';
+import { requireFunction, requireInstance } from '../base/arguments';
+import { ImproperSchedulerAttachError } from '../base/errors';
+import {
+  addReference,
+  attachmentDepth,
+  dropReference,
+  makeScheduler,
+  popScheduler,
+  pushScheduler,
+  requireOpen,
+  resetDefaultPolicy,
+  setDefaultPolicy,
+} from '../context/attachment';
+import { Location } from '../context/location';
+import { resolvePolicy, type SchedulerPolicy } from '../context/scheduler-policy';
+import { cores } from '../context/settings';
+import { goOutside } from '../execution/event-loop';
+import { thread } from '../execution/frames';
+import { currentScope } from '../forks/fork';
+import { Handle, keepingAlive } from '../identity/handle';
+import { handleFor } from '../identity/sharing';
 import { decode } from '../marshal/decoder';
-import { Handle, handleFor, keepingAlive, shareByRecord } from '../marshal/handle';
 import { words } from '../memory/arena';
+import { CELL } from '../memory/cell';
 import { allocate, release, retain } from '../memory/records';
-import { CELL_EVENT, CELL_NEXT } from '../pool/completion';
 import { withPool } from '../pool/dispatch';
+import { SCHEDULE_GROUP, makeGroupRecord } from '../pool/injector';
 import { attachedScheduler } from '../pool/parking';
-import * as Record from '../pool/scheduler-record';
-import { GROUP_SCHEDULER, makeGroupRecord } from '../pool/task-lists';
-import * as attachment from '../scheduling/attachment';
-import { runDetached, scheduleTask } from '../scheduling/detached';
-import { goOutside } from '../scheduling/event-loop';
-import { currentScope } from '../scheduling/fork';
-import { thread } from '../scheduling/frames';
-import { resolvePolicy, type SchedulerPolicy } from '../scheduling/policy';
-import { cores } from '../scheduling/settings';
-import { handOverGroups } from '../scheduling/sharing';
-import { admit, requireSynchronous } from '../scheduling/site';
-import { readCounter } from '../scheduling/statistics';
+import { SCHEDULER } from '../pool/scheduler-record';
+import { readCounter } from '../pool/statistics';
+import { handOverGroups } from '../sharing/private-deque';
+import { admit, requireSynchronous } from '../sharing/site';
+import { spawn } from '../spawning/spawn';
 import { Event } from '../sync/event';
-import { affinityOf, type Location } from './location';
+import { spawnLightweight } from './lightweight-task';
 import { ScheduleGroup } from './schedule-group';
 
 /** What a scheduler has done since it was made. */
@@ -45,7 +57,7 @@ export interface SchedulerStats {
 export function detachCurrent(): void {
   currentScope();
   handOverGroups(attachedScheduler());
-  attachment.popScheduler();
+  popScheduler();
   if (thread.depth === 0) goOutside();
 }
 
@@ -57,17 +69,13 @@ export function detachCurrent(): void {
  * and only `run` and `attach` block.
  */
 export class Scheduler extends Handle {
-  static {
-    shareByRecord(Scheduler);
-  }
-
   /**
    * Makes a scheduler with a count of 1, not attached. C++ `Scheduler::Create`.
    * @throws InvalidSchedulerPolicyKeyError, InvalidSchedulerPolicyValueError or
    * InvalidSchedulerPolicyThreadSpecificationError for a bad policy
    */
   static create(policy: SchedulerPolicy = {}): Scheduler {
-    return new Scheduler(attachment.makeScheduler(resolvePolicy(policy, cores())));
+    return new Scheduler(makeScheduler(resolvePolicy(policy, cores())));
   }
 
   /**
@@ -76,29 +84,29 @@ export class Scheduler extends Handle {
    * @throws DefaultSchedulerExistsError if it has been made; otherwise as `create`
    */
   static setDefaultPolicy(policy: SchedulerPolicy): void {
-    attachment.setDefaultPolicy(policy);
+    setDefaultPolicy(policy);
   }
 
   /** Undoes `setDefaultPolicy`. C++ `Scheduler::ResetDefaultSchedulerPolicy`. Does not throw. */
   static resetDefaultPolicy(): void {
-    attachment.resetDefaultPolicy();
+    resetDefaultPolicy();
   }
 
   /** 0, 1, 2 in order of creation. C++ `Scheduler::Id`. */
   get id(): number {
-    return words[this.record + Record.ID];
+    return words[this.record + SCHEDULER.id];
   }
 
   /** A copy of its policy, with every default filled in. C++ `Scheduler::GetPolicy`. */
   get policy(): Required<SchedulerPolicy> {
     return JSON.parse(
-      decode(words[this.record + Record.POLICY]) as string,
+      decode(words[this.record + SCHEDULER.policy]) as string,
     ) as Required<SchedulerPolicy>;
   }
 
   /** C++ `Scheduler::GetNumberOfVirtualProcessors`. */
   get virtualProcessorCount(): number {
-    return words[this.record + Record.PROCESSORS];
+    return words[this.record + SCHEDULER.processors];
   }
 
   /**
@@ -115,8 +123,8 @@ export class Scheduler extends Handle {
     }
     // Forks on the stack belong to the scheduler that was current when they were made.
     currentScope();
-    thread.fuel = 0;
-    attachment.pushScheduler(this.record);
+    thread.budget = 0;
+    pushScheduler(this.record);
   }
 
   /**
@@ -126,12 +134,12 @@ export class Scheduler extends Handle {
   run<Result>(action: () => Result): Result {
     requireFunction(action, "Scheduler.run's argument");
     if (attachedScheduler() === this.record) return requireSynchronous(action());
-    const depth = attachment.attachmentDepth();
+    const depth = attachmentDepth();
     this.attach();
     try {
       return requireSynchronous(action());
     } finally {
-      while (attachment.attachmentDepth() > depth) detachCurrent();
+      while (attachmentDepth() > depth) detachCurrent();
     }
   }
 
@@ -139,7 +147,13 @@ export class Scheduler extends Handle {
   async runAsync<Result>(work: () => Result): Promise<Result> {
     requireFunction(work, "Scheduler.runAsync's argument");
     admit(work, 'task');
-    return keepingAlive(this, () => runDetached(work, 'task', this.record));
+    const future = spawn(work, {
+      result: 'value',
+      observer: 'maker',
+      label: 'task',
+      scheduler: this.record,
+    });
+    return future.consumeAsync() as Promise<Result>;
   }
 
   /**
@@ -147,7 +161,7 @@ export class Scheduler extends Handle {
    * @throws ImproperSchedulerReferenceError at 0, unless called from one of its own tasks
    */
   reference(): number {
-    return attachment.addReference(this.record);
+    return addReference(this.record);
   }
 
   /**
@@ -155,17 +169,21 @@ export class Scheduler extends Handle {
    * @throws InvalidOperationError if there is no reference to release
    */
   release(): number {
-    return attachment.dropReference(this.record);
+    return dropReference(this.record);
   }
 
   /** Sets the event once the scheduler has ended. C++ `Scheduler::RegisterShutdownEvent`. */
   registerShutdownEvent(event: Event): void {
     requireInstance(event, Event, 'The shutdown event');
     const isTooLate = withPool(() => {
-      if (words[this.record + Record.IS_SHUT_DOWN] === 1) return true;
-      const cell = allocate(2, 2);
-      words[cell + CELL_EVENT] = retain(event.record);
-      words[cell + CELL_NEXT] = Atomics.exchange(words, this.record + Record.SHUTDOWN_EVENTS, cell);
+      if (words[this.record + SCHEDULER.isShutDown] === 1) return true;
+      const cell = allocate(CELL);
+      words[cell + CELL.item] = retain(event.record);
+      words[cell + CELL.next] = Atomics.exchange(
+        words,
+        this.record + SCHEDULER.shutdownEvents,
+        cell,
+      );
       return false;
     });
     if (isTooLate) event.set();
@@ -173,9 +191,9 @@ export class Scheduler extends Handle {
 
   /** Makes a schedule group with a count of 1. C++ `Scheduler::CreateScheduleGroup`. */
   createScheduleGroup(location?: Location): ScheduleGroup {
-    attachment.requireOpen(this.record);
-    const record = makeGroupRecord(this.record, affinityOf(location));
-    words[record + GROUP_SCHEDULER] = retain(this.record);
+    requireOpen(this.record);
+    const record = makeGroupRecord(this.record, Location.affinityOf(location));
+    words[record + SCHEDULE_GROUP.scheduler] = retain(this.record);
     const group = handleFor(ScheduleGroup, record);
     release(record);
     return group;
@@ -189,21 +207,21 @@ export class Scheduler extends Handle {
    */
   scheduleTask(task: () => void, location?: Location): void {
     requireFunction(task, 'The task');
-    const placement = { scheduler: this.record, affinity: affinityOf(location) };
-    keepingAlive(this, () => scheduleTask(task, placement));
+    const placement = { scheduler: this.record, affinity: Location.affinityOf(location) };
+    keepingAlive(this, () => spawnLightweight(task, placement));
   }
 
   /** A snapshot of its counters. Does not throw. */
   stats(): SchedulerStats {
     const { record } = this;
     return {
-      tasks: readCounter(record, Record.TASKS),
-      steals: readCounter(record, Record.STEALS),
-      blocks: readCounter(record, Record.BLOCKS),
-      threads: Atomics.load(words, record + Record.WORKERS),
-      peakThreads: words[record + Record.PEAK_WORKERS],
-      threadsStarted: words[record + Record.WORKERS_STARTED],
-      busyTime: readCounter(record, Record.BUSY_MICROSECONDS) / 1000,
+      tasks: readCounter(record, SCHEDULER.tasks),
+      steals: readCounter(record, SCHEDULER.steals),
+      blocks: readCounter(record, SCHEDULER.blocks),
+      threads: Atomics.load(words, record + SCHEDULER.workers),
+      peakThreads: words[record + SCHEDULER.peakWorkers],
+      threadsStarted: words[record + SCHEDULER.workersStarted],
+      busyTime: readCounter(record, SCHEDULER.busyMicroseconds) / 1000,
     };
   }
 }

@@ -3,62 +3,55 @@
  *
  * The thread that cancels runs each callback: the original if it registered it, and else a copy.
  * A callback that cannot be copied, and any that a timer sets off, is sent to the thread that
- * registered it. Whoever moves `STATE` on from armed is the only one to run or drop it.
+ * registered it. Whoever moves `state` on from armed is the only one to run or drop it.
  */
-import { CaptureError } from '../errors';
-import { encode } from '../marshal/encoder';
-import { contextId, words } from '../memory/arena';
-import { allocate, referenceCount, release, retain } from '../memory/records';
-import {
-  REGISTRATION_NODE,
-  REGISTRATION_PAYLOAD as PAYLOAD,
-  sendCallbackHome,
-} from '../pool/cancellation';
-import { EVENT_WORDS, setEvent } from '../pool/event-record';
-import { makeNode, onPost } from '../pool/inbox';
-import { isTokenCanceled, lineageOf, listRegistration } from '../pool/token-record';
-import { REGISTRATION_STATE, takeRegistrations, unlistRegistration } from '../pool/token-record';
-import { block } from '../scheduling/blocking';
-import { withCopy } from '../scheduling/checked-run';
-import { reportUnobserved } from '../scheduling/detached';
-import { expectTurn } from '../scheduling/event-loop';
-import { EventWait } from '../scheduling/event-wait';
-import { siteOf } from '../scheduling/site';
+import { CaptureError } from '../base/errors';
+import { SweptMap } from '../base/sweeping';
+import { block } from '../blocking/block';
+import { EventWait } from '../blocking/event-wait';
 import { UNREADABLE } from '../closure/environment';
 import { environmentOf } from '../closure/reader';
+import { sendCallbackHome } from '../completion/cancellation';
+import { reportUnobserved } from '../context/unobserved';
+import { expectTurn } from '../execution/event-loop';
+import { withCopy } from '../marshal/copy';
+import { encode } from '../marshal/encoder';
+import { contextId, words } from '../memory/arena';
+import { embedded } from '../memory/fields';
+import { allocate, referenceCount, release, retain } from '../memory/records';
+import { makeNode, onPost } from '../pool/inbox';
+import {
+  REGISTRATION,
+  isTokenCanceled,
+  lineageOf,
+  listRegistration,
+  takeRegistrations,
+  unlistRegistration,
+} from '../pool/token-record';
+import { siteOf } from '../sharing/site';
+import { EVENT, setEvent } from '../waiters/event-record';
 
-/** `ARMED`, `DROPPED`, or the context that runs or ran it, plus one. */
-const STATE = REGISTRATION_STATE;
-const FINISHED = STATE + 1;
+/** Its `state` is `ARMED`, `DROPPED`, or the context that runs or ran it, plus one. */
+const CALLBACK = REGISTRATION.variant({ finished: embedded(EVENT) });
 const ARMED = 0;
 const DROPPED = -1;
-const MIN_SWEEP_SIZE = 256;
 
 /** This thread's own callbacks. Each entry holds its registration. */
-const originals = new Map<number, () => void>();
-let sweepSize = MIN_SWEEP_SIZE;
-
-function forget(registration: number): void {
-  if (!originals.delete(registration)) return;
-  onPost(words[registration + REGISTRATION_NODE], undefined);
+const originals = new SweptMap<number, () => void>(isSpent, (registration) => {
+  onPost(words[registration + REGISTRATION.node], undefined);
   release(registration);
-}
+});
 
-/** Forgets the callbacks that were dealt with elsewhere, or whose tokens are gone uncanceled. */
-function sweep(): void {
-  for (const registration of originals.keys()) {
-    const isSpent = words[registration + STATE] !== ARMED;
-    if (isSpent || (referenceCount(registration) === 1 && !isPosted(registration)))
-      forget(registration);
-  }
-  sweepSize = Math.max(MIN_SWEEP_SIZE, 2 * originals.size);
+/** Whether a callback was dealt with elsewhere, or its token is gone uncanceled. */
+function isSpent(registration: number): boolean {
+  if (words[registration + REGISTRATION.state] !== ARMED) return true;
+  const isPosted = () => referenceCount(words[registration + REGISTRATION.node]) > 1;
+  return referenceCount(registration) === 1 && !isPosted();
 }
-
-const isPosted = (registration: number): boolean =>
-  referenceCount(words[registration + REGISTRATION_NODE]) > 1;
 
 function claim(registration: number, state: number): boolean {
-  if (Atomics.compareExchange(words, registration + STATE, ARMED, state) !== ARMED) return false;
+  if (Atomics.compareExchange(words, registration + REGISTRATION.state, ARMED, state) !== ARMED)
+    return false;
   // Its own thread has to hear and forget it, since a worker that expects mail cannot retire.
   if (!originals.has(registration)) sendCallbackHome(registration);
   return true;
@@ -70,12 +63,15 @@ function run(registration: number): void {
     if (!claim(registration, contextId + 1)) return;
     try {
       if (original) original();
-      else withCopy(words[registration + PAYLOAD], 'callback', (copy: () => void) => copy());
+      else
+        withCopy(words[registration + REGISTRATION.payload], 'callback', (copy: () => void) =>
+          copy(),
+        );
     } finally {
-      setEvent(registration + FINISHED);
+      setEvent(registration + CALLBACK.finished);
     }
   } finally {
-    forget(registration);
+    originals.drop(registration);
     release(registration);
   }
 }
@@ -101,10 +97,10 @@ function copyOf(callback: () => void): number {
 
 /** Returns a registration, which the caller holds. Runs the callback now if it is too late. */
 export function register(token: number, callback: () => void, mayMove: boolean): number {
-  if (originals.size >= sweepSize) sweep();
-  const registration = allocate(FINISHED + EVENT_WORDS, PAYLOAD + 1);
-  const node = (words[registration + REGISTRATION_NODE] = makeNode(0));
-  if (mayMove && !isTokenCanceled(token)) words[registration + PAYLOAD] = copyOf(callback);
+  const registration = allocate(CALLBACK);
+  const node = (words[registration + REGISTRATION.node] = makeNode(0));
+  if (mayMove && !isTokenCanceled(token))
+    words[registration + REGISTRATION.payload] = copyOf(callback);
   originals.set(retain(registration), callback);
   onPost(node, () => {
     try {
@@ -125,10 +121,10 @@ export function register(token: number, callback: () => void, mayMove: boolean):
 /** Prevents the call, or blocks until a call on another thread has ended. */
 export function deregister(token: number, registration: number): void {
   for (const each of lineageOf(token)) unlistRegistration(each, registration);
-  if (claim(registration, DROPPED)) return forget(registration);
-  if ([DROPPED, contextId + 1].includes(words[registration + STATE])) return;
+  if (claim(registration, DROPPED)) return originals.drop(registration);
+  if ([DROPPED, contextId + 1].includes(words[registration + REGISTRATION.state])) return;
   block(
-    new EventWait('a cancellation callback', [registration], FINISHED, 'all', false, true),
+    new EventWait('a cancellation callback', [registration], CALLBACK.finished, 'all', false, true),
     Infinity,
   );
 }
@@ -138,7 +134,8 @@ export function runCallbacks(token: number): void {
   const errors: unknown[] = [];
   for (const registration of takeRegistrations(token)) {
     try {
-      if (originals.has(registration) || words[registration + PAYLOAD] !== 0) run(registration);
+      if (originals.has(registration) || words[registration + REGISTRATION.payload] !== 0)
+        run(registration);
       else sendCallbackHome(registration);
     } catch (error) {
       errors.push(error);

@@ -1,18 +1,22 @@
-import { describeValue, requireDuration, requireFunction, requireInstance } from '../arguments';
-import { InvalidOperationError, TaskCanceledError } from '../errors';
-import { Handle, handleFor, shareByRecord } from '../marshal/handle';
+import {
+  describeValue,
+  requireDuration,
+  requireFunction,
+  requireInstance,
+} from '../base/arguments';
+import { InvalidOperationError, TaskCanceledError } from '../base/errors';
+import { announceCancellation } from '../completion/cancellation';
+import { Handle } from '../identity/handle';
+import { handleFor } from '../identity/sharing';
 import { words } from '../memory/arena';
-import { MANAGER_DUTIES, NO_TOKEN } from '../memory/layout';
+import { defineRecord, link } from '../memory/fields';
+import { ARENA } from '../memory/layout';
 import { tellManager } from '../memory/manager-link';
 import { allocate, release, retain } from '../memory/records';
-import { announceCancellation } from '../pool/cancellation';
-import {
-  HAS_TIMER,
-  isTokenCanceled,
-  makeTokenRecord,
-  markTokenCanceled,
-} from '../pool/token-record';
+import { TOKEN, isTokenCanceled, makeTokenRecord, markTokenCanceled } from '../pool/token-record';
 import { deregister, register, runCallbacks } from './callbacks';
+
+const SOURCE = defineRecord({ token: link('its maker') });
 
 const tokensOfSignals = new WeakMap<AbortSignal, CancellationToken>();
 const signalsOfTokens = new WeakMap<CancellationToken, AbortSignal>();
@@ -25,28 +29,20 @@ function requireCancelable(token: CancellationToken, what: string): void {
 }
 
 /** C++ `cancellation_token_registration`: the receipt for a callback. Shareable. */
-export class CancellationTokenRegistration extends Handle {
-  static {
-    shareByRecord(CancellationTokenRegistration);
-  }
-}
+export class CancellationTokenRegistration extends Handle {}
 
 /**
  * Tells work that it is no longer wanted. C++ `cancellation_token`. Shareable. Get one from a
  * `CancellationTokenSource`. Only `deregisterCallback` can block.
  */
 export class CancellationToken extends Handle {
-  static {
-    shareByRecord(CancellationToken);
-  }
-
   /** The token that never cancels. Work under it is shielded. C++ `cancellation_token::none`. */
   static get none(): CancellationToken {
-    if (Atomics.load(words, NO_TOKEN) === 0) {
+    if (Atomics.load(words, ARENA.noToken) === 0) {
       const made = makeTokenRecord([]);
-      if (Atomics.compareExchange(words, NO_TOKEN, 0, made) !== 0) release(made);
+      if (Atomics.compareExchange(words, ARENA.noToken, 0, made) !== 0) release(made);
     }
-    return handleFor(CancellationToken, words[NO_TOKEN]);
+    return handleFor(CancellationToken, words[ARENA.noToken]);
   }
 
   /**
@@ -73,7 +69,7 @@ export class CancellationToken extends Handle {
 
   /** False only for `none`. C++ `cancellation_token::is_cancelable`. Does not throw. */
   isCancelable(): boolean {
-    return this.record !== words[NO_TOKEN];
+    return this.record !== words[ARENA.noToken];
   }
 
   /**
@@ -116,27 +112,22 @@ export class CancellationToken extends Handle {
 function signalFor(token: number): AbortSignal {
   const controller = new AbortController();
   const abort = () => controller.abort(new TaskCanceledError('The token was canceled.'));
-  if (token !== words[NO_TOKEN]) release(register(token, abort, false));
+  if (token !== words[ARENA.noToken]) release(register(token, abort, false));
   return controller.signal;
 }
 
 function setTimer(token: number, delayMs: number): void {
-  words[token + HAS_TIMER] = Number(delayMs !== Infinity);
-  Atomics.add(words, MANAGER_DUTIES, 1);
+  words[token + TOKEN.hasTimer] = Number(delayMs !== Infinity);
+  Atomics.add(words, ARENA.managerPending, 1);
   tellManager({ kind: 'cancelAfter', token: retain(token), delayMs });
 }
 
 /** Makes a token and cancels it. C++ `cancellation_token_source`. Shareable. */
 export class CancellationTokenSource extends Handle {
-  static {
-    shareByRecord(CancellationTokenSource);
-  }
-
   /** Makes a source that has not been canceled. */
   constructor() {
-    // The record is one link, to the token's.
-    super(allocate(1, 1));
-    words[this.record] = makeTokenRecord([]);
+    super(allocate(SOURCE));
+    words[this.record + SOURCE.token] = makeTokenRecord([]);
   }
 
   /**
@@ -150,14 +141,14 @@ export class CancellationTokenSource extends Handle {
       requireCancelable(token, 'nothing can be linked to it');
     }
     const source = new CancellationTokenSource();
-    release(words[source.record]);
-    words[source.record] = makeTokenRecord(tokens.map((token) => token.record));
+    release(words[source.record + SOURCE.token]);
+    words[source.record + SOURCE.token] = makeTokenRecord(tokens.map((token) => token.record));
     return source;
   }
 
   /** C++ `cancellation_token_source::get_token`. */
   get token(): CancellationToken {
-    return handleFor(CancellationToken, words[this.record]);
+    return handleFor(CancellationToken, words[this.record + SOURCE.token]);
   }
 
   /**
@@ -166,11 +157,11 @@ export class CancellationTokenSource extends Handle {
    * @throws the first error from a callback, after all have run
    */
   cancel(): void {
-    const token = words[this.record];
+    const token = words[this.record + SOURCE.token];
     if (!markTokenCanceled(token)) return;
     announceCancellation();
-    if (words[token + HAS_TIMER] === 1) setTimer(token, Infinity);
-    runCallbacks(words[this.record]);
+    if (words[token + TOKEN.hasTimer] === 1) setTimer(token, Infinity);
+    runCallbacks(words[this.record + SOURCE.token]);
   }
 
   /**
@@ -181,7 +172,7 @@ export class CancellationTokenSource extends Handle {
   cancelAfter(delay: number): void {
     requireDuration(delay, 'The delay');
     if (delay === 0) this.cancel();
-    else if (!this.token.isCanceled()) setTimer(words[this.record], delay);
+    else if (!this.token.isCanceled()) setTimer(words[this.record + SOURCE.token], delay);
   }
 }
 

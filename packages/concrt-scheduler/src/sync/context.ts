@@ -1,26 +1,30 @@
-import { describeValue, requireDuration } from '../arguments';
-import { ContextSelfUnblockError, ContextUnblockUnbalancedError } from '../errors';
-import { Handle, shareByRecord } from '../marshal/handle';
+import { describeValue, requireDuration } from '../base/arguments';
+import { ContextSelfUnblockError, ContextUnblockUnbalancedError } from '../base/errors';
+import { block, blockAsync, type Wait } from '../blocking/block';
+import { currentScheduler } from '../context/attachment';
+import { beginOversubscription, endOversubscription } from '../context/oversubscription';
+import { goOutside, takeBackProcessor } from '../execution/event-loop';
+import { thread } from '../execution/frames';
+import { exposeWork } from '../execution/suspension';
+import { currentScope } from '../forks/fork';
+import { Handle } from '../identity/handle';
 import { contextId, words } from '../memory/arena';
+import { defineRecord, embedded, word } from '../memory/fields';
+import { CONTEXT } from '../memory/layout';
 import { allocate } from '../memory/records';
 import { now, setImmediate } from '../platform/host';
-import { STATE, State, contextsIn, read } from '../pool/contexts';
-import { attachedScheduler, isProcessorWanted, waitInLine } from '../pool/parking';
-import { QUEUED, STARTING } from '../pool/scheduler-record';
-import { QUEUE_WORDS, signalAll, subscribe, unsubscribe } from '../pool/wait-queue';
-import { currentScheduler } from '../scheduling/attachment';
-import { block, blockAsync, type Wait } from '../scheduling/blocking';
-import { goOutside, takeBackProcessor } from '../scheduling/event-loop';
-import { currentScope } from '../scheduling/fork';
-import { thread } from '../scheduling/frames';
-import { beginOversubscription, endOversubscription } from '../scheduling/oversubscription';
-import { exposeWork } from '../scheduling/suspension';
+import { State, contextsIn, read } from '../pool/contexts';
+import { attachedScheduler, isProcessorWanted, yieldProcessor } from '../pool/parking';
+import { SCHEDULER } from '../pool/scheduler-record';
+import { WAIT_QUEUE, signalAll, subscribe, unsubscribe } from '../waiters/wait-queue';
 
-/** Its maker writes it. */
-const ID = 0;
-/** Unblocks less blocks: -1 while blocked, 1 after an early unblock. Anyone changes it. */
-const BALANCE = 1;
-const QUEUE = 2;
+/** The record of a `Context` object. */
+const BLOCKER = defineRecord({
+  id: word('its maker'),
+  /** Unblocks less blocks: -1 while blocked, 1 after an early unblock. */
+  balance: word('anyone'),
+  queue: embedded(WAIT_QUEUE),
+});
 
 const YIELD_MS = 0.5;
 const LONGEST_YIELD_MS = 2000;
@@ -31,35 +35,35 @@ let current: Context | undefined;
 
 function beginBlock(isAsync: boolean): Wait {
   const { record } = Context.current();
-  if (Atomics.load(words, record + BALANCE) < 0) {
+  if (Atomics.load(words, record + BLOCKER.balance) < 0) {
     throw new ContextUnblockUnbalancedError('This context is already blocked. Await that first.');
   }
-  const node = subscribe(record + QUEUE, record, isAsync);
-  Atomics.sub(words, record + BALANCE, 1);
+  const node = subscribe(record + BLOCKER.queue, record, isAsync);
+  Atomics.sub(words, record + BLOCKER.balance, 1);
   return {
     kind: 'Context.unblock',
     nodes: [node],
     ignoresCancellation: true,
-    isOver: () => Atomics.load(words, record + BALANCE) >= 0,
+    isOver: () => Atomics.load(words, record + BLOCKER.balance) >= 0,
     end(wasSuccessful) {
-      if (!wasSuccessful) Atomics.compareExchange(words, record + BALANCE, -1, 0);
-      unsubscribe(record + QUEUE, node);
+      if (!wasSuccessful) Atomics.compareExchange(words, record + BLOCKER.balance, -1, 0);
+      unsubscribe(record + BLOCKER.queue, node);
     },
   };
 }
 
 /** Frees the processor until a worker has taken a queued task. That worker may have to start. */
 function standAside(scheduler: number): void {
-  const queued = Atomics.load(words, scheduler + QUEUED);
+  const queued = Atomics.load(words, scheduler + SCHEDULER.queued);
   if (queued === 0 && !isProcessorWanted()) return;
   const deadline = now() + LONGEST_YIELD_MS;
   const isWorkerComing = () =>
-    words[scheduler + STARTING] > 0 || contextsIn(scheduler, State.idle).length > 0;
+    words[scheduler + SCHEDULER.starting] > 0 || contextsIn(scheduler, State.idle).length > 0;
   do {
     block({ ...NOTHING, ignoresCancellation: true }, YIELD_MS);
   } while (
     queued > 0 &&
-    words[scheduler + QUEUED] >= queued &&
+    words[scheduler + SCHEDULER.queued] >= queued &&
     isWorkerComing() &&
     now() < deadline
   );
@@ -67,13 +71,9 @@ function standAside(scheduler: number): void {
 
 /** A thread, as the scheduler sees it. C++ `Context`. Shareable. Cancellation affects none of this. */
 export class Context extends Handle {
-  static {
-    shareByRecord(Context);
-  }
-
   private constructor() {
-    super(allocate(QUEUE + QUEUE_WORDS, 0));
-    words[this.record + ID] = contextId;
+    super(allocate(BLOCKER));
+    words[this.record + BLOCKER.id] = contextId;
   }
 
   /** The caller's context. C++ `Context::CurrentContext`. Attaches the default scheduler if need be. */
@@ -89,12 +89,15 @@ export class Context extends Handle {
 
   /** Unique among the live contexts; 0 for the main thread. C++ `Context::GetId`. */
   get id(): number {
-    return words[this.record + ID];
+    return words[this.record + BLOCKER.id];
   }
 
   /** A snapshot: whether it is in `Context.block` or another cooperative wait. */
   isSynchronouslyBlocked(): boolean {
-    return Atomics.load(words, this.record + BALANCE) < 0 || read(this.id, STATE) === State.blocked;
+    return (
+      Atomics.load(words, this.record + BLOCKER.balance) < 0 ||
+      read(this.id, CONTEXT.state) === State.blocked
+    );
   }
 
   /**
@@ -104,7 +107,7 @@ export class Context extends Handle {
    * @throws ContextUnblockUnbalancedError if an earlier unblock has not been used yet
    */
   unblock(): void {
-    const balance = this.record + BALANCE;
+    const balance = this.record + BLOCKER.balance;
     for (;;) {
       const seen = Atomics.load(words, balance);
       if (this === current && seen >= 0) {
@@ -117,7 +120,7 @@ export class Context extends Handle {
       }
       if (Atomics.compareExchange(words, balance, seen, seen + 1) === seen) break;
     }
-    signalAll(this.record + QUEUE);
+    signalAll(this.record + BLOCKER.queue);
   }
 
   /**
@@ -139,7 +142,7 @@ export class Context extends Handle {
    */
   static yield(): void {
     takeBackProcessor();
-    if (isProcessorWanted() && thread.depth > 0) waitInLine();
+    if (isProcessorWanted() && thread.depth > 0) yieldProcessor();
     else standAside(currentScheduler());
     if (thread.depth === 0) goOutside();
   }

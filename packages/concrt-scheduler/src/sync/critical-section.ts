@@ -1,10 +1,11 @@
-import { requireDuration, requireFunction } from '../arguments';
-import { Handle, shareByRecord } from '../marshal/handle';
+import { requireDuration, requireFunction } from '../base/arguments';
+import { guardFor, runAndUnlock } from '../blocking/lock-guard';
+import * as mutex from '../blocking/mutex';
+import { Handle } from '../identity/handle';
 import { allocate } from '../memory/records';
-import { guardFor, runAndUnlock } from './lock-guard';
-import * as mutex from './mutex';
+import { MUTEX } from '../waiters/lock-record';
 
-const { MUTEX_WORDS, lockContended, tryLock, unlock, withMutexAsync } = mutex;
+const { lockContended, tryLock, unlock, withMutexAsync } = mutex;
 const KIND = 'a CriticalSection';
 
 /**
@@ -15,13 +16,9 @@ const KIND = 'a CriticalSection';
  * end throws `DeadlockError`.
  */
 export class CriticalSection extends Handle {
-  static {
-    shareByRecord(CriticalSection);
-  }
-
   /** Makes a lock that is free. */
   constructor() {
-    super(allocate(MUTEX_WORDS, 0));
+    super(allocate(MUTEX));
   }
 
   /**

@@ -1,9 +1,9 @@
-import { describeValue, requireDuration, requireInstance } from '../arguments';
-import { Handle, shareByRecord } from '../marshal/handle';
+import { describeValue, requireDuration, requireInstance } from '../base/arguments';
+import { block, blockAsync } from '../blocking/block';
+import { EventWait } from '../blocking/event-wait';
+import { Handle } from '../identity/handle';
 import { allocate } from '../memory/records';
-import { EVENT_WORDS, isEventSet, resetEvent, setEvent } from '../pool/event-record';
-import { block, blockAsync } from '../scheduling/blocking';
-import { EventWait } from '../scheduling/event-wait';
+import { EVENT, isEventSet, resetEvent, setEvent } from '../waiters/event-record';
 
 function beginWait(
   events: readonly Event[],
@@ -31,13 +31,9 @@ function beginWait(
  * `TypeError` or `RangeError` for a bad timeout. Timeouts are milliseconds; 0 only looks.
  */
 export class Event extends Handle {
-  static {
-    shareByRecord(Event);
-  }
-
   /** Makes an event that is not set. */
   constructor() {
-    super(allocate(EVENT_WORDS, 0));
+    super(allocate(EVENT));
   }
 
   /** Releases every waiter, now and until `reset`. C++ `event::set`. Does not block or throw. */

@@ -1,11 +1,20 @@
-import { requireFunction } from '../arguments';
-import { ImproperLockError } from '../errors';
-import { Handle, shareByRecord } from '../marshal/handle';
+import { requireFunction } from '../base/arguments';
+import { ImproperLockError } from '../base/errors';
+import { guardFor, runAndUnlock, runLockedAsync } from '../blocking/lock-guard';
+import {
+  approach,
+  enterAsReader,
+  enterAsWriter,
+  isWriter,
+  leave,
+  readAsync,
+  tryRead,
+  tryWrite,
+  writeAsync,
+} from '../blocking/reader-writer-state';
+import { Handle } from '../identity/handle';
 import { allocate } from '../memory/records';
-import { READER_WRITER_FIELDS, asyncOwner } from '../pool/lock-record';
-import { guardFor, runAndUnlock, runLockedAsync } from './lock-guard';
-import { approach, isWriter, leave, read, readAsync, tryRead } from './reader-writer-state';
-import { tryWrite, write, writeAsync } from './reader-writer-state';
+import { READER_WRITER, asyncOwner } from '../waiters/lock-record';
 
 /** The claim on each lock that this thread holds, by the lock's record. */
 const held = new Map<number, number>();
@@ -43,25 +52,21 @@ function requireNotHeld(lock: ReaderWriterLock): void {
  * context already holds the lock in either way, and `DeadlockError` if the wait can never end.
  */
 export class ReaderWriterLock extends Handle {
-  static {
-    shareByRecord(ReaderWriterLock);
-  }
-
   /** Makes a lock that is free. */
   constructor() {
-    super(allocate(READER_WRITER_FIELDS, 0));
+    super(allocate(READER_WRITER));
   }
 
   /** Blocks until this context is the writer. C++ `reader_writer_lock::lock`. */
   lock(): void {
     requireNotHeld(this);
-    take(this, write);
+    take(this, enterAsWriter);
   }
 
   /** Blocks until this context is a reader. C++ `reader_writer_lock::lock_read`. */
   lockRead(): void {
     requireNotHeld(this);
-    take(this, read);
+    take(this, enterAsReader);
   }
 
   /** Becomes the writer if the lock is free. C++ `try_lock`. Does not block or throw. */

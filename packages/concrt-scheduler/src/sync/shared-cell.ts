@@ -1,19 +1,24 @@
-import { requireFunction } from '../arguments';
+import { requireFunction } from '../base/arguments';
+import { withMutex, withMutexAsync } from '../blocking/mutex';
+import { Handle } from '../identity/handle';
+import type { Sharing } from '../identity/sharing';
 import { encode } from '../marshal/encoder';
-import { Handle, shareByRecord } from '../marshal/handle';
 import { consume, holdSlot, replaceSlot } from '../marshal/slot';
+import { defineRecord, embedded, link, spinLock } from '../memory/fields';
 import { allocate } from '../memory/records';
-import { MUTEX_WORDS, withMutex, withMutexAsync } from './mutex';
+import { MUTEX } from '../waiters/lock-record';
 
-/** A slot with its spin lock, and the mutex that writers take. */
-const VALUE = 0;
-const SLOT_LOCK = 1;
-const MUTEX = 2;
+const SHARED_CELL = defineRecord({
+  value: link('under the slot lock'),
+  slotLock: spinLock(),
+  /** What writers take. */
+  mutex: embedded(MUTEX),
+});
 const KIND = 'a SharedCell';
 
 function store<Value>(cell: Handle, value: Value): Value {
   const blob = encode(value, "a SharedCell's value");
-  replaceSlot(cell.record + VALUE, cell.record + SLOT_LOCK, blob);
+  replaceSlot(cell.record + SHARED_CELL.value, cell.record + SHARED_CELL.slotLock, blob);
   return value;
 }
 
@@ -26,23 +31,24 @@ function store<Value>(cell: Handle, value: Value): Value {
  * the cell as it was.
  */
 export class SharedCell<Value> extends Handle {
-  static {
-    shareByRecord(SharedCell, { copiedOut: 'value' });
-  }
+  /** @internal */
+  static readonly sharing: Sharing<Handle> = { copiedOut: 'value' };
 
   /** Starts with a copy of the value. Throws `CaptureError` if it cannot be copied. */
   constructor(initial: Value) {
-    super(allocate(MUTEX + MUTEX_WORDS, 1));
+    super(allocate(SHARED_CELL));
     store(this, initial);
   }
 
   /** A copy of the value. Changing the copy does not change the cell: use `update`. */
   get value(): Value {
-    return consume(holdSlot(this.record + VALUE, this.record + SLOT_LOCK)) as Value;
+    return consume(
+      holdSlot(this.record + SHARED_CELL.value, this.record + SHARED_CELL.slotLock),
+    ) as Value;
   }
 
   set value(next: Value) {
-    withMutex(KIND, this, MUTEX, () => store(this, next));
+    withMutex(KIND, this, SHARED_CELL.mutex, () => store(this, next));
   }
 
   /**
@@ -53,12 +59,12 @@ export class SharedCell<Value> extends Handle {
    */
   update(change: (current: Value) => Value): Value {
     requireFunction(change, "SharedCell.update's argument");
-    return withMutex(KIND, this, MUTEX, () => store(this, change(this.value)));
+    return withMutex(KIND, this, SHARED_CELL.mutex, () => store(this, change(this.value)));
   }
 
   /** `update` as a promise: it awaits other writers without blocking. `change` is synchronous. */
   async updateAsync(change: (current: Value) => Value): Promise<Value> {
     requireFunction(change, "SharedCell.updateAsync's argument");
-    return withMutexAsync(KIND, this, MUTEX, () => store(this, change(this.value)));
+    return withMutexAsync(KIND, this, SHARED_CELL.mutex, () => store(this, change(this.value)));
   }
 }

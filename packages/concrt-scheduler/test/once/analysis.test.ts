@@ -1,8 +1,8 @@
 import { parse } from 'acorn';
 import { readFileSync, readdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { analyseText } from '../../src/closure/analysis';
-import { parentsIn } from '../../src/closure/syntax';
+import { analyseText } from '../../src/analysis/analysis';
+import { parentsIn } from '../../src/analysis/syntax';
 
 /** The text of each function, method and class in a file, as `toString` would give it. */
 function functionsIn(text: string) {

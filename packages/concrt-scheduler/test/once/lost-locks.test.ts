@@ -184,10 +184,11 @@ test("a worker that dies in a priority queue's comparator fails the queue's othe
 test('a spin lock is free again once its holder has died', () => {
   expectOutcomes(
     `const internal = require('@concrt/scheduler/internal');
-    const lock = internal.allocate(1, 0);
-    task = start(() => internal.withSpinLock(lock, () => linger(exhaustHeap)));
+    const declare = () => internal.defineRecord({ lock: internal.field.spinLock() });
+    const record = internal.allocate(declare());
+    task = start(() => declare().lock.with(record, () => linger(exhaustHeap)));
     doomed.set();
-    return [internal.withSpinLock(lock, () => 'ok')];`,
+    return [declare().lock.with(record, () => 'ok')];`,
     ['ok'],
   );
 });

@@ -15,9 +15,9 @@ function die(world: World) {
   world.die();
 }
 
-function manager({ bury, Atomics, words, notes }: World) {
+function manager({ reapWorker, Atomics, words, notes }: World) {
   Atomics.wait(words, notes + DEAD, 0);
-  bury(Atomics.load(words, notes + DEAD), undefined);
+  reapWorker(Atomics.load(words, notes + DEAD), undefined);
 }
 
 /** For a thread that may find the lock lost. Any other error fails the schedule. */
@@ -37,14 +37,14 @@ function withVictim(victim: (world: World) => void, survivor: (world: World) => 
 const hold = (world: World) => (lock(world), enter(world));
 const deadHolder = withVictim(hold, mayLose(locker));
 const deadHolderAwaited = withVictim(hold, asyncLocker);
-const deadReader = withVictim((world) => world.read(world.approach(world.record)), writer);
+const deadReader = withVictim((world) => world.enterAsReader(world.approach(world.record)), writer);
 const deadWriter = withVictim(
-  (world) => (world.writeLock(world.approach(world.record)), enter(world)),
+  (world) => (world.enterAsWriter(world.approach(world.record)), enter(world)),
   mayLose(reader),
 );
 const deadInQueueLock = withVictim(
-  (world) => world.withQueue(world.record + world.QUEUE, () => die(world)),
-  (world) => world.withQueue(world.record + world.QUEUE, () => {}),
+  (world) => world.withQueue(world.record + world.MUTEX.queue, () => die(world)),
+  (world) => world.withQueue(world.record + world.MUTEX.queue, () => {}),
 );
 
 /** The survivor holds the lock when the victim queues, and wants it again afterwards. */
@@ -83,15 +83,15 @@ test.each<[string, Scenario, Edit]>([
     'a manager that alerts only the waiters that have parked',
     deadHolder,
     [
-      'pool/lock-claims',
+      'waiters/lock-claims',
       'if (waiting === Waiting.blocking) wake(context);',
-      'if (read(context, require("./contexts").WAIT_HOLDER) !== 0) wake(context);',
+      'if (read(context, CONTEXT.waitHolder) !== 0) wake(context);',
     ],
   ],
   [
     'a dead waiter that is left in its queue',
     deadWaiter,
-    ['pool/manager-locks', 'dropWaiters(mutex, context);', ''],
+    ['manager/locks', 'dropWaiters(mutex, context);', ''],
   ],
   [
     'a spin lock that is left with a dead holder',

@@ -82,24 +82,24 @@ test.each<[string, Scenario, Edit]>([
     forkAndJoin,
     [
       'pool/deque',
-      'return Atomics.compareExchange(words, slot + TICKET, ticket, 0) === ticket;',
-      'return isOpen({ slot, ticket }) && (Atomics.store(words, slot + TICKET, 0), true);',
+      'return Atomics.compareExchange(words, slot + SLOT.ticket, ticket, 0) === ticket;',
+      'return isOpen({ slot, ticket }) && (Atomics.store(words, slot + SLOT.ticket, 0), true);',
     ],
   ],
   [
     'a ticket that is used again',
     forkAndJoin,
-    ['pool/deque', 'words[own + LAST_TICKET] = ticket;', ''],
+    ['pool/deque', 'words[own + CONTEXT.lastTicket] = ticket;', ''],
   ],
   [
     'a thief that reads the job after its claim',
     forkAndJoin,
-    ['pool/deque', 'reclaim(offer) ? offer.job', 'reclaim(offer) ? words[slot + JOB]'],
+    ['pool/deque', 'reclaim(offer) ? offer.job', 'reclaim(offer) ? words[slot + SLOT.job]'],
   ],
   [
     'a rewind that is not counted',
     rewinding,
-    ['pool/deque', 'Atomics.add(words, own + REWINDS, 1);', ';'],
+    ['pool/deque', 'Atomics.add(words, own + CONTEXT.rewinds, 1);', ';'],
   ],
 ])('the explorer finds %s', async (_, scenario, bug) => {
   await expect(explore(scenario, bug)).rejects.toThrow(/were offered, but .* were taken/);

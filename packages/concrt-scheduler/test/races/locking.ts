@@ -6,7 +6,7 @@ const KIND = 'a CriticalSection';
 const WRITER = 100;
 
 /** On a clock that stands still, a waiter parks at once and never counts as starving. */
-export const PARKING = { edits: [setConstant('sync/lock-guard', 'LOCK_PATIENCE_MS', 0)] };
+export const PARKING = { edits: [setConstant('blocking/lock-guard', 'LOCK_BACK_OFF_MS', 0)] };
 /** On a quick clock, a waiter is due for a direct hand-over from its first look. */
 export const STARVING = { tickMs: 10 };
 
@@ -42,11 +42,11 @@ export function queueAsync({ openClaim, asyncOwner, tryLock, lockAsync, record }
 export function asyncLocker(world: World) {
   const { Atomics, words, hooks, record } = world;
   const owner = queueAsync(world);
-  const doorbell = world.contextBase(world.contextId) + world.DOORBELL;
+  const loopWakes = world.contextBase(world.contextId) + world.CONTEXT.loopWakes;
   while (hooks.pendingAwaits > 0) {
-    const rings = Atomics.load(words, doorbell);
+    const seenWakes = Atomics.load(words, loopWakes);
     world.deliverMail();
-    if (hooks.pendingAwaits > 0) Atomics.wait(words, doorbell, rings);
+    if (hooks.pendingAwaits > 0) Atomics.wait(words, loopWakes, seenWakes);
   }
   if (world.ownerOf(record) !== owner) return false;
   visit(world);
@@ -56,14 +56,14 @@ export function asyncLocker(world: World) {
 
 export function reader(world: World) {
   const claim = world.approach(world.record);
-  world.read(claim);
+  world.enterAsReader(claim);
   visit(world, 1);
   world.leave(claim);
 }
 
 export function writer(world: World) {
   const claim = world.approach(world.record);
-  world.writeLock(claim);
+  world.enterAsWriter(claim);
   visit(world);
   world.leave(claim);
 }

@@ -73,7 +73,7 @@ test.each<[string, Scenario, Edit, RegExp]>([
     'a waiter that misses an unlock just before its mark',
     barging,
     [
-      'sync/mutex',
+      'blocking/mutex',
       'while (!markContended(mutex)) if (tryLock(mutex, owner)) return true;',
       'if (tryLock(mutex, owner)) return true; markContended(mutex);',
     ],
@@ -82,20 +82,20 @@ test.each<[string, Scenario, Edit, RegExp]>([
   [
     'a waiter that leaves without passing its turn on',
     queueing,
-    ['pool/lock-record', 'if (next !== 0 && !markContended(mutex)) signal(next);', ''],
+    ['waiters/lock-record', 'if (next !== 0 && !markContended(mutex)) signal(next);', ''],
     STUCK,
   ],
   [
     'a waiter that gives up, but keeps a lock that it was handed',
     givingUp,
-    ['sync/mutex', 'if (!wasSuccessful && ownerOf(mutex) === owner) unlock(mutex, owner);', ''],
+    ['blocking/mutex', 'if (!wasSuccessful && ownerOf(mutex) === owner) unlock(mutex, owner);', ''],
     STUCK,
   ],
   [
     'a reader that counts itself without looking again',
     twoReaders,
     [
-      'sync/reader-writer-state',
+      'blocking/reader-writer-state',
       'if (Atomics.compareExchange(words, counts, seen, seen + ONE_READER) !== seen) continue;',
       'Atomics.add(words, counts, ONE_READER);',
     ],
@@ -104,7 +104,7 @@ test.each<[string, Scenario, Edit, RegExp]>([
   [
     'a last reader that does not tell the writer',
     twoReaders,
-    ['pool/lock-record', 'signalAll(lock + WRITER_QUEUE);', ';'],
+    ['waiters/lock-record', 'signalAll(lock + READER_WRITER.writerQueue);', ';'],
     STUCK,
   ],
 ])('the explorer finds %s', async (_, scenario, bug, failure) => {

@@ -86,8 +86,8 @@ test.each<[string, Scenario, Edit, RegExp]>([
     oneWaiter,
     [
       'pool/dispatch',
-      'Atomics.add(words, contextBase(context) + WAKE, 1);\n  if (isParked(read(context, STATE)))',
-      'const state = read(context, STATE);\n  Atomics.add(words, contextBase(context) + WAKE, 1);\n  if (isParked(state))',
+      'Atomics.add(words, contextBase(context) + CONTEXT.wakes, 1);\n  if (isParked(read(context, CONTEXT.state)))',
+      'const state = read(context, CONTEXT.state);\n  Atomics.add(words, contextBase(context) + CONTEXT.wakes, 1);\n  if (isParked(state))',
     ],
     /Nothing will ever wake waiter/,
   ],
@@ -95,7 +95,7 @@ test.each<[string, Scenario, Edit, RegExp]>([
     'a queue that is joined without its lock',
     twoWaiters,
     [
-      'pool/wait-queue',
+      'waiters/wait-queue',
       'withQueue(queue, () => addWaiter(queue, subject, isAsync))',
       'addWaiter(queue, subject, isAsync)',
     ],
@@ -104,7 +104,7 @@ test.each<[string, Scenario, Edit, RegExp]>([
   [
     'a worker that goes idle without a last look for work',
     offering,
-    ['scheduling/serve', 'dispatch(home);', ''],
+    ['execution/worker', 'dispatch(home);', ''],
     /The job ran 0 times/,
   ],
 ])('the explorer finds %s', async (_, scenario, bug, failure) => {

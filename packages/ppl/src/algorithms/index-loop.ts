@@ -1,23 +1,49 @@
 /** A loop over indices whose body reaches its data by itself, under any partitioner. */
-import { registerInternals, runLoop, wrap } from '@concrt/scheduler/internal';
-import { chunkStart, chunksFor, seatingFor, takeRange } from './partitioners';
-import type { Chunks, Partitioner, Seating } from './partitioners';
+import { Template, runLoop } from '@concrt/scheduler/internal';
+import {
+  assignmentFor,
+  chunkStart,
+  chunksFor,
+  takeRange,
+  type Assignment,
+  type Chunks,
+  type Partitioner,
+} from './partitioners';
 import { tally, type Meter } from './progress';
 
 export type IndexBody = (index: number) => unknown;
 
-const COUNTING = `(index) => { const result = body(index); tally(meter, 1); return result; }`;
-const CHUNKED = `(slot) => {
-  const chunk = seating ? takeRange(seating) : firstChunk + slot;
-  const end = chunkStart(chunks, chunk + 1);
-  for (let at = chunkStart(chunks, chunk); at < end; at++) {
-    const result = body(first + at * step);
-    if (typeof result === 'object' && result instanceof Promise) return result;
-  }
-}`;
+const COUNTING = new Template(function (body: IndexBody, meter: Meter, count: typeof tally) {
+  return (index: number) => {
+    const result = body(index);
+    count(meter, 1);
+    return result;
+  };
+});
+
+const CHUNKED = new Template(function (
+  body: IndexBody,
+  chunks: Chunks,
+  firstChunk: number,
+  first: number,
+  step: number,
+  assignment: Assignment | undefined,
+  startOf: typeof chunkStart,
+  take: typeof takeRange,
+) {
+  return (slot: number) => {
+    const chunk = assignment ? take(assignment) : firstChunk + slot;
+    const end = startOf(chunks, chunk + 1);
+    for (let at = startOf(chunks, chunk); at < end; at++) {
+      const result = body(first + at * step);
+      if (typeof result === 'object' && result instanceof Promise) return result;
+    }
+    return undefined;
+  };
+});
 
 export function counting(body: IndexBody, meter: Meter | undefined): IndexBody {
-  return meter ? wrap(COUNTING, body, { body, meter, tally }) : body;
+  return meter ? COUNTING.wrap(body, body, meter, tally) : body;
 }
 
 interface ChunkedLoop {
@@ -26,24 +52,25 @@ interface ChunkedLoop {
   readonly firstChunk: number;
   readonly first: number;
   readonly step: number;
-  readonly seating?: Seating;
+  readonly assignment?: Assignment;
 }
 
 /** A body whose every iteration runs one whole chunk of `body`. */
 export function chunked(
   body: IndexBody,
-  { chunks, firstChunk, first, step, seating }: ChunkedLoop,
+  { chunks, firstChunk, first, step, assignment }: ChunkedLoop,
 ): IndexBody {
-  return wrap(CHUNKED, body, {
+  return CHUNKED.wrap(
+    body,
     body,
     chunks,
     firstChunk,
     first,
     step,
-    seating,
+    assignment,
     chunkStart,
     takeRange,
-  });
+  );
 }
 
 export function iterationCount(first: number, last: number, step: number): number {
@@ -62,8 +89,6 @@ export function runIndexLoop(
     ? chunksFor(partitioner, iterationCount(first, last, step))
     : undefined;
   if (chunks === undefined) return runLoop(first, last, step, counted);
-  const seating = seatingFor(partitioner, chunks);
-  runLoop(0, chunks.count, 1, chunked(counted, { chunks, firstChunk: 0, first, step, seating }));
+  const assignment = assignmentFor(partitioner, chunks);
+  runLoop(0, chunks.count, 1, chunked(counted, { chunks, firstChunk: 0, first, step, assignment }));
 }
-
-registerInternals(__filename, { runIndexLoop });

@@ -1,4 +1,4 @@
-import { describeValue, isShared, registerInternals } from '@concrt/scheduler/internal';
+import { describeValue, isShared } from '@concrt/scheduler/internal';
 
 /** Any typed array. */
 export type TypedArray =
@@ -59,5 +59,3 @@ export function copyInto<Item>(
   if (isTyped(target)) return (target as Float64Array).set(source as ArrayLike<number>, at);
   for (let index = 0; index < source.length; index++) target[at + index] = source[index];
 }
-
-registerInternals(__filename, { partOf });

@@ -1,17 +1,17 @@
 /** What every algorithm does with its options, around its real work. */
-import { CancellationTokenSource, TaskCanceledError, capture } from '@concrt/scheduler';
-import type { CancellationOptions, CancellationToken } from '@concrt/scheduler';
 import {
-  TICK_MS,
-  WAS_CANCELED,
-  registerInternals,
+  CancellationTokenSource,
+  TaskCanceledError,
+  type CancellationOptions,
+  type CancellationToken,
+} from '@concrt/scheduler';
+import {
   requireFunction,
   requireOptions,
-  runDetached,
-  startTimer,
+  spawn,
   tokenFrom,
   underToken,
-  withChore,
+  withTicker,
 } from '@concrt/scheduler/internal';
 import { requirePartitioner, type Partitioner } from './partitioners';
 import { Progress, type Meter } from './progress';
@@ -54,12 +54,12 @@ export function vetOptions(
   if (options.onProgress !== undefined) requireFunction(options.onProgress, 'onProgress');
 }
 
-export function runUnder<Raw>(token: CancellationToken | undefined, work: () => Raw): Raw {
-  if (token === undefined) return work();
-  const raw = underToken(token, work);
-  if (raw === WAS_CANCELED || token.isCanceled())
-    throw new TaskCanceledError('The algorithm was canceled before it finished.');
-  return raw;
+function refuseCanceled(): never {
+  throw new TaskCanceledError('The algorithm was canceled before it finished.');
+}
+
+function runUnder<Raw>(token: CancellationToken | undefined, work: () => Raw): Raw {
+  return token ? underToken(token, work, refuseCanceled) : work();
 }
 
 /** Runs a plan here, and blocks until it is done. */
@@ -69,19 +69,18 @@ export function runPlan<Result, Raw>(plan: Plan<Result, Raw>): Result {
   if (!options?.onProgress) return plan.finish(runUnder(token, plan.work(undefined, false)));
   const progress = new Progress(plan.total, options.onProgress);
   const work = plan.work(progress.meter, false);
-  const result = plan.finish(runUnder(token, () => withChore(() => progress.report(), work)));
+  const result = plan.finish(runUnder(token, () => withTicker(() => progress.report(), work)));
   progress.finish();
   return result;
 }
 
-function runElsewhere<Raw>(token: CancellationToken | undefined, body: () => Raw): Promise<Raw> {
-  return runDetached(
-    capture(
-      () => [runUnder, token, body],
-      () => runUnder(token, body),
-    ),
-    '',
-  );
+function runElsewhere<Raw>(
+  token: CancellationToken | undefined,
+  work: () => Raw,
+  onTick?: () => void,
+): Promise<Raw> {
+  const future = spawn(work, { result: 'value', observer: 'maker', token });
+  return future.consumeAsync(refuseCanceled, onTick) as Promise<Raw>;
 }
 
 async function runElsewhereReporting<Raw>(
@@ -93,16 +92,13 @@ async function runElsewhereReporting<Raw>(
   const failures: unknown[] = [];
   const report = () => {
     try {
-      progress.report();
-      stopTimer = startTimer(TICK_MS, report);
+      if (failures.length === 0) progress.report();
     } catch (thrown) {
       failures.push(thrown);
       source.cancel();
     }
   };
-  let stopTimer = startTimer(TICK_MS, report);
-  const [outcome] = await Promise.allSettled([runElsewhere(source.token, body)]);
-  stopTimer();
+  const [outcome] = await Promise.allSettled([runElsewhere(source.token, body, report)]);
   if (outcome.status === 'rejected') failures.push(outcome.reason);
   if (failures.length > 0 || outcome.status === 'rejected') throw failures[0];
   return outcome.value;
@@ -123,5 +119,3 @@ export async function runPlanAsync<Result, Raw>(
   progress.finish();
   return result;
 }
-
-registerInternals(__filename, { runUnder });

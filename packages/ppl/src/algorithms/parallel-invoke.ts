@@ -53,5 +53,6 @@ export async function parallelInvokeAsync<Tasks extends readonly (() => unknown)
     () => [forkJoin, tasks],
     () => forkJoin(tasks),
   );
-  return scheduler.runDetached(work, '') as Promise<ResultsOf<Tasks>>;
+  const future = scheduler.spawn(work, { result: 'value', observer: 'maker' });
+  return future.consumeAsync() as Promise<ResultsOf<Tasks>>;
 }

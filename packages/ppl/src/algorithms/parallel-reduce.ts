@@ -1,13 +1,12 @@
 import { capture } from '@concrt/scheduler';
 import {
+  Template,
   admit,
   clone,
-  concurrency,
   isShared,
-  registerInternals,
   requireFunction,
   runLoop,
-  wrap,
+  runtime,
 } from '@concrt/scheduler/internal';
 import { Combinable } from '../containers/combinable';
 import { partOf, requireList, type MutableList } from './lists';
@@ -22,25 +21,46 @@ type FoldSlice = (slice: List, identity: unknown) => unknown;
 
 /** Many slices balance well. But where each ends in a large value, merging them is the cost. */
 function slicesFor(identity: unknown): number {
-  if (typeof identity !== 'object') return 64 * concurrency();
-  return concurrency() === 1 ? 1 : 2 * concurrency();
+  if (typeof identity !== 'object') return 64 * runtime.concurrency();
+  return runtime.concurrency() === 1 ? 1 : 2 * runtime.concurrency();
 }
 
-const FOLD_ITEMS = `(slice, total) => {
-  for (let index = 0; index < slice.length; index++) total = body(total, slice[index]);
-  return total;
-}`;
-const FROM_IDENTITY = `(slice) => { return body(slice, clone(identity, 'identity')); }`;
-const FOLD_SHARED = `(chunk) => {
-  const [from, to] = [chunkStart(chunks, chunk), chunkStart(chunks, chunk + 1)];
-  const total = body(partOf(items, from, to));
-  totals.local().value.push([chunk, total]);
-  tally(meter, to - from);
-  return total;
-}`;
+const FOLD_ITEMS = new Template(function (body: Merge<unknown>): FoldSlice {
+  return (slice, total) => {
+    for (let index = 0; index < slice.length; index++) total = body(total, slice[index]);
+    return total;
+  };
+});
 
-const add = (left: number, right: number): number => left + right;
-const makeList = (): [number, unknown][] => [];
+const FROM_IDENTITY = new Template(function (
+  body: FoldSlice,
+  identity: unknown,
+  copy: typeof clone,
+) {
+  return (slice: List) => body(slice, copy(identity, 'identity'));
+});
+
+const FOLD_SHARED = new Template(function (
+  body: (slice: List) => unknown,
+  items: List,
+  chunks: Chunks,
+  totals: Combinable<[number, unknown][]>,
+  meter: Meter | undefined,
+  startOf: typeof chunkStart,
+  sliceOf: typeof partOf,
+  count: typeof tally,
+) {
+  return (chunk: number) => {
+    const [from, to] = [startOf(chunks, chunk), startOf(chunks, chunk + 1)];
+    const total = body(sliceOf(items, from, to));
+    totals.local().value.push([chunk, total]);
+    count(meter, to - from);
+    return total;
+  };
+});
+
+export const add = (left: number, right: number): number => left + right;
+export const makeList = (): [number, unknown][] => [];
 
 /** Shared items need no slicing, so the function is copied once however many chunks there are. */
 function foldShared(
@@ -50,14 +70,24 @@ function foldShared(
   meter?: Meter,
 ): unknown[] {
   const totals = new Combinable(makeList);
-  const variables = { body, items, chunks, totals, meter, chunkStart, partOf, tally };
-  runLoop(0, chunks.count, 1, wrap(FOLD_SHARED, body, variables));
+  const each = FOLD_SHARED.wrap(
+    body,
+    body,
+    items,
+    chunks,
+    totals,
+    meter,
+    chunkStart,
+    partOf,
+    tally,
+  );
+  runLoop(0, chunks.count, 1, each);
   const inOrder = new Array<unknown>(chunks.count);
   totals.combineEach((list) => list.forEach(([chunk, total]) => (inOrder[chunk] = total)));
   return inOrder;
 }
 
-function reduce(
+export function reduce(
   items: List,
   identity: unknown,
   fold: FoldSlice,
@@ -66,7 +96,7 @@ function reduce(
 ): unknown {
   if (items.length === 0) return clone(identity, 'identity');
   const chunks = { count: Math.min(items.length, slicesFor(identity)), total: items.length };
-  const body = wrap<(slice: List) => unknown>(FROM_IDENTITY, fold, { body: fold, identity, clone });
+  const body = FROM_IDENTITY.wrap(fold, fold, identity, clone);
   const totals = (isShared(items) ? foldShared : sweepChunks)(body, items, chunks, meter);
   return totals.reduce((left, right) => merge(left, right));
 }
@@ -85,7 +115,7 @@ function planFor([items, identity, ...rest]: unknown[]): Plan<unknown> {
   vetOptions(options, 'parallelReduce');
   const merge = operation as Merge<unknown>;
   for (const fn of hasFold ? [given as FoldSlice, merge] : [merge]) admit(fn, 'body');
-  const fold = hasFold ? (given as FoldSlice) : wrap<FoldSlice>(FOLD_ITEMS, merge, { body: merge });
+  const fold = hasFold ? (given as FoldSlice) : FOLD_ITEMS.wrap(merge, merge);
   return {
     options,
     total: items.length,
@@ -155,5 +185,3 @@ export function parallelReduceAsync<Items extends ArrayLike<unknown>, Total>(
 export function parallelReduceAsync(...args: unknown[]): Promise<unknown> {
   return runPlanAsync(() => planFor(args));
 }
-
-registerInternals(__filename, { add, makeList, reduce });

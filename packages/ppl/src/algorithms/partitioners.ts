@@ -1,6 +1,5 @@
 import { sharedArray } from '@concrt/scheduler';
-import { concurrency, currentContextId, describeValue } from '@concrt/scheduler/internal';
-import { registerInternals, requireInteger } from '@concrt/scheduler/internal';
+import { describeValue, requireInteger, runtime } from '@concrt/scheduler/internal';
 
 /**
  * The default. Ranges are sized by the clock and split whenever a thread is free or an iteration
@@ -41,6 +40,11 @@ export class AffinityPartitioner {
   readonly kind = 'affinity';
   /** The context that last had each range, plus one. Whoever takes a range writes it. */
   private readonly owners = sharedArray(Int32Array, MAX_RANGES);
+
+  /** @internal */
+  assign(rangeCount: number): Assignment {
+    return { owners: this.owners, taken: sharedArray(Int32Array, rangeCount) };
+  }
 }
 
 /** How a loop is cut up among threads. None of them blocks, or throws after it is made. */
@@ -69,27 +73,26 @@ export function requirePartitioner(value: unknown): void {
 export function chunksFor(partitioner: Partitioner | undefined, total: number): Chunks | undefined {
   if (partitioner === undefined || partitioner.kind === 'auto') return undefined;
   const wanted =
-    partitioner.kind === 'simple' ? Math.floor(total / partitioner.chunk) : concurrency();
+    partitioner.kind === 'simple' ? Math.floor(total / partitioner.chunk) : runtime.concurrency();
   return { count: Math.min(total, Math.max(1, wanted)), total };
 }
 
 /** One run's view of an `AffinityPartitioner`. `taken` is set from 0 by whoever gets a range. */
-export interface Seating {
+export interface Assignment {
   readonly owners: Int32Array;
   readonly taken: Int32Array;
 }
 
-export function seatingFor(
+export function assignmentFor(
   partitioner: Partitioner | undefined,
   { count }: Chunks,
-): Seating | undefined {
-  if (partitioner?.kind !== 'affinity') return undefined;
-  return { owners: partitioner['owners'], taken: sharedArray(Int32Array, count) };
+): Assignment | undefined {
+  return partitioner?.kind === 'affinity' ? partitioner.assign(count) : undefined;
 }
 
 /** Takes this thread's old range if it is free, else one that nobody had, else any. */
-export function takeRange({ owners, taken }: Seating): number {
-  const me = currentContextId() + 1;
+export function takeRange({ owners, taken }: Assignment): number {
+  const me = runtime.contextId + 1;
   for (const wanted of [me, 0, undefined]) {
     for (let range = 0; range < taken.length; range++) {
       if ((wanted ?? owners[range]) !== owners[range] || Atomics.exchange(taken, range, 1) === 1)
@@ -103,5 +106,3 @@ export function takeRange({ owners, taken }: Seating): number {
   }
   throw new RangeError('More ranges were taken than there are.');
 }
-
-registerInternals(__filename, { chunkStart, takeRange });

@@ -1,17 +1,12 @@
 /** Counts finished items across threads, for `onProgress`. */
 import { sharedArray } from '@concrt/scheduler';
-import {
-  MAX_CONTEXTS,
-  contextCount,
-  currentContextId,
-  registerInternals,
-} from '@concrt/scheduler/internal';
+import { runtime } from '@concrt/scheduler/internal';
 
 /** A count for each context, a cache line apart. Only that context writes it. */
 export type Meter = Float64Array;
 
 const STRIDE = 8;
-const OWN = currentContextId() * STRIDE;
+const OWN = runtime.contextId * STRIDE;
 
 export function tally(meter: Meter | undefined, count: number): void {
   if (meter) meter[OWN] += count;
@@ -19,7 +14,7 @@ export function tally(meter: Meter | undefined, count: number): void {
 
 /** Reports on the calling thread: only when the count has changed, and the total only at the end. */
 export class Progress {
-  readonly meter: Meter = sharedArray(Float64Array, MAX_CONTEXTS * STRIDE);
+  readonly meter: Meter = sharedArray(Float64Array, runtime.maxContexts * STRIDE);
   private reported = 0;
 
   constructor(
@@ -29,7 +24,7 @@ export class Progress {
 
   report(): void {
     let done = 0;
-    for (let context = contextCount() - 1; context >= 0; context--)
+    for (let context = runtime.contextCount() - 1; context >= 0; context--)
       done += this.meter[context * STRIDE];
     done = Math.floor(done);
     if (done > this.reported && done < this.total)
@@ -40,5 +35,3 @@ export class Progress {
     this.onProgress(this.total, this.total);
   }
 }
-
-registerInternals(__filename, { tally });

@@ -3,7 +3,7 @@
  * come down to. Shared lists need only a loop over indices. Others are sent out in slices.
  */
 import { capture } from '@concrt/scheduler';
-import { isShared, registerInternals, runSlicedLoop, wrap } from '@concrt/scheduler/internal';
+import { Template, isShared, runSlicedLoop } from '@concrt/scheduler/internal';
 import { chunked, counting, runIndexLoop, type IndexBody } from './index-loop';
 import { classOf, copyInto, isTyped, partOf, sliceToSend, type MutableList } from './lists';
 import { chunkStart, chunksFor, type Chunks, type Partitioner } from './partitioners';
@@ -12,25 +12,64 @@ import { tally, type Meter } from './progress';
 type List = MutableList<unknown>;
 type Callback = (...values: never[]) => unknown;
 
+type Visit = (...values: unknown[]) => unknown;
+
 /** Indices are the whole list's. `start` is the index of the first element that is here. */
-const TEMPLATES = {
-  each: `(index) => { return body(items[index - start], index); }`,
-  map: `(index) => { return (into[index - start] = body(items[index - start], index)); }`,
-  zip: `(index) => {
-    return (into[index - start] = body(items[index - start], right[index - start], index));
-  }`,
-};
+const EACH = new Template(function (body: Visit, items: List, start: number) {
+  return (index: number) => body(items[index - start], index);
+});
+
+const MAP = new Template(function (body: Visit, items: List, into: List, start: number) {
+  return (index: number) => (into[index - start] = body(items[index - start], index));
+});
+
+const ZIP = new Template(function (
+  body: Visit,
+  items: List,
+  right: List,
+  into: List,
+  start: number,
+) {
+  return (index: number) =>
+    (into[index - start] = body(items[index - start], right[index - start], index));
+});
+
 /** Here an iteration is a whole chunk, and `into` has an element for each. */
-const PER_CHUNK = `(slot) => {
-  const from = chunkStart(chunks, firstChunk + slot);
-  const to = chunkStart(chunks, firstChunk + slot + 1);
-  into[slot] = body(partOf(items, from - start, to - start));
-  tally(meter, to - from);
-  return into[slot];
-}`;
+const PER_CHUNK = new Template(function (
+  body: Visit,
+  items: List,
+  into: List,
+  start: number,
+  chunks: Chunks,
+  firstChunk: number,
+  meter: Meter | undefined,
+  startOf: typeof chunkStart,
+  sliceOf: typeof partOf,
+  count: typeof tally,
+) {
+  return (slot: number) => {
+    const from = startOf(chunks, firstChunk + slot);
+    const to = startOf(chunks, firstChunk + slot + 1);
+    into[slot] = body(sliceOf(items, from - start, to - start));
+    count(meter, to - from);
+    return into[slot];
+  };
+});
+
+function perItem(
+  callback: Callback,
+  items: List,
+  right: List | undefined,
+  into: List | undefined,
+  start: number,
+): IndexBody {
+  const body = callback as Visit;
+  if (right) return ZIP.wrap(body, body, items, right, into!, start);
+  return into ? MAP.wrap(body, body, items, into, start) : EACH.wrap(body, body, items, start);
+}
 
 export interface Sweep {
-  readonly kind: keyof typeof TEMPLATES | 'perChunk';
+  readonly kind: 'perItem' | 'perChunk';
   readonly chunks: Chunks | undefined;
   /** The first iteration here, and how many there are: chunks if there are any, else indices. */
   readonly first: number;
@@ -54,10 +93,21 @@ function bodyFor(sweep: Sweep, body: Callback, items: List, into: List | undefin
   const { kind, chunks, first, meter, right } = sweep;
   const start = startOf(sweep, first);
   if (kind === 'perChunk') {
-    const variables = { body, items, into, start, chunks, firstChunk: first, meter };
-    return wrap(PER_CHUNK, body, { ...variables, chunkStart, partOf, tally });
+    return PER_CHUNK.wrap(
+      body,
+      body as Visit,
+      items,
+      into!,
+      start,
+      chunks!,
+      first,
+      meter,
+      chunkStart,
+      partOf,
+      tally,
+    );
   }
-  const each = counting(wrap(TEMPLATES[kind], body, { body, items, right, into, start }), meter);
+  const each = counting(perItem(body, items, right, into, start), meter);
   return chunks ? chunked(each, { chunks, firstChunk: first, first: 0, step: 1 }) : each;
 }
 
@@ -100,7 +150,7 @@ function runSliced(sweep: Sweep, body: Callback, items: List, isCopy: boolean): 
 }
 
 /** A thread's slice, which it may cut up further. Returns the results, unless they are shared. */
-function runPart(sweep: Sweep, body: Callback, items: List): List | undefined {
+export function runPart(sweep: Sweep, body: Callback, items: List): List | undefined {
   const isOwn = sweep.into !== undefined && !isShared(sweep.into);
   const into = isOwn ? emptyLike(sweep.into!, outputOf(sweep, sweep.count)) : sweep.into;
   runSliced({ ...sweep, into }, body, items, true);
@@ -122,14 +172,13 @@ export function sweepItems(
   meter: Meter | undefined,
 ): List | undefined {
   const into = target === true ? new Array<unknown>(items.length) : target;
-  const kind = right ? 'zip' : into ? 'map' : 'each';
   if ([items, right, into].every((list) => list === undefined || isShared(list))) {
-    const each = wrap<IndexBody>(TEMPLATES[kind], body, { body, items, right, into, start: 0 });
+    const each = perItem(body, items, right, into, 0);
     runIndexLoop([0, items.length, 1], each, partitioner, meter);
   } else if (items.length > 0) {
     const chunks = chunksFor(partitioner, items.length);
     const count = chunks?.count ?? items.length;
-    runSliced({ kind, chunks, first: 0, count, meter, right, into }, body, items, false);
+    runSliced({ kind: 'perItem', chunks, first: 0, count, meter, right, into }, body, items, false);
   }
   return into;
 }
@@ -151,5 +200,3 @@ export function sweepChunks<Result>(
   );
   return into;
 }
-
-registerInternals(__filename, { runPart, sweepItems });

@@ -1,7 +1,9 @@
-import { clone, registerShareable, requireFunction } from '@concrt/scheduler/internal';
+import { Cargo, clone, requireFunction, type Sharing } from '@concrt/scheduler/internal';
 import { ThreadValues, type Local } from './thread-values';
 
 export type { Local };
+
+const initialisers = new Cargo<() => unknown>();
 
 /**
  * A value for each thread, to be merged when the parallel work is over. C++ `combinable`.
@@ -13,25 +15,22 @@ export type { Local };
  */
 export class Combinable<Value> {
   #values: ThreadValues<Value>;
-  #isFromElsewhere = false;
 
-  static {
-    registerShareable<Combinable<unknown>>({
-      type: Combinable,
-      share: (instance) => instance.#values.share(instance),
-      adopt(record) {
-        const instance = new Combinable<unknown>(Object);
-        instance.#values = new ThreadValues(Object, record);
-        instance.#values.owner = instance;
-        instance.#isFromElsewhere = true;
-        return instance;
-      },
-      cargoOf: (instance) => instance.#values.initialise,
-      receiveCargo(instance, initialise) {
-        if (instance.#isFromElsewhere) instance.#values.initialise = initialise as () => unknown;
-      },
-    });
-  }
+  /** @internal */
+  static readonly sharing: Sharing<Combinable<unknown>> = {
+    cargo: initialisers,
+    share(instance) {
+      if (!instance.#values.isShared) initialisers.load(instance, instance.#values.initialise);
+      return instance.#values.share(instance);
+    },
+    adopt(record) {
+      const instance = new Combinable<unknown>(Object);
+      instance.#values = new ThreadValues(Object, record);
+      instance.#values.owner = instance;
+      return instance;
+    },
+    onArrival: (instance) => (instance.#values.initialise = initialisers.of(instance)),
+  };
 
   /**
    * @param initialise makes a thread's first value; it moves between threads as work functions do

@@ -1,38 +1,41 @@
 import {
   Cargo,
   Handle,
-  MUTEX_WORDS,
   allocate,
   decode,
+  defineRecord,
   describeValue,
   encode,
+  field,
   release,
   requireFunction,
   retain,
-  shareByRecord,
-  withMutex,
-  words,
+  type Sharing,
 } from '@concrt/scheduler/internal';
-import type { Comparator } from '../sorting/sorts';
-import { SEGMENTS, consumeAll, requireRoom, slotAt } from './slots';
 import { naturally } from '../sorting/objects';
+import type { Comparator } from '../sorting/sorts';
+import { SLOT, consumeAll, requireRoom, segmentsField, slotAt } from './slots';
 
-/** A binary heap in the slots. It and its size change only under the mutex. */
-const SIZE = SEGMENTS;
-const MUTEX = SIZE + 1;
+const HEAP = defineRecord({
+  /** A binary heap, whose slots change only under the mutex. */
+  segments: segmentsField(),
+  size: field.word('under the mutex'),
+  mutex: field.mutex('a container'),
+});
+
+const slotOf = (record: number, index: number): number => slotAt(HEAP.segments, record, index);
 
 type AnyComparator = Comparator<unknown>;
 
 const comparators = new Cargo<AnyComparator | undefined>();
 
 function locked<Result>(queue: Handle, action: (record: number) => Result): Result {
-  return withMutex('a container', queue, MUTEX, () => action(queue.record));
+  return HEAP.mutex.with(queue, () => action(queue.record));
 }
 
 /** Puts a blob in the last place of a path, and moves the others each one place towards its start. */
 function shiftAlong(record: number, path: readonly number[], blob: number): void {
-  for (const index of path.toReversed())
-    blob = Atomics.exchange(words, slotAt(record, index), blob);
+  for (const index of path.toReversed()) blob = SLOT.exchange(slotOf(record, index), blob);
 }
 
 /**
@@ -43,9 +46,8 @@ function shiftAlong(record: number, path: readonly number[], blob: number): void
  * comparator throws, the call throws that and the queue is as it was.
  */
 export class ConcurrentPriorityQueue<Value> extends Handle implements Iterable<Value> {
-  static {
-    shareByRecord(ConcurrentPriorityQueue, comparators.sharing);
-  }
+  /** @internal */
+  static readonly sharing: Sharing<Handle> = { cargo: comparators };
 
   /**
    * @param compare as for a sort; it moves as work functions do. The default is `<`
@@ -53,13 +55,13 @@ export class ConcurrentPriorityQueue<Value> extends Handle implements Iterable<V
    */
   constructor(compare?: Comparator<Value>) {
     if (compare !== undefined) requireFunction(compare, "ConcurrentPriorityQueue's comparator");
-    super(allocate(MUTEX + MUTEX_WORDS, SEGMENTS));
+    super(allocate(HEAP));
     comparators.load(this, compare as AnyComparator | undefined);
   }
 
   /** A snapshot. C++ `size`. */
   get size(): number {
-    return Atomics.load(words, this.record + SIZE);
+    return HEAP.size.load(this.record);
   }
 
   /** A snapshot. C++ `empty`. */
@@ -85,16 +87,16 @@ export class ConcurrentPriorityQueue<Value> extends Handle implements Iterable<V
     const blob = encode(value, "a ConcurrentPriorityQueue's value");
     try {
       locked(this, (record) => {
-        const path = [words[record + SIZE]];
+        const path = [HEAP.size.get(record)];
         requireRoom(path[0] + 1, 'A ConcurrentPriorityQueue');
-        slotAt(record, path[0]);
+        slotOf(record, path[0]);
         // Every comparison comes before any move.
         for (let at = path[0]; at > 0; path.push(at)) {
           at = (at - 1) >> 1;
-          if (!(compare(decode(words[slotAt(record, at)]), value) < 0)) break;
+          if (!(compare(decode(SLOT.get(slotOf(record, at))), value) < 0)) break;
         }
         shiftAlong(record, path, retain(blob));
-        Atomics.add(words, record + SIZE, 1);
+        HEAP.size.add(record, 1);
       });
     } finally {
       release(blob);
@@ -105,10 +107,10 @@ export class ConcurrentPriorityQueue<Value> extends Handle implements Iterable<V
   tryPop(): Value | undefined {
     const compare = comparators.of(this) ?? naturally;
     return locked(this, (record) => {
-      const last = words[record + SIZE] - 1;
+      const last = HEAP.size.get(record) - 1;
       if (last < 0) return undefined;
-      const valueAt = (index: number) => decode(words[slotAt(record, index)]);
-      const [largest, sinking, top] = [valueAt(0), valueAt(last), words[slotAt(record, 0)]];
+      const valueAt = (index: number) => decode(SLOT.get(slotOf(record, index)));
+      const [largest, sinking, top] = [valueAt(0), valueAt(last), SLOT.get(slotOf(record, 0))];
       const path = [0];
       for (let child = 1; child < last; child = 2 * child + 1) {
         let larger = valueAt(child);
@@ -118,9 +120,9 @@ export class ConcurrentPriorityQueue<Value> extends Handle implements Iterable<V
         if (!(compare(sinking, larger) < 0)) break;
         path.push(child);
       }
-      const moved = Atomics.exchange(words, slotAt(record, last), 0);
+      const moved = SLOT.exchange(slotOf(record, last), 0);
       if (last > 0) shiftAlong(record, path, moved);
-      Atomics.store(words, record + SIZE, last);
+      HEAP.size.store(record, last);
       release(top);
       return largest as Value;
     });
@@ -130,7 +132,7 @@ export class ConcurrentPriorityQueue<Value> extends Handle implements Iterable<V
   [Symbol.iterator](): IterableIterator<Value> {
     const compare = comparators.of(this) ?? naturally;
     const blobs = locked(this, (record) =>
-      Array.from({ length: this.size }, (_, index) => retain(words[slotAt(record, index)])),
+      Array.from({ length: this.size }, (_, index) => retain(SLOT.get(slotOf(record, index)))),
     );
     return (consumeAll(blobs).sort((left, right) => compare(right, left)) as Value[]).values();
   }

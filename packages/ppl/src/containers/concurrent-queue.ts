@@ -2,41 +2,42 @@ import {
   Handle,
   allocate,
   consume,
+  defineRecord,
   encode,
+  field,
   release,
   retain,
-  shareByRecord,
-  withSpinLock,
-  words,
 } from '@concrt/scheduler/internal';
 import { consumeAll } from './slots';
 
 /**
  * A linked list with a lock at each end, so that a producer and a consumer never meet. The first
- * cell is a spent one. The head's side takes a cell's value, and the tail's side writes its `NEXT`.
+ * cell is a spent one.
  */
-const HEAD = 0;
-const HEAD_LOCK = 1;
-/** A cache line further on. Not a link: the chain from `HEAD` keeps the last cell alive. */
-const TAIL = 16;
-const TAIL_LOCK = 17;
+const QUEUE = defineRecord({
+  head: field.link("under the head's lock"),
+  headLock: field.spinLock(),
+  /** Not a link: the chain from the head keeps the last cell alive. */
+  tail: field.onNewLine(field.word("under the tail's lock")),
+  tailLock: field.spinLock(),
+});
 
-const VALUE = 0;
-const NEXT = 1;
+const CELL = defineRecord({
+  value: field.link("its maker; the head's side takes it"),
+  next: field.link("the tail's side"),
+});
 
 /**
  * A first-in, first-out queue for any number of threads. C++ `concurrent_queue`. Shareable. It
  * holds copies. Nothing here blocks or notices cancellation.
  */
 export class ConcurrentQueue<Value> extends Handle implements Iterable<Value> {
-  static {
-    shareByRecord(ConcurrentQueue);
-  }
-
   /** Starts with copies of these. Throws `CaptureError` if one cannot be copied. */
   constructor(values: Iterable<Value> = []) {
-    super(allocate(TAIL_LOCK + 1, 1));
-    words[this.record + HEAD] = words[this.record + TAIL] = allocate(2, 2);
+    super(allocate(QUEUE));
+    const spent = allocate(CELL);
+    QUEUE.head.set(this.record, spent);
+    QUEUE.tail.set(this.record, spent);
     for (const value of values) this.push(value);
   }
 
@@ -46,27 +47,27 @@ export class ConcurrentQueue<Value> extends Handle implements Iterable<Value> {
    */
   push(value: Value): void {
     const blob = encode(value, "a ConcurrentQueue's value");
-    const cell = allocate(2, 2);
+    const cell = allocate(CELL);
     const { record } = this;
-    words[cell + VALUE] = blob;
-    withSpinLock(record + TAIL_LOCK, () => {
-      const last = words[record + TAIL];
-      words[record + TAIL] = cell;
-      Atomics.store(words, last + NEXT, cell);
+    CELL.value.set(cell, blob);
+    QUEUE.tailLock.with(record, () => {
+      const last = QUEUE.tail.get(record);
+      QUEUE.tail.set(record, cell);
+      CELL.next.store(last, cell);
     });
   }
 
   /** Removes the oldest value, or returns undefined if there is none. C++ `try_pop`. */
   tryPop(): Value | undefined {
     const { record } = this;
-    const blob = withSpinLock(record + HEAD_LOCK, () => {
-      const spent = words[record + HEAD];
-      const first = Atomics.load(words, spent + NEXT);
+    const blob = QUEUE.headLock.with(record, () => {
+      const spent = QUEUE.head.get(record);
+      const first = CELL.next.load(spent);
       if (first === 0) return 0;
-      words[record + HEAD] = first;
-      words[spent + NEXT] = 0;
+      QUEUE.head.set(record, first);
+      CELL.next.set(spent, 0);
       release(spent);
-      return Atomics.exchange(words, first + VALUE, 0);
+      return CELL.value.exchange(first, 0);
     });
     return consume(blob) as Value | undefined;
   }
@@ -74,23 +75,20 @@ export class ConcurrentQueue<Value> extends Handle implements Iterable<Value> {
   /** A snapshot. C++ `empty`. */
   empty(): boolean {
     const { record } = this;
-    return withSpinLock(
-      record + HEAD_LOCK,
-      () => Atomics.load(words, words[record + HEAD] + NEXT) === 0,
-    );
+    return QUEUE.headLock.with(record, () => CELL.next.load(QUEUE.head.get(record)) === 0);
   }
 
   /** Goes through a snapshot, oldest first, and removes nothing. */
   [Symbol.iterator](): IterableIterator<Value> {
     const { record } = this;
     const blobs: number[] = [];
-    withSpinLock(record + HEAD_LOCK, () => {
-      const last = Atomics.load(words, record + TAIL);
+    QUEUE.headLock.with(record, () => {
+      const last = QUEUE.tail.load(record);
       for (
-        let cell = words[record + HEAD];
-        cell !== last && (cell = Atomics.load(words, cell + NEXT)) !== 0;
+        let cell = QUEUE.head.get(record);
+        cell !== last && (cell = CELL.next.load(cell)) !== 0;
       ) {
-        blobs.push(retain(words[cell + VALUE]));
+        blobs.push(retain(CELL.value.get(cell)));
       }
     });
     return (consumeAll(blobs) as Value[]).values();

@@ -2,22 +2,23 @@ import {
   Handle,
   allocate,
   consume,
+  defineRecord,
   encode,
-  holdSlot,
+  field,
   release,
-  replaceSlot,
   requireInteger,
   retain,
-  shareByRecord,
-  words,
 } from '@concrt/scheduler/internal';
-import { SEGMENTS, requireRoom, slotAt } from './slots';
+import { SLOT, requireRoom, segmentsField, slotAt } from './slots';
 
-/** Slots that have been handed out. Growers raise it by compare-and-swap, and then fill theirs. */
-const SIZE = SEGMENTS;
-/** Spin locks, each guarding every so-manyth slot. */
-const LOCKS = SIZE + 1;
 const STRIPES = 32;
+const VECTOR = defineRecord({
+  segments: segmentsField(),
+  /** Slots that have been handed out. */
+  size: field.word('growers raise it by compare-and-swap, and then fill theirs'),
+  /** Each guards every so-manyth slot. */
+  locks: field.spinLock(STRIPES),
+});
 const LABEL = "a ConcurrentVector's value";
 
 /**
@@ -26,19 +27,15 @@ const LABEL = "a ConcurrentVector's value";
  * read does not change the vector. Nothing here blocks or notices cancellation.
  */
 export class ConcurrentVector<Value> extends Handle implements Iterable<Value> {
-  static {
-    shareByRecord(ConcurrentVector);
-  }
-
   /** Starts with copies of these. Throws `CaptureError` if one cannot be copied. */
   constructor(values: Iterable<Value> = []) {
-    super(allocate(LOCKS + STRIPES, SEGMENTS));
+    super(allocate(VECTOR));
     for (const value of values) this.pushBack(value);
   }
 
   /** Counts every append that has returned, and perhaps some under way. C++ `size`. */
   get size(): number {
-    return Atomics.load(words, this.record + SIZE);
+    return VECTOR.size.load(this.record);
   }
 
   /** C++ `empty`. */
@@ -75,7 +72,8 @@ export class ConcurrentVector<Value> extends Handle implements Iterable<Value> {
    * @throws RangeError if there is none at that index
    */
   at(index: number): Value {
-    return consume(holdSlot(filledSlot(this, index), lockFor(this, index))) as Value;
+    const slot = filledSlot(this, index);
+    return consume(locked(this, index, () => retain(SLOT.get(slot)))) as Value;
   }
 
   /**
@@ -85,7 +83,7 @@ export class ConcurrentVector<Value> extends Handle implements Iterable<Value> {
   set(index: number, value: Value): void {
     const slot = filledSlot(this, index);
     const blob = encode(value, LABEL);
-    replaceSlot(slot, lockFor(this, index), blob);
+    release(locked(this, index, () => SLOT.exchange(slot, blob)));
   }
 
   /** Goes through the elements that there are when it begins. */
@@ -94,8 +92,8 @@ export class ConcurrentVector<Value> extends Handle implements Iterable<Value> {
   }
 }
 
-function lockFor({ record }: Handle, index: number): number {
-  return record + LOCKS + (index % STRIPES);
+function locked({ record }: Handle, index: number, action: () => number): number {
+  return VECTOR.locks.with(record + (index % STRIPES), action);
 }
 
 /** An element that is still being appended is a few instructions away, so this spins for it. */
@@ -103,8 +101,8 @@ function filledSlot({ record, size }: ConcurrentVector<unknown>, index: number):
   requireInteger(index, 'The index', 0);
   if (index >= size)
     throw new RangeError(`The index is ${index}, but the vector's size is ${size}.`);
-  const slot = slotAt(record, index);
-  while (Atomics.load(words, slot) === 0);
+  const slot = slotAt(VECTOR.segments, record, index);
+  while (SLOT.load(slot) === 0);
   return slot;
 }
 
@@ -114,14 +112,15 @@ function grow(vector: Handle, count: number, atLeast: number, value: unknown): n
   const { record } = vector;
   try {
     for (;;) {
-      const first = Atomics.load(words, record + SIZE);
+      const first = VECTOR.size.load(record);
       const end = Math.max(first + count, atLeast);
       requireRoom(end, 'A ConcurrentVector');
-      for (let index = end - 1; index >= first; index = (index >> 1) - 1) slotAt(record, index);
-      slotAt(record, first);
-      if (Atomics.compareExchange(words, record + SIZE, first, end) !== first) continue;
+      for (let index = end - 1; index >= first; index = (index >> 1) - 1)
+        slotAt(VECTOR.segments, record, index);
+      slotAt(VECTOR.segments, record, first);
+      if (VECTOR.size.compareExchange(record, first, end) !== first) continue;
       for (let index = first; index < end; index++)
-        Atomics.store(words, slotAt(record, index), retain(blob));
+        SLOT.store(slotAt(VECTOR.segments, record, index), retain(blob));
       return first;
     }
   } finally {

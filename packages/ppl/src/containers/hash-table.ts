@@ -4,20 +4,19 @@
  * whole. Everything in a stripe changes only under its lock, which covers no user code or codec.
  */
 import {
-  Handle,
+  Table,
   allocate,
+  decodesTo,
+  defineRecord,
   describeValue,
   encode,
+  field,
   keepingAlive,
-  hashOfKey,
-  holdsKey,
-  lockSpin,
-  unlockSpin,
   release,
   retain,
-  withSpinLock,
-  words,
+  type Handle,
 } from '@concrt/scheduler/internal';
+import { hashOfKey } from './key-hash';
 
 /** What the unordered containers take as a key. Keys are equal as they are in a `Map`. */
 export type Key = string | number | bigint | boolean | symbol | null | undefined;
@@ -26,25 +25,37 @@ const STRIPE_BITS = 6;
 export const STRIPES = 2 ** STRIPE_BITS;
 const FIRST_BUCKETS = 4;
 
-/** The record begins with a link to each stripe's buckets. Then each has these words. */
-const LOCK = 0;
-const COUNT = 1;
-const BUCKET_COUNT = 2;
-/** Counts removals, so that an entry found earlier is known to be there still. */
-const REMOVALS = 3;
-const STRIPE_WORDS = 16;
+const STRIPE = defineRecord(
+  {
+    lock: field.spinLock(),
+    count: field.word('under its lock'),
+    bucketCount: field.word('under its lock'),
+    /** Counts removals, so that an entry found earlier is known to be there still. */
+    removals: field.word('under its lock'),
+  },
+  // Fills its cache line.
+  { spareWords: 12 },
+);
 
-/** An entry. `VALUE` is 0 in a set. */
-export const KEY = 0;
-export const VALUE = 1;
-const NEXT = 2;
-const HASH = 3;
+const UNDER_LOCK = "under its stripe's lock";
+/** A link to each stripe's buckets, and each bucket's link to its newest entry. */
+const TABLE = new Table(field.link(UNDER_LOCK), STRIPE);
+const BUCKETS = new Table(field.link(UNDER_LOCK));
+
+export const ENTRY = defineRecord({
+  /** First, so that an entry serves as the bucket of those after it. */
+  next: field.link(UNDER_LOCK),
+  key: field.link('its maker'),
+  /** 0 in a set. */
+  value: field.link(UNDER_LOCK),
+  hash: field.word('its maker'),
+});
 
 export function makeTable(): number {
-  return allocate(STRIPES + STRIPES * STRIPE_WORDS, STRIPES);
+  return TABLE.allocate(STRIPES);
 }
 
-const wordsOf = (table: number, stripe: number): number => table + STRIPES + stripe * STRIPE_WORDS;
+const stripeOf = (table: number, index: number): number => TABLE.rowAt(table, STRIPES, index);
 
 function refuseKey(key: unknown): never {
   throw new TypeError(
@@ -54,7 +65,7 @@ function refuseKey(key: unknown): never {
 }
 
 /** One key's place in the table. Its methods need the stripe's lock, except the two that take it. */
-export class Place {
+export class Lookup {
   private readonly hash: number;
   private readonly buckets: number;
   private readonly stripe: number;
@@ -69,22 +80,22 @@ export class Place {
     if (typeof key === 'function' || (typeof key === 'object' && key !== null)) refuseKey(key);
     this.hash = hashOfKey(key);
     this.buckets = table + (this.hash >>> (32 - STRIPE_BITS));
-    this.stripe = wordsOf(table, this.hash >>> (32 - STRIPE_BITS));
+    this.stripe = stripeOf(table, this.hash >>> (32 - STRIPE_BITS));
   }
 
   locked<Result>(action: () => Result): Result {
-    return withSpinLock(this.stripe + LOCK, action);
+    return STRIPE.lock.with(this.stripe, action);
   }
 
   /** Takes the lock. Returns the blob of the key's value, which the caller then holds, or 0. */
   holdValue(): number {
-    lockSpin(this.stripe + LOCK);
+    STRIPE.lock.lock(this.stripe);
     try {
       this.entry = this.find();
-      this.removals = words[this.stripe + REMOVALS];
-      return this.entry && retain(words[this.entry + VALUE]);
+      this.removals = STRIPE.removals.get(this.stripe);
+      return this.entry && retain(ENTRY.value.get(this.entry));
     } finally {
-      unlockSpin(this.stripe + LOCK);
+      STRIPE.lock.unlock(this.stripe);
     }
   }
 
@@ -93,43 +104,44 @@ export class Place {
    * that keeps its address from being reused, so equal means unchanged.
    */
   replaceValue(held: number, value: number): boolean {
-    lockSpin(this.stripe + LOCK);
+    STRIPE.lock.lock(this.stripe);
     try {
-      const isStillThere = this.entry !== 0 && words[this.stripe + REMOVALS] === this.removals;
+      const isStillThere = this.entry !== 0 && STRIPE.removals.get(this.stripe) === this.removals;
       const entry = isStillThere ? this.entry : this.find();
-      if ((entry && words[entry + VALUE]) !== held) return false;
+      if ((entry && ENTRY.value.get(entry)) !== held) return false;
       this.put(entry, value);
       return true;
     } finally {
-      unlockSpin(this.stripe + LOCK);
+      STRIPE.lock.unlock(this.stripe);
     }
   }
 
   /** Gives a value to an entry, or with 0 to a new one. */
   put(entry: number, value: number): void {
     if (entry === 0) return this.add(value);
-    const old = words[entry + VALUE];
-    words[entry + VALUE] = retain(value);
+    const old = ENTRY.value.get(entry);
+    ENTRY.value.set(entry, retain(value));
     release(old);
   }
 
   /** The first link, from `link` on, that leads to an entry with this key; 0 if there is none. */
   private seek(link: number): number {
-    for (let entry; link !== 0 && (entry = words[link]) !== 0; link = entry + NEXT) {
-      if (words[entry + HASH] === this.hash && holdsKey(words[entry + KEY], this.key)) return link;
+    for (let entry; link !== 0 && (entry = BUCKETS.link.get(link)) !== 0; link = entry) {
+      if (ENTRY.hash.get(entry) === this.hash && decodesTo(ENTRY.key.get(entry), this.key))
+        return link;
     }
     return 0;
   }
 
   private bucketOf(hash: number): number {
-    const first = words[this.buckets];
-    return first && first + (hash & (words[this.stripe + BUCKET_COUNT] - 1));
+    const first = TABLE.link.get(this.buckets);
+    return first && first + (hash & (STRIPE.bucketCount.get(this.stripe) - 1));
   }
 
   /** The newest entry with this key, or 0. */
   find(): number {
     const link = this.seek(this.bucketOf(this.hash));
-    return link && words[link];
+    return link && BUCKETS.link.get(link);
   }
 
   /** Every entry with this key, oldest first. */
@@ -138,52 +150,52 @@ export class Place {
     for (
       let link = this.seek(this.bucketOf(this.hash));
       link !== 0;
-      link = this.seek(words[link] + NEXT)
+      link = this.seek(BUCKETS.link.get(link))
     ) {
-      entries.push(words[link]);
+      entries.push(BUCKETS.link.get(link));
     }
     return entries.reverse();
   }
 
   /** Adds an entry, which takes a reference of its own to the value. */
   add(value: number): void {
-    if (words[this.stripe + COUNT] >= words[this.stripe + BUCKET_COUNT]) this.grow();
+    if (STRIPE.count.get(this.stripe) >= STRIPE.bucketCount.get(this.stripe)) this.grow();
     const key = encode(this.key === 0 ? 0 : this.key, 'key');
-    const entry = allocate(HASH + 1, HASH);
-    words[entry + KEY] = key;
-    words[entry + VALUE] = retain(value);
-    words[entry + HASH] = this.hash;
+    const entry = allocate(ENTRY);
+    ENTRY.key.set(entry, key);
+    ENTRY.value.set(entry, retain(value));
+    ENTRY.hash.set(entry, this.hash);
     this.link(entry);
-    words[this.stripe + COUNT]++;
+    STRIPE.count.set(this.stripe, STRIPE.count.get(this.stripe) + 1);
   }
 
   /** Removes every entry with this key, and says how many. */
   remove(): number {
     let removed = 0;
     for (let link = this.seek(this.bucketOf(this.hash)); link !== 0; link = this.seek(link)) {
-      const entry = words[link];
-      words[link] = Atomics.exchange(words, entry + NEXT, 0);
+      const entry = BUCKETS.link.get(link);
+      BUCKETS.link.set(link, ENTRY.next.exchange(entry, 0));
       release(entry);
       removed++;
     }
-    words[this.stripe + COUNT] -= removed;
-    words[this.stripe + REMOVALS] += removed;
+    STRIPE.count.add(this.stripe, -removed);
+    STRIPE.removals.add(this.stripe, removed);
     return removed;
   }
 
   private link(entry: number): void {
-    const bucket = this.bucketOf(words[entry + HASH]);
-    words[entry + NEXT] = words[bucket];
-    words[bucket] = entry;
+    const bucket = this.bucketOf(ENTRY.hash.get(entry));
+    ENTRY.next.set(entry, BUCKETS.link.get(bucket));
+    BUCKETS.link.set(bucket, entry);
   }
 
   private grow(): void {
-    const [old, oldCount] = [words[this.buckets], words[this.stripe + BUCKET_COUNT]];
+    const [old, oldCount] = [TABLE.link.get(this.buckets), STRIPE.bucketCount.get(this.stripe)];
     const entries = entriesIn(old, oldCount);
     const count = Math.max(FIRST_BUCKETS, 2 * oldCount);
-    words[this.buckets] = allocate(count, count);
-    words[this.stripe + BUCKET_COUNT] = count;
-    words.fill(0, old, old + oldCount);
+    TABLE.link.set(this.buckets, BUCKETS.allocate(count));
+    STRIPE.bucketCount.set(this.stripe, count);
+    for (let bucket = old; bucket < old + oldCount; bucket++) BUCKETS.link.set(bucket, 0);
     release(old);
     for (const entry of entries) this.link(entry);
   }
@@ -193,44 +205,46 @@ export class Place {
 function entriesIn(buckets: number, count: number): number[] {
   const entries: number[] = [];
   for (let bucket = buckets; bucket < buckets + count; bucket++) {
-    for (let entry = words[bucket]; entry !== 0; entry = words[entry + NEXT]) entries.push(entry);
+    for (let entry = BUCKETS.link.get(bucket); entry !== 0; entry = ENTRY.next.get(entry))
+      entries.push(entry);
   }
   return entries.reverse();
 }
 
-/** Runs an action with a key's place. It takes no lock. */
-export function withPlace<Result>(
+/** Runs an action with a key's place in a table. It takes no lock. */
+export function withLookup<Result>(
   table: Handle,
   key: unknown,
-  action: (place: Place) => Result,
+  action: (lookup: Lookup) => Result,
 ): Result {
-  return keepingAlive(table, () => action(new Place(table.record, key)));
+  return keepingAlive(table, () => action(new Lookup(table.record, key)));
 }
 
 export function sizeOf(table: number): number {
   let size = 0;
   for (let stripe = 0; stripe < STRIPES; stripe++)
-    size += Atomics.load(words, wordsOf(table, stripe) + COUNT);
+    size += STRIPE.count.load(stripeOf(table, stripe));
   return size;
 }
 
 /** A snapshot of one field or two of each entry in a stripe. The caller holds the blobs. */
-export function snapshot(table: number, stripe: number, fields: readonly number[]): number[] {
-  const own = wordsOf(table, stripe);
-  return withSpinLock(own + LOCK, () =>
-    entriesIn(words[table + stripe], words[own + BUCKET_COUNT]).flatMap((entry) =>
-      fields.map((field) => retain(words[entry + field])),
+export function snapshot(table: number, stripe: number, fields: readonly field.Word[]): number[] {
+  const own = stripeOf(table, stripe);
+  return STRIPE.lock.with(own, () =>
+    entriesIn(TABLE.link.get(table + stripe), STRIPE.bucketCount.get(own)).flatMap((entry) =>
+      fields.map((part) => retain(part.get(entry))),
     ),
   );
 }
 
 export function clearTable(table: number): void {
   for (let stripe = 0; stripe < STRIPES; stripe++) {
-    const own = wordsOf(table, stripe);
-    const buckets = withSpinLock(own + LOCK, () => {
-      words[own + COUNT] = words[own + BUCKET_COUNT] = 0;
-      words[own + REMOVALS]++;
-      return Atomics.exchange(words, table + stripe, 0);
+    const own = stripeOf(table, stripe);
+    const buckets = STRIPE.lock.with(own, () => {
+      STRIPE.count.set(own, 0);
+      STRIPE.bucketCount.set(own, 0);
+      STRIPE.removals.add(own, 1);
+      return TABLE.link.exchange(table + stripe, 0);
     });
     release(buckets);
   }

@@ -6,25 +6,26 @@
  * a job ends. Slots are read and replaced under the record's lock, which covers no user code.
  */
 import {
-  MAX_CONTEXTS,
   allocate,
   bindHandle,
   consume,
-  contextCount,
-  currentContextId,
+  defineRecord,
   encode,
-  holdSlot,
-  replaceSlot,
-  trackResult,
-  words,
+  field,
+  release,
+  retain,
+  runtime,
+  type ThreadResult,
 } from '@concrt/scheduler/internal';
-import type { ThreadResult } from '@concrt/scheduler/internal';
-import { segmentsFor, slotAt } from './slots';
+import { SLOT, segmentsField, slotAt } from './slots';
 
-/** After the segments of slots, which link to blobs: the lock, and a count of the calls to `clear`. */
-const SEGMENTS = segmentsFor(MAX_CONTEXTS);
-const LOCK = SEGMENTS;
-const GENERATION = SEGMENTS + 1;
+const VALUES = defineRecord({
+  /** Of a slot for each context, which links to a blob. */
+  segments: segmentsField(runtime.maxContexts),
+  lock: field.spinLock(),
+  /** Counts the calls to `clear`. */
+  generation: field.word('anyone adds'),
+});
 
 /** A thread's own value in a Combinable. */
 export interface Local<Value> {
@@ -45,17 +46,21 @@ export class ThreadValues<Value> implements ThreadResult {
     private record = 0,
   ) {}
 
+  get isShared(): boolean {
+    return this.record !== 0;
+  }
+
   /** This thread's value, made now if it has none. */
   local(): Local<Value> {
     const { own, record } = this;
     const isCurrent =
-      record === 0 || (this.isTracked && words[record + GENERATION] === this.generation);
+      record === 0 || (this.isTracked && VALUES.generation.get(record) === this.generation);
     return own !== undefined && isCurrent ? own : this.refresh();
   }
 
   private refresh(): Local<Value> {
     const own = this.existing() ?? { value: this.initialise() };
-    if (this.record !== 0 && !this.isTracked) trackResult(this);
+    if (this.record !== 0 && !this.isTracked) runtime.trackResult(this);
     return (this.own = own);
   }
 
@@ -63,29 +68,34 @@ export class ThreadValues<Value> implements ThreadResult {
   existing(): Local<Value> | undefined {
     if (this.record === 0) return this.own;
     this.dropIfCleared();
-    return (this.own ??= this.read(currentContextId()));
+    return (this.own ??= this.read(runtime.contextId));
   }
 
   private dropIfCleared(): void {
-    const generation = Atomics.load(words, this.record + GENERATION);
+    const generation = VALUES.generation.load(this.record);
     if (generation !== this.generation) this.own = undefined;
     this.generation = generation;
   }
 
   private read(context: number): Local<Value> | undefined {
-    const blob = holdSlot(slotAt(this.record, context), this.record + LOCK);
+    const slot = slotAt(VALUES.segments, this.record, context);
+    const blob = VALUES.lock.with(this.record, () => retain(SLOT.get(slot)));
     return blob === 0 ? undefined : { value: consume(blob) as Value };
   }
 
   private replace(context: number, blob: number): void {
-    replaceSlot(slotAt(this.record, context), this.record + LOCK, blob);
+    const slot = slotAt(VALUES.segments, this.record, context);
+    release(VALUES.lock.with(this.record, () => SLOT.exchange(slot, blob)));
   }
 
   /** Copies of the other threads' values. */
   others(): Value[] {
-    const contexts = Array.from({ length: this.record && contextCount() }, (_, context) => context);
+    const contexts = Array.from(
+      { length: this.record && runtime.contextCount() },
+      (_, context) => context,
+    );
     return contexts
-      .filter((context) => context !== currentContextId())
+      .filter((context) => context !== runtime.contextId)
       .flatMap((context) => this.read(context) ?? [])
       .map(({ value }) => value);
   }
@@ -97,7 +107,7 @@ export class ThreadValues<Value> implements ThreadResult {
     // Out of sight meanwhile, in case the value refers to its own Combinable.
     this.own = undefined;
     try {
-      this.replace(currentContextId(), encode(own.value, "a Combinable's value"));
+      this.replace(runtime.contextId, encode(own.value, "a Combinable's value"));
     } finally {
       this.own = own;
     }
@@ -106,18 +116,18 @@ export class ThreadValues<Value> implements ThreadResult {
   /** The shared record, up to date with this thread's value. */
   share(owner: object): number {
     if (this.record === 0) {
-      this.record = allocate(GENERATION + 1, SEGMENTS);
+      this.record = allocate(VALUES);
       bindHandle(this.record, (this.owner = owner));
     }
     this.flush();
-    if (!this.isTracked) trackResult(this);
+    if (!this.isTracked) runtime.trackResult(this);
     return this.record;
   }
 
   clear(): void {
     this.own = undefined;
     if (this.record === 0) return;
-    for (let context = 0; context < contextCount(); context++) this.replace(context, 0);
-    Atomics.add(words, this.record + GENERATION, 1);
+    for (let context = 0; context < runtime.contextCount(); context++) this.replace(context, 0);
+    VALUES.generation.add(this.record, 1);
   }
 }

@@ -1,12 +1,12 @@
 import { Handle } from '@concrt/scheduler/internal';
 import {
-  KEY,
+  ENTRY,
   STRIPES,
   clearTable,
   makeTable,
   sizeOf,
   snapshot,
-  withPlace,
+  withLookup,
   type Key,
 } from './hash-table';
 import { consumeAll } from './slots';
@@ -32,12 +32,12 @@ export abstract class UnorderedContainer<K extends Key> extends Handle {
 
   /** C++ `find(key) != end()`. */
   has(key: K): boolean {
-    return withPlace(this, key, (place) => place.locked(() => place.find() !== 0));
+    return withLookup(this, key, (lookup) => lookup.locked(() => lookup.find() !== 0));
   }
 
   /** How many entries have this key. C++ `count`. */
   count(key: K): number {
-    return withPlace(this, key, (place) => place.locked(() => place.findAll().length));
+    return withLookup(this, key, (lookup) => lookup.locked(() => lookup.findAll().length));
   }
 
   /** Removes every entry. C++ `clear`. */
@@ -48,10 +48,10 @@ export abstract class UnorderedContainer<K extends Key> extends Handle {
   /** Each entry's key, in no fixed order. Entries added or removed meanwhile may or may not show. */
   *keys(): IterableIterator<K> {
     for (let stripe = 0; stripe < STRIPES; stripe++)
-      yield* consumeAll(snapshot(this.record, stripe, [KEY])) as K[];
+      yield* consumeAll(snapshot(this.record, stripe, [ENTRY.key])) as K[];
   }
 }
 
 export function removeAll(container: Handle, key: Key): number {
-  return withPlace(container, key, (place) => place.locked(() => place.remove()));
+  return withLookup(container, key, (lookup) => lookup.locked(() => lookup.remove()));
 }

@@ -5,20 +5,18 @@ import {
   release,
   requireFunction,
   retain,
-  shareByRecord,
-  words,
 } from '@concrt/scheduler/internal';
-import { KEY, STRIPES, VALUE, snapshot, withPlace, type Key, type Place } from './hash-table';
+import { ENTRY, STRIPES, snapshot, withLookup, type Key, type Lookup } from './hash-table';
 import { consumeAll } from './slots';
 import { UnorderedContainer, removeAll } from './unordered-base';
 
 const LABEL = "a map's value";
 
 /** Encodes a value, and runs an action with its blob under the lock. */
-function storing<Result>(place: Place, value: unknown, action: (blob: number) => Result): Result {
+function storing<Result>(lookup: Lookup, value: unknown, action: (blob: number) => Result): Result {
   const blob = encode(value, LABEL);
   try {
-    return place.locked(() => action(blob));
+    return lookup.locked(() => action(blob));
   } finally {
     release(blob);
   }
@@ -35,7 +33,7 @@ export abstract class UnorderedMapBase<K extends Key, Value>
   /** Each key with its value, in no fixed order. Changes made meanwhile may or may not show. */
   *entries(): IterableIterator<[K, Value]> {
     for (let stripe = 0; stripe < STRIPES; stripe++) {
-      const flat = consumeAll(snapshot(this.record, stripe, [KEY, VALUE]));
+      const flat = consumeAll(snapshot(this.record, stripe, [ENTRY.key, ENTRY.value]));
       for (let at = 0; at < flat.length; at += 2) yield [flat[at] as K, flat[at + 1] as Value];
     }
   }
@@ -53,10 +51,6 @@ export abstract class UnorderedMapBase<K extends Key, Value>
 
 /** A map for any number of threads. C++ `concurrent_unordered_map`. Shareable. */
 export class ConcurrentUnorderedMap<K extends Key, Value> extends UnorderedMapBase<K, Value> {
-  static {
-    shareByRecord(ConcurrentUnorderedMap);
-  }
-
   /** Starts with copies of these. Throws `CaptureError` if one cannot be copied. */
   constructor(entries: Iterable<readonly [K, Value]> = []) {
     super();
@@ -65,10 +59,10 @@ export class ConcurrentUnorderedMap<K extends Key, Value> extends UnorderedMapBa
 
   /** Adds an entry unless the key has one, and says whether it did. C++ `insert`. */
   insert(key: K, value: Value): boolean {
-    return withPlace(this, key, (place) =>
-      storing(place, value, (blob) => {
-        const isNew = place.find() === 0;
-        if (isNew) place.add(blob);
+    return withLookup(this, key, (lookup) =>
+      storing(lookup, value, (blob) => {
+        const isNew = lookup.find() === 0;
+        if (isNew) lookup.add(blob);
         return isNew;
       }),
     );
@@ -76,12 +70,14 @@ export class ConcurrentUnorderedMap<K extends Key, Value> extends UnorderedMapBa
 
   /** A copy of the key's value, or undefined. C++ `find`. */
   get(key: K): Value | undefined {
-    return consume(withPlace(this, key, (place) => place.holdValue())) as Value | undefined;
+    return consume(withLookup(this, key, (lookup) => lookup.holdValue())) as Value | undefined;
   }
 
   /** Adds or replaces the key's value. C++ assignment through `operator[]`. */
   set(key: K, value: Value): this {
-    withPlace(this, key, (place) => storing(place, value, (blob) => place.put(place.find(), blob)));
+    withLookup(this, key, (lookup) =>
+      storing(lookup, value, (blob) => lookup.put(lookup.find(), blob)),
+    );
     return this;
   }
 
@@ -94,14 +90,14 @@ export class ConcurrentUnorderedMap<K extends Key, Value> extends UnorderedMapBa
    */
   update(key: K, change: (current: Value | undefined) => Value): Value {
     requireFunction(change, "update's function");
-    return withPlace(this, key, (place) => {
+    return withLookup(this, key, (lookup) => {
       for (;;) {
-        const old = place.holdValue();
+        const old = lookup.holdValue();
         let blob = 0;
         try {
           const next = change(old === 0 ? undefined : (decode(old) as Value));
           blob = encode(next, LABEL);
-          if (place.replaceValue(old, blob)) return next;
+          if (lookup.replaceValue(old, blob)) return next;
         } finally {
           release(old);
           release(blob);
@@ -118,10 +114,6 @@ export class ConcurrentUnorderedMap<K extends Key, Value> extends UnorderedMapBa
 
 /** A map with any number of values for a key. C++ `concurrent_unordered_multimap`. Shareable. */
 export class ConcurrentUnorderedMultimap<K extends Key, Value> extends UnorderedMapBase<K, Value> {
-  static {
-    shareByRecord(ConcurrentUnorderedMultimap);
-  }
-
   /** Starts with copies of these. Throws `CaptureError` if one cannot be copied. */
   constructor(entries: Iterable<readonly [K, Value]> = []) {
     super();
@@ -130,14 +122,17 @@ export class ConcurrentUnorderedMultimap<K extends Key, Value> extends Unordered
 
   /** Adds an entry, and so always returns true. C++ `insert`. */
   insert(key: K, value: Value): true {
-    withPlace(this, key, (place) => storing(place, value, (blob) => place.add(blob)));
+    withLookup(this, key, (lookup) => storing(lookup, value, (blob) => lookup.add(blob)));
     return true;
   }
 
   /** Copies of the key's values, oldest first. C++ `equal_range`. */
   equalRange(key: K): Value[] {
-    const hold = (place: Place) => place.findAll().map((entry) => retain(words[entry + VALUE]));
-    return consumeAll(withPlace(this, key, (place) => place.locked(() => hold(place)))) as Value[];
+    const hold = (lookup: Lookup) =>
+      lookup.findAll().map((entry) => retain(ENTRY.value.get(entry)));
+    return consumeAll(
+      withLookup(this, key, (lookup) => lookup.locked(() => hold(lookup))),
+    ) as Value[];
   }
 
   /** The same as `equalRange`. */

@@ -1,5 +1,4 @@
-import { shareByRecord } from '@concrt/scheduler/internal';
-import { withPlace, type Key } from './hash-table';
+import { withLookup, type Key } from './hash-table';
 import { UnorderedContainer, removeAll } from './unordered-base';
 
 /** A set of primitives for any number of threads. C++ `concurrent_unordered_set`. Shareable. */
@@ -7,10 +6,6 @@ export class ConcurrentUnorderedSet<K extends Key>
   extends UnorderedContainer<K>
   implements Iterable<K>
 {
-  static {
-    shareByRecord(ConcurrentUnorderedSet);
-  }
-
   /** Starts with these. Throws `TypeError` if one is not a primitive. */
   constructor(keys: Iterable<K> = []) {
     super();
@@ -19,10 +14,10 @@ export class ConcurrentUnorderedSet<K extends Key>
 
   /** Adds a key, and says whether it was new. Of racing calls, one is told so. C++ `insert`. */
   insert(key: K): boolean {
-    return withPlace(this, key, (place) =>
-      place.locked(() => {
-        const isNew = place.find() === 0;
-        if (isNew) place.add(0);
+    return withLookup(this, key, (lookup) =>
+      lookup.locked(() => {
+        const isNew = lookup.find() === 0;
+        if (isNew) lookup.add(0);
         return isNew;
       }),
     );
@@ -44,10 +39,6 @@ export class ConcurrentUnorderedMultiset<K extends Key>
   extends UnorderedContainer<K>
   implements Iterable<K>
 {
-  static {
-    shareByRecord(ConcurrentUnorderedMultiset);
-  }
-
   /** Starts with these. Throws `TypeError` if one is not a primitive. */
   constructor(keys: Iterable<K> = []) {
     super();
@@ -56,7 +47,7 @@ export class ConcurrentUnorderedMultiset<K extends Key>
 
   /** Adds a key, and so always returns true. C++ `insert`. */
   insert(key: K): true {
-    withPlace(this, key, (place) => place.locked(() => place.add(0)));
+    withLookup(this, key, (lookup) => lookup.locked(() => lookup.add(0)));
     return true;
   }
 

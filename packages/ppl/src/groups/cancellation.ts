@@ -1,13 +1,11 @@
-import { CancellationToken, capture } from '@concrt/scheduler';
+import { CancellationToken } from '@concrt/scheduler';
 import {
-  CancellationUnwind,
-  WAS_CANCELED,
   admit,
-  isCurrentScopeCanceling,
   requireFunction,
   requireInstance,
   requireSynchronous,
-  runDetached,
+  runtime,
+  spawn,
   underToken,
 } from '@concrt/scheduler/internal';
 import type { TaskGroupStatus } from './group-base';
@@ -25,8 +23,8 @@ export function runWithCancellationToken(
 ): TaskGroupStatus {
   requireFunction(action, "runWithCancellationToken's action");
   requireInstance(token, CancellationToken, 'The token');
-  const outcome = underToken(token, () => requireSynchronous(action()));
-  return outcome === WAS_CANCELED || token.isCanceled() ? 'canceled' : 'completed';
+  const run = (): TaskGroupStatus => (requireSynchronous(action()), 'completed');
+  return underToken(token, run, () => 'canceled');
 }
 
 /** The same on a worker, with `body` as a work function, so that this event loop stays free. */
@@ -36,11 +34,9 @@ export async function runWithCancellationTokenAsync(
 ): Promise<TaskGroupStatus> {
   requireFunction(body, "runWithCancellationTokenAsync's action");
   admit(body, 'body');
-  const work = () => runWithCancellationToken(body, token);
-  return runDetached(
-    capture(() => [runWithCancellationToken, body, token], work),
-    '',
-  );
+  requireInstance(token, CancellationToken, 'The token');
+  const future = spawn(body, { result: 'none', observer: 'maker', label: 'body', token });
+  return (await future.consumeAsync(() => 'canceled')) ? 'canceled' : 'completed';
 }
 
 /**
@@ -48,7 +44,7 @@ export async function runWithCancellationTokenAsync(
  * C++ `is_current_task_group_canceling`. Does not block or throw.
  */
 export function isCurrentTaskGroupCanceling(): boolean {
-  return isCurrentScopeCanceling();
+  return runtime.currentScope()?.isCanceling() ?? false;
 }
 
 /**
@@ -56,5 +52,5 @@ export function isCurrentTaskGroupCanceling(): boolean {
  * let it pass. C++ `interruption_point`. Does not block.
  */
 export function interruptionPoint(): void {
-  if (isCurrentScopeCanceling()) throw new CancellationUnwind();
+  runtime.currentScope()?.throwIfCanceling();
 }

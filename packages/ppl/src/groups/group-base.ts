@@ -1,30 +1,21 @@
-import { MissingWaitError, capture } from '@concrt/scheduler';
-import type { CancellationOptions, Location } from '@concrt/scheduler';
+import { Location, MissingWaitError, capture, type CancellationOptions } from '@concrt/scheduler';
 import {
   Group,
   admit,
-  affinityOf,
-  registerInternals,
-  registerShareable,
   requireFunction,
+  requireInstance,
   requireOptions,
-  runDetached,
+  spawn,
   tokenFrom,
+  type Sharing,
 } from '@concrt/scheduler/internal';
-import { TaskHandle, schedule, taskOf } from './task-handle';
+import { TaskHandle } from './task-handle';
 
 /** C++ `task_group_status`: how a wait ended. */
 export type TaskGroupStatus = 'completed' | 'canceled';
 
 /** What a group runs. */
 export type GroupTask = (() => void) | TaskHandle;
-
-/** Waits with none of a subclass's checks. It runs on a worker, for `waitAsync`. */
-let waitElsewhere: (group: TaskGroupBase) => TaskGroupStatus;
-export let shareGroupClass: (
-  type: new () => TaskGroupBase,
-  adopted?: (group: TaskGroupBase) => void,
-) => void;
 
 /**
  * What the two kinds of task group have in common. A group made inside a task is canceled along
@@ -35,21 +26,16 @@ export abstract class TaskGroupBase {
   /** This thread's calls of `waitAsync` that have yet to settle. */
   #pendingWaits = 0;
 
-  static {
-    waitElsewhere = (group) => group.#group.wait();
-    shareGroupClass = (type, adopted) =>
-      registerShareable({
-        type,
-        share: (instance) => instance.#group.escapeAs(instance),
-        adopt(record) {
-          const instance = new type();
-          instance.#group = new Group(undefined, record);
-          instance.#group.adoptAs(instance);
-          adopted?.(instance);
-          return instance;
-        },
-      });
-  }
+  /** @internal */
+  static readonly sharing: Sharing<TaskGroupBase> = {
+    share: (instance) => instance.#group.escapeAs(instance),
+    adopt(record, type) {
+      const instance = new (type as new () => TaskGroupBase)();
+      instance.#group = new Group(undefined, record);
+      instance.#group.adoptAs(instance);
+      return instance;
+    },
+  };
 
   /**
    * Makes an empty group. Does not block.
@@ -89,11 +75,11 @@ export abstract class TaskGroupBase {
   protected abstract afterWait(): void;
 
   #accept(task: GroupTask): () => void {
-    const work = typeof task !== 'function' && task instanceof TaskHandle ? taskOf(task) : task;
+    const work = typeof task !== 'function' && task instanceof TaskHandle ? task.work : task;
     requireFunction(work, "A group's task");
     if (work !== task) admit(work, 'task');
     this.beforeStep();
-    if (work !== task) schedule(task as TaskHandle, this.#group, this);
+    if (work !== task) (task as TaskHandle).schedule(this.#group, this);
     return work;
   }
 
@@ -131,10 +117,10 @@ export abstract class TaskGroupBase {
    * @throws InvalidMultipleSchedulingError if the handle is in a group already
    */
   run(task: GroupTask, location?: Location): void {
-    const affinity = location === undefined ? 0 : affinityOf(location);
+    if (location !== undefined) requireInstance(location, Location, 'The location');
     const work = this.#accept(task);
-    if (affinity === 0) this.#group.run(work);
-    else this.#group.runAt(work, affinity);
+    if (location === undefined) this.#group.run(work);
+    else this.#group.runAt(work, location);
     this.afterRun();
   }
 
@@ -169,10 +155,15 @@ export abstract class TaskGroupBase {
   async waitAsync(): Promise<TaskGroupStatus> {
     this.#pendingWaits++;
     try {
-      return await this.#waiting(() => runDetached(waiterFor(this), ''));
+      return await this.#waiting(() => waitElsewhere(this));
     } finally {
       this.#pendingWaits--;
     }
+  }
+
+  /** @internal Waits with none of a subclass's checks. */
+  waitUnchecked(): TaskGroupStatus {
+    return this.#group.wait();
   }
 
   /**
@@ -205,12 +196,13 @@ export abstract class TaskGroupBase {
   }
 }
 
-function waiterFor(group: TaskGroupBase): () => TaskGroupStatus {
-  const wait = waitElsewhere;
-  return capture(
-    () => [wait, group],
-    () => wait(group),
+function waitElsewhere(group: TaskGroupBase): Promise<TaskGroupStatus> {
+  const wait = capture(
+    () => [group],
+    () => group.waitUnchecked(),
   );
+  return spawn(wait, {
+    result: 'value',
+    observer: 'maker',
+  }).consumeAsync() as Promise<TaskGroupStatus>;
 }
-
-registerInternals(__filename, { TaskGroupBase, waitElsewhere });

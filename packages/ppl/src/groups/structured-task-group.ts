@@ -1,6 +1,6 @@
 import { InvalidOperationError } from '@concrt/scheduler';
-import { currentScope } from '@concrt/scheduler/internal';
-import { TaskGroupBase, shareGroupClass } from './group-base';
+import { runtime, type Sharing } from '@concrt/scheduler/internal';
+import { TaskGroupBase } from './group-base';
 
 /** For each running task, and for none, the structured groups that have tasks, innermost last. */
 const openGroups = new WeakMap<object, StructuredTaskGroup[]>();
@@ -20,18 +20,21 @@ function misuse(what: string): InvalidOperationError {
  */
 export class StructuredTaskGroup extends TaskGroupBase {
   /** The scope that it was made in; undefined on other threads. */
-  #creator: object | undefined = currentScope() ?? OUTSIDE_ANY_TASK;
+  #creator: object | undefined = runtime.currentScope() ?? OUTSIDE_ANY_TASK;
   #stage: 'new' | 'open' | 'spent' = 'new';
 
-  static {
-    shareGroupClass(
-      StructuredTaskGroup,
-      (group) => ((group as StructuredTaskGroup).#creator = undefined),
-    );
-  }
+  /** @internal */
+  static override readonly sharing: Sharing<TaskGroupBase> = {
+    ...TaskGroupBase.sharing,
+    adopt(record, type) {
+      const group = TaskGroupBase.sharing.adopt!(record, type) as StructuredTaskGroup;
+      group.#creator = undefined;
+      return group;
+    },
+  };
 
   protected beforeStep(): void {
-    const creator = currentScope() ?? OUTSIDE_ANY_TASK;
+    const creator = runtime.currentScope() ?? OUTSIDE_ANY_TASK;
     if (creator !== this.#creator)
       throw misuse('takes tasks and waits only from the task that made it');
     if (this.#stage === 'spent') throw misuse('cannot be used again after its wait');

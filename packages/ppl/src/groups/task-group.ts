@@ -1,4 +1,4 @@
-import { TaskGroupBase, shareGroupClass } from './group-base';
+import { TaskGroupBase } from './group-base';
 
 /**
  * Tasks that are waited for and canceled together. C++ `task_group`. Shareable: a task on any
@@ -6,10 +6,6 @@ import { TaskGroupBase, shareGroupClass } from './group-base';
  * token has been canceled.
  */
 export class TaskGroup extends TaskGroupBase {
-  static {
-    shareGroupClass(TaskGroup);
-  }
-
   protected beforeStep(): void {}
 
   protected afterRun(): void {}

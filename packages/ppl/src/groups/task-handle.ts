@@ -1,21 +1,25 @@
 import { InvalidMultipleSchedulingError } from '@concrt/scheduler';
 import {
-  ROUNDS,
+  Cargo,
+  Group,
   allocate,
   bindHandle,
-  registerShareable,
+  defineRecord,
+  field,
   release,
   requireFunction,
   retain,
-  withSpinLock,
-  words,
-  type Group,
+  type Sharing,
 } from '@concrt/scheduler/internal';
 
-/** Link to the group that it was last run in, and that group's round then. Under `LOCK`. */
-const GROUP = 0;
-const ROUND = 1;
-const LOCK = 2;
+const HANDLE = defineRecord({
+  /** The group that it was last run in, and that group's round then. */
+  group: field.link('under its lock'),
+  round: field.word('under its lock'),
+  lock: field.spinLock(),
+});
+
+const tasks = new Cargo<() => void>();
 
 /** The same, for a handle that no other thread knows of. */
 interface Placement {
@@ -31,18 +35,14 @@ function refuse(): never {
 }
 
 function place(record: number, group: number): void {
-  withSpinLock(record + LOCK, () => {
-    const last = words[record + GROUP];
-    if (last !== 0 && Atomics.load(words, last + ROUNDS) === words[record + ROUND]) refuse();
-    words[record + GROUP] = retain(group);
-    words[record + ROUND] = Atomics.load(words, group + ROUNDS);
+  HANDLE.lock.with(record, () => {
+    const last = HANDLE.group.get(record);
+    if (last !== 0 && Group.roundOf(last) === HANDLE.round.get(record)) refuse();
+    HANDLE.group.set(record, retain(group));
+    HANDLE.round.set(record, Group.roundOf(group));
     release(last);
   });
 }
-
-export let taskOf: (handle: TaskHandle) => () => void;
-/** Notes that the handle is in a group until that group's next wait. */
-export let schedule: (handle: TaskHandle, group: Group, facade: object) => void;
 
 /**
  * A task that can be in one group at a time. C++ `task_handle`. Shareable. It can be run again
@@ -53,35 +53,35 @@ export class TaskHandle {
   /** 0 until the handle is shared. A recursion may make millions that never are. */
   #record = 0;
   #placement: Placement | undefined = undefined;
-  #isFromElsewhere = false;
 
-  static {
-    taskOf = (handle) => handle.#task;
-    schedule = (handle, group, facade) => {
-      if (handle.#record !== 0) return place(handle.#record, group.escapeAs(facade));
-      if (handle.#isPlaced) refuse();
-      handle.#placement = { group, facade, round: group.round };
-    };
-    registerShareable<TaskHandle>({
-      type: TaskHandle,
-      share: (handle) => handle.#share(),
-      adopt(record) {
-        const handle = new TaskHandle(refuse);
-        handle.#record = record;
-        handle.#isFromElsewhere = true;
-        return handle;
-      },
-      cargoOf: taskOf,
-      receiveCargo(handle, task) {
-        if (handle.#isFromElsewhere) handle.#task = task as () => void;
-      },
-    });
-  }
+  /** @internal */
+  static readonly sharing: Sharing<TaskHandle> = {
+    cargo: tasks,
+    share: (handle) => handle.#share(),
+    adopt(record) {
+      const handle = new TaskHandle(refuse);
+      handle.#record = record;
+      return handle;
+    },
+    onArrival: (handle) => (handle.#task = tasks.of(handle)),
+  };
 
   /** @throws TypeError if `task` is not a function */
   constructor(task: () => void) {
     requireFunction(task, "A TaskHandle's task");
     this.#task = task;
+  }
+
+  /** @internal */
+  get work(): () => void {
+    return this.#task;
+  }
+
+  /** @internal Notes that the handle is in a group until that group's next wait. */
+  schedule(group: Group, facade: object): void {
+    if (this.#record !== 0) return place(this.#record, group.escapeAs(facade));
+    if (this.#isPlaced) refuse();
+    this.#placement = { group, facade, round: group.round };
   }
 
   get #isPlaced(): boolean {
@@ -90,7 +90,8 @@ export class TaskHandle {
 
   #share(): number {
     if (this.#record === 0) {
-      bindHandle((this.#record = allocate(LOCK + 1, 1)), this);
+      tasks.load(this, this.#task);
+      bindHandle((this.#record = allocate(HANDLE)), this);
       const placement = this.#isPlaced ? this.#placement : undefined;
       if (placement) place(this.#record, placement.group.escapeAs(placement.facade));
       this.#placement = undefined;

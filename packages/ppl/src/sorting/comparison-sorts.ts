@@ -1,6 +1,6 @@
 /** Parallel quicksort and merge sort, on shared typed arrays. */
 import { capture, sharedArray } from '@concrt/scheduler';
-import { concurrency, forkJoin, registerInternals, runLoop } from '@concrt/scheduler/internal';
+import { forkJoin, runLoop, runtime } from '@concrt/scheduler/internal';
 import { classOf } from '../algorithms/lists';
 import { tally, type Meter } from '../algorithms/progress';
 import { depthBudget, kernelsFor, type Compare, type Keys } from './kernels';
@@ -19,7 +19,7 @@ interface Job {
 }
 
 const leafFor = ({ length }: Keys): number =>
-  Math.max(SERIAL_SORT, length / (LEAVES_PER_PROCESSOR * concurrency()));
+  Math.max(SERIAL_SORT, length / (LEAVES_PER_PROCESSOR * runtime.concurrency()));
 
 type Step = (job: Job, compare: Compare | undefined, ...numbers: number[]) => void;
 
@@ -35,7 +35,7 @@ function both(step: Step, job: Job, compare: Compare | undefined, ...halves: num
   );
 }
 
-const quicksortStep: Step = (job, compare, from, to, floors, budget) => {
+export const quicksortStep: Step = (job, compare, from, to, floors, budget) => {
   const { quicksort, split } = kernelsFor(job.keys, compare);
   if (to - from <= job.leaf || budget === 0) {
     quicksort(job.keys, from, to, floors > 0, budget, compare);
@@ -72,7 +72,7 @@ function sideOf({ keys }: Job, side: number): Keys {
 }
 
 /** Splits the longer run in the middle and the other at that key, and merges the halves apart. */
-const mergeStep: Step = (job, compare, side, at, ...runs) => {
+export const mergeStep: Step = (job, compare, side, at, ...runs) => {
   const { merge, search } = kernelsFor(job.keys, compare);
   const source = sideOf(job, 1 - side);
   const [left, leftEnd, right, rightEnd] = runs;
@@ -91,7 +91,7 @@ const mergeStep: Step = (job, compare, side, at, ...runs) => {
   both(mergeStep, job, compare, ...halves);
 };
 
-const mergesortStep: Step = (job, compare, side, from, to) => {
+export const mergesortStep: Step = (job, compare, side, from, to) => {
   if (to - from <= job.leaf) {
     kernelsFor(job.keys, compare).mergesort(
       sideOf(job, side),
@@ -124,5 +124,3 @@ export function mergesort(
   mergesortStep(job, compare, 0, 0, keys.length);
   keys.set(sideOf(job, 0));
 }
-
-registerInternals(__filename, { quicksortStep, mergeStep, mergesortStep });

@@ -5,7 +5,7 @@
  * Whatever the comparator does, throwing or contradicting itself, the kernels stay within their
  * range, and those that work in place leave a permutation of it.
  */
-import { specialise, textOf } from '@concrt/scheduler/internal';
+import { Template } from '@concrt/scheduler/internal';
 
 /** A typed array. BigInt arrays go through the same code. */
 export type Keys = Float64Array;
@@ -188,12 +188,10 @@ function makeKernels(): Kernels {
   return { split, quicksort, merge, mergesort, search };
 }
 
-const kernelsByMaker = new WeakMap<object, Kernels>();
+const KERNELS = new Template(makeKernels);
 
 export function kernelsFor(keys: Keys, compare: Compare | undefined): Kernels {
-  const make = specialise(makeKernels, keys[Symbol.toStringTag] + (compare ? textOf(compare) : ''));
-  if (!kernelsByMaker.has(make)) kernelsByMaker.set(make, make());
-  return kernelsByMaker.get(make)!;
+  return KERNELS.specialise(compare, keys[Symbol.toStringTag]);
 }
 
 export const depthBudget = (length: number): number => 3 * Math.ceil(Math.log2(length + 1));

@@ -2,7 +2,7 @@
  * Sorts a list that cannot be shared, by finding the order of its indices. Threads sort blocks of
  * copies, and the caller merges the blocks, so the items themselves never leave it.
  */
-import { concurrency, registerInternals, wrap } from '@concrt/scheduler/internal';
+import { Template, runtime } from '@concrt/scheduler/internal';
 import { chunkStart } from '../algorithms/partitioners';
 import type { Meter } from '../algorithms/progress';
 import { sweepChunks } from '../algorithms/sweep';
@@ -13,22 +13,31 @@ export type CompareItems = (left: never, right: never) => number;
 const BLOCKS_PER_PROCESSOR = 8;
 const MIN_BLOCK = 2048;
 
-const BY_INDEX = `(left, right) => { return compare(items[left], items[right]); }`;
-const ORDER_BLOCK = `(block) => { return orderBlock(block, compare, isStable); }`;
+const BY_INDEX = new Template(function (items: ArrayLike<never>, compare: CompareItems): Compare {
+  return (left, right) => compare(items[left], items[right]);
+});
+
+const ORDER_BLOCK = new Template(function (
+  order: typeof orderBlock,
+  compare: CompareItems,
+  isStable: boolean,
+) {
+  return (block: unknown[]) => order(block, compare, isStable);
+});
 
 /** Strings by code unit, and numbers and bigints by value. */
 export const naturally = (left: unknown, right: unknown): number =>
   (left as string) < (right as string) ? -1 : Number((left as string) > (right as string));
 
 const byIndex = (items: ArrayLike<unknown>, compare: CompareItems): Compare =>
-  wrap(BY_INDEX, compare, { items, compare });
+  BY_INDEX.wrap(compare, items as ArrayLike<never>, compare);
 
 function identityOrder(order: Uint32Array): Uint32Array {
   for (let index = 0; index < order.length; index++) order[index] = index;
   return order;
 }
 
-function orderBlock(block: unknown[], compareItems: CompareItems, isStable: boolean): Keys {
+export function orderBlock(block: unknown[], compareItems: CompareItems, isStable: boolean): Keys {
   const order = identityOrder(new Uint32Array(block.length)) as unknown as Keys;
   const compare = byIndex(block, compareItems);
   const { mergesort, quicksort } = kernelsFor(order, compare);
@@ -45,13 +54,9 @@ export function orderOf(
   meter?: Meter,
 ): Uint32Array {
   const total = items.length;
-  const most = concurrency() === 1 ? 1 : BLOCKS_PER_PROCESSOR * concurrency();
+  const most = runtime.concurrency() === 1 ? 1 : BLOCKS_PER_PROCESSOR * runtime.concurrency();
   const chunks = { count: Math.max(1, Math.min(Math.floor(total / MIN_BLOCK), most)), total };
-  const body = wrap<(block: unknown[]) => Keys>(ORDER_BLOCK, compare, {
-    orderBlock,
-    compare,
-    isStable,
-  });
+  const body = ORDER_BLOCK.wrap(compare, orderBlock, compare, isStable);
   let [order, spare] = [0, 1].map(() => new Uint32Array(total) as unknown as Keys);
   sweepChunks(body, items, chunks, meter).forEach((block, chunk) => {
     const start = chunkStart(chunks, chunk);
@@ -69,5 +74,3 @@ export function orderOf(
   }
   return order as unknown as Uint32Array;
 }
-
-registerInternals(__filename, { naturally, orderBlock, orderOf });

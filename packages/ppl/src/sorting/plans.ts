@@ -1,14 +1,12 @@
 /** Gets whatever list the user has into a form that a sort can work on, and the result back. */
 import { capture, sharedArray } from '@concrt/scheduler';
 import {
-  CancellationUnwind,
+  Template,
   admit,
-  currentScope,
   describeValue,
   isShared,
-  registerInternals,
   requireFunction,
-  wrap,
+  runtime,
 } from '@concrt/scheduler/internal';
 import { classOf, copyInto, isTyped, requireList, type MutableList } from '../algorithms/lists';
 import { vetOptions, type AlgorithmOptions, type Plan } from '../algorithms/options';
@@ -50,14 +48,14 @@ function rearrange(items: List, source: ArrayLike<unknown>, order: Uint32Array):
   return items;
 }
 
-function sortKeys(
+export function sortKeys(
   keys: Keys,
   compare: Compare | undefined,
   isStable: boolean,
   meter?: Meter,
 ): void {
   // A short list is sorted with no fork, and so would not notice.
-  if (currentScope()?.isCanceling()) throw new CancellationUnwind();
+  runtime.currentScope()?.throwIfCanceling();
   const sort = isStable ? mergesort : quicksort;
   if (compare) sort(keys, compare, meter);
   else sortNumerically(keys, (comparable) => sort(comparable, undefined, meter));
@@ -74,7 +72,7 @@ function requireNaturalOrder(name: string, items: unknown[]): void {
 }
 
 /** As `sortNumerically`, for numbers among which there was an undefined. */
-const numerically = (left: number, right: number): number =>
+export const numerically = (left: number, right: number): number =>
   left - right || Number(left !== left) - Number(right !== right) || 1 / left - 1 / right || 0;
 
 export function planComparisonSort(
@@ -155,11 +153,14 @@ function keysFrom(values: ArrayLike<unknown>, areItems: boolean): KeyArray {
   return keys;
 }
 
-const KEY_OF = `(item) => { return body(item); }`;
+/** A key function gets no index. */
+const KEY_OF = new Template(function (body: KeyOf): KeyOf {
+  return (item) => body(item);
+});
 
-function orderByKey(items: List, body: KeyOf | undefined, meter?: Meter): Uint32Array {
+export function orderByKey(items: List, body: KeyOf | undefined, meter?: Meter): Uint32Array {
   const values = body
-    ? sweepItems(wrap(KEY_OF, body, { body }), items, { into: true }, undefined, undefined)!
+    ? sweepItems(KEY_OF.wrap(body, body), items, { into: true }, undefined, undefined)!
     : items;
   return radixOrder(keysFrom(values, !body), meter);
 }
@@ -181,5 +182,3 @@ export function planRadixSort([list, ...rest]: unknown[]): Plan<List, Uint32Arra
     },
   };
 }
-
-registerInternals(__filename, { sortKeys, numerically, orderByKey });

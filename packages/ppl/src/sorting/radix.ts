@@ -5,7 +5,7 @@
  * and scatters the blocks in parallel. Blocks write to ranges of their own, so nothing is atomic.
  */
 import { capture, sharedArray } from '@concrt/scheduler';
-import { concurrency, registerInternals, runLoop } from '@concrt/scheduler/internal';
+import { runLoop, runtime } from '@concrt/scheduler/internal';
 import { chunkStart, type Chunks } from '../algorithms/partitioners';
 import { tally, type Meter } from '../algorithms/progress';
 
@@ -37,7 +37,7 @@ interface Pass {
 type Kernel = (pass: Pass, block: number, from: number, to: number) => void;
 
 /** Loads a word of each key, changed so that the order of the bits is the order of the keys. */
-const loadWords: Kernel = ({ source, keys, isHigh }, _, from, to) => {
+export const loadWords: Kernel = ({ source, keys, isHigh }, _, from, to) => {
   const words = new Int32Array(keys.buffer, keys.byteOffset, 2 * keys.length);
   const type = keys[Symbol.toStringTag];
   const flip = isHigh && type !== 'BigUint64Array' ? SIGN : 0;
@@ -51,12 +51,12 @@ const loadWords: Kernel = ({ source, keys, isHigh }, _, from, to) => {
   }
 };
 
-const countDigits: Kernel = ({ source, counts, shift }, block, from, to) => {
+export const countDigits: Kernel = ({ source, counts, shift }, block, from, to) => {
   const own = counts.subarray(block * DIGITS, (block + 1) * DIGITS).fill(0);
   for (let at = from; at < to; at++) own[(source[2 * at] >>> shift) & (DIGITS - 1)]++;
 };
 
-const scatter: Kernel = ({ source, target, counts, shift }, block, from, to) => {
+export const scatter: Kernel = ({ source, target, counts, shift }, block, from, to) => {
   const next = counts.slice(block * DIGITS, (block + 1) * DIGITS);
   for (let at = from; at < to; at++) {
     const word = source[2 * at];
@@ -97,7 +97,7 @@ export function radixOrder(keys: KeyArray, meter: Meter | undefined): Uint32Arra
   const total = keys.length;
   const count = Math.max(
     1,
-    Math.min(Math.floor(total / MIN_BLOCK), BLOCKS_PER_PROCESSOR * concurrency()),
+    Math.min(Math.floor(total / MIN_BLOCK), BLOCKS_PER_PROCESSOR * runtime.concurrency()),
   );
   const chunks = { count, total };
   const memory = sharedArray(Int32Array, 4 * total + count * DIGITS);
@@ -118,5 +118,3 @@ export function radixOrder(keys: KeyArray, meter: Meter | undefined): Uint32Arra
   for (let at = 0; at < total; at++) source[at] = source[2 * at + 1];
   return new Uint32Array(source.buffer, source.byteOffset, total);
 }
-
-registerInternals(__filename, { loadWords, countDigits, scatter });

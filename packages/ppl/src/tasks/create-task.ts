@@ -4,14 +4,9 @@ import {
   InvalidOperationError,
   TaskCanceledError,
 } from '@concrt/scheduler';
-import {
-  describeValue,
-  futures,
-  handleFor,
-  isCurrentScopeCanceling,
-  requireInstance,
-} from '@concrt/scheduler/internal';
-import { Task, blankTask, taskWithBody, type TaskOptions, type TaskResult } from './task';
+import { Future, describeValue, handleFor, requireInstance } from '@concrt/scheduler/internal';
+import { isCurrentTaskGroupCanceling } from '../groups/cancellation';
+import { Task, blankTask, spawnTask, type TaskOptions, type TaskResult } from './task';
 import { TaskCompletionEvent } from './task-completion-event';
 
 /** The type of a task's value. */
@@ -32,14 +27,10 @@ export function createTask<Value>(
   body: (() => TaskResult<Value>) | TaskCompletionEvent<Value>,
   options?: TaskOptions,
 ): Task<Value> {
-  if (body instanceof TaskCompletionEvent) {
-    const task = blankTask<Value>(options);
-    const { copy, copyUnlessCanceled } = futures.Reaction;
-    futures.follow(body, task, futures.tokenOf(task) === 0 ? copy : copyUnlessCanceled);
-    return task;
-  }
-  const task = taskWithBody<Value>(body, body, options);
-  futures.start(task);
+  if (!(body instanceof TaskCompletionEvent)) return spawnTask(body, body, options);
+  const task = blankTask<Value>(options);
+  const future = Future.of(task);
+  future.follow(Future.of(body), future.token === 0 ? 'copy' : 'copyUnlessCanceled');
   return task;
 }
 
@@ -49,7 +40,7 @@ export function createTask<Value>(
  */
 export function taskFromResult<Value = void>(value?: Value, options?: TaskOptions): Task<Value> {
   const task = blankTask<Value>(options);
-  futures.resolve(task, value);
+  Future.of(task).resolve(value);
   return task;
 }
 
@@ -59,7 +50,7 @@ export function taskFromException<Value = never>(
   options?: TaskOptions,
 ): Task<Value> {
   const task = blankTask<Value>(options);
-  futures.reject(task, error);
+  Future.of(task).reject(error);
   return task;
 }
 
@@ -74,7 +65,9 @@ function listOf(tasks: Iterable<Task<unknown>>, name: string): Task<unknown>[] {
 
 /** A token that any of the tasks' tokens cancels, if they have any. */
 function followAll(tasks: readonly Task<unknown>[]): CancellationToken | undefined {
-  const records = new Set(tasks.map(futures.tokenOf).filter((record) => record !== 0));
+  const records = new Set(
+    tasks.map((task) => Future.of(task).token).filter((record) => record !== 0),
+  );
   const tokens = [...records]
     .map((record) => handleFor(CancellationToken, record))
     .filter((token) => token.isCancelable());
@@ -97,7 +90,7 @@ export function whenAll(tasks: Iterable<Task<unknown>>, options?: TaskOptions): 
   const list = listOf(tasks, 'whenAll');
   const inherited = followAll(list);
   const all = blankTask(options, inherited);
-  futures.gather(list, all, 'all');
+  Future.of(all).gather(list.map(Future.of), 'all');
   return all;
 }
 
@@ -117,7 +110,7 @@ export function whenAny<Pending extends Task<unknown>>(
   if (list.length === 0)
     throw new InvalidOperationError('whenAny would never end. Give it at least one task.');
   const any = blankTask<{ value: ValueOf<Pending>; index: number }>(options);
-  futures.gather(list, any, 'any');
+  Future.of(any).gather(list.map(Future.of), 'any');
   return any;
 }
 
@@ -134,5 +127,5 @@ export function cancelCurrentTask(): never {
  * C++ `is_task_cancellation_requested`. Does not block or throw.
  */
 export function isTaskCancellationRequested(): boolean {
-  return isCurrentScopeCanceling();
+  return isCurrentTaskGroupCanceling();
 }

@@ -1,16 +1,12 @@
-import { FutureHandle, futures, shareByRecord } from '@concrt/scheduler/internal';
+import { Future, FutureHandle } from '@concrt/scheduler/internal';
 
 /**
  * An outcome that is set by hand, for any number of tasks: pass it to `createTask`.
  * C++ `task_completion_event`. Shareable. Nothing here blocks or notices cancellation.
  */
 export class TaskCompletionEvent<Value = void> extends FutureHandle {
-  static {
-    shareByRecord(TaskCompletionEvent);
-  }
-
   constructor() {
-    super(futures.makeFuture());
+    super(Future.create().record);
   }
 
   /**
@@ -19,7 +15,7 @@ export class TaskCompletionEvent<Value = void> extends FutureHandle {
    * @throws CaptureError if the value cannot be copied
    */
   set(value: Value): boolean {
-    return futures.resolve(this, value);
+    return Future.of(this).resolve(value);
   }
 
   /**
@@ -27,6 +23,6 @@ export class TaskCompletionEvent<Value = void> extends FutureHandle {
    * @returns false, having done nothing, if it has an outcome already
    */
   setException(error: unknown): boolean {
-    return futures.reject(this, error);
+    return Future.of(this).reject(error);
   }
 }

@@ -5,15 +5,13 @@ import {
   type CancellationToken,
 } from '@concrt/scheduler';
 import {
+  Future,
   FutureHandle,
   admit,
-  futures,
-  handleFor,
-  release,
   requireFunction,
   requireInstance,
   requireOptions,
-  shareByRecord,
+  spawn,
   tokenFrom,
 } from '@concrt/scheduler/internal';
 import type { TaskGroupStatus } from '../groups/group-base';
@@ -30,39 +28,44 @@ export type TaskStatus = TaskGroupStatus;
 /** What a body may give: a value, or a task or a promise for one. */
 export type TaskResult<Value> = Value | PromiseLike<Value>;
 
+/** The token of some options, which are checked. */
+function tokenIn(options: TaskOptions | undefined): CancellationToken | undefined {
+  requireOptions(options, ['token', 'signal', 'scheduler'], "A task's options");
+  if (options?.scheduler !== undefined)
+    requireInstance(options.scheduler, Scheduler, 'The scheduler');
+  return tokenFrom(options);
+}
+
 /** A task with no outcome yet, and no body. */
 export function blankTask<Value>(
   options: TaskOptions | undefined,
   inherited?: CancellationToken,
 ): Task<Value> {
-  requireOptions(options, ['token', 'signal', 'scheduler'], "A task's options");
-  if (options?.scheduler !== undefined)
-    requireInstance(options.scheduler, Scheduler, 'The scheduler');
-  const record = futures.makeFuture((tokenFrom(options) ?? inherited)?.record);
-  const task = handleFor(Task, record);
-  release(record);
-  return task as Task<Value>;
+  return Future.create(tokenIn(options) ?? inherited).intoHandle(Task) as Task<Value>;
 }
 
 /**
- * A task that has yet to be started.
  * @param body the user's function
- * @param work what the worker calls: `body`, or a function of the library's around it
+ * @param work what the worker calls: `body`, at once, or a continuation around it, which waits
  */
-export function taskWithBody<Value>(
+export function spawnTask<Value>(
   body: unknown,
   work: () => unknown,
   options?: TaskOptions,
 ): Task<Value> {
   requireFunction(body, "A task's body");
-  const task = blankTask<Value>(options);
-  admit(body, 'task', true);
-  futures.giveBody(task, work, {
+  const token = tokenIn(options);
+  const { analysis } = admit(body, 'task', true);
+  const future = spawn(work, {
+    result: 'eventual',
+    observer: 'holders',
     label: work === body ? 'task' : '',
-    isAsync: futures.looksAsync(body),
+    isAsync: analysis?.looksAsync,
+    token,
     scheduler: options?.scheduler?.record,
+    isDeferred: work !== body,
   });
-  return task;
+  return future.intoHandle(Task) as Task<Value>;
 }
 
 /**
@@ -74,13 +77,9 @@ export function taskWithBody<Value>(
  * unhandled rejection, when the task is collected or the program ends.
  */
 export class Task<Value> extends FutureHandle implements PromiseLike<Value> {
-  static {
-    shareByRecord(Task);
-  }
-
   /** Whether it has ended, in any way. C++ `task::is_done`. Does not block or throw. */
   isDone(): boolean {
-    return futures.isDone(this);
+    return Future.of(this).isDone();
   }
 
   /**
@@ -88,14 +87,14 @@ export class Task<Value> extends FutureHandle implements PromiseLike<Value> {
    * @throws what its body threw, on every call
    */
   wait(): TaskStatus {
-    futures.awaitFutures('a Task', [this], 'all', Infinity);
-    return futures.statusOf(this);
+    Future.wait('a Task', [Future.of(this)], 'all', Infinity);
+    return Future.of(this).status();
   }
 
   /** `wait` as a promise, which leaves the event loop free and keeps the process alive. */
   async waitAsync(): Promise<TaskStatus> {
-    await futures.awaitFuturesAsync('a Task', [this], 'all', Infinity);
-    return futures.statusOf(this);
+    await Future.waitAsync('a Task', [Future.of(this)], 'all', Infinity);
+    return Future.of(this).status();
   }
 
   /**
@@ -103,14 +102,14 @@ export class Task<Value> extends FutureHandle implements PromiseLike<Value> {
    * @throws what its body threw, or TaskCanceledError if it was canceled
    */
   get(): Value {
-    futures.awaitFutures('a Task', [this], 'all', Infinity);
-    return futures.valueOf(this) as Value;
+    Future.wait('a Task', [Future.of(this)], 'all', Infinity);
+    return Future.of(this).value() as Value;
   }
 
   /** `get` as a promise, which leaves the event loop free and keeps the process alive. */
   async getAsync(): Promise<Value> {
-    await futures.awaitFuturesAsync('a Task', [this], 'all', Infinity);
-    return futures.valueOf(this) as Value;
+    await Future.waitAsync('a Task', [Future.of(this)], 'all', Infinity);
+    return Future.of(this).value() as Value;
   }
 
   /**
@@ -119,8 +118,8 @@ export class Task<Value> extends FutureHandle implements PromiseLike<Value> {
    * this one's token unless it is given its own. Does not block; throws as `createTask` does.
    */
   andThen<Next>(body: (value: Value) => TaskResult<Next>, options?: TaskOptions): Task<Next> {
-    const next = taskWithBody<Next>(body, continuation(body, this, true), options);
-    futures.follow(this, next, futures.Reaction.startOnValue);
+    const next = spawnTask<Next>(body, continuation(body, this, true), options);
+    Future.of(next).follow(Future.of(this), 'startOnValue');
     return next;
   }
 
@@ -132,8 +131,8 @@ export class Task<Value> extends FutureHandle implements PromiseLike<Value> {
     body: (task: Task<Value>) => TaskResult<Next>,
     options?: TaskOptions,
   ): Task<Next> {
-    const next = taskWithBody<Next>(body, continuation(body, this, false), options);
-    futures.follow(this, next, futures.Reaction.start);
+    const next = spawnTask<Next>(body, continuation(body, this, false), options);
+    Future.of(next).follow(Future.of(this), 'start');
     return next;
   }
 

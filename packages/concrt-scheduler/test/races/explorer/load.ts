@@ -13,8 +13,16 @@ export type Instantiate = (machine: Machine) => Subject;
 export type Edit = readonly [file: string, from: string | RegExp, to: string];
 
 const SOURCE = join(__dirname, '../../../src');
-const EXPLORED =
-  /^(errors|pool\/.*|memory\/(layout|owners|records|spin-lock)|scheduling\/(blocking|serve|suspension)|sync\/(lock-guard|mutex|reader-writer-state))$/;
+const EXPLORED = new RegExp(
+  `^(${[
+    '(base|waiters|completion|blocking)/.*',
+    'memory/(cell|fields|layout|owners|records|spin-lock)',
+    'pool/(?!statistics).*',
+    'manager/(locks|reaper|timers)',
+    'context/mail',
+    'execution/(suspension|worker)',
+  ].join('|')})$`,
+);
 
 export const setConstant = (file: string, name: string, value: number): Edit => [
   file,
@@ -26,11 +34,11 @@ export const setConstant = (file: string, name: string, value: number): Edit => 
 const MINIATURE = [
   setConstant('memory/layout', 'ARENA_WORDS', MEMORY_WORDS),
   setConstant('memory/layout', 'MAX_CONTEXTS', 5),
-  setConstant('memory/layout', 'MAX_OBLIGATIONS', 1),
+  setConstant('memory/layout', 'MAX_HELD_LATCHES', 1),
   setConstant('memory/layout', 'DEQUE_CAPACITY', 2),
   setConstant('memory/spin-lock', 'PAUSE_STEPS', 0),
-  setConstant('memory/spin-lock', 'TRIES_BEFORE_NAPS', -1),
-  setConstant('memory/spin-lock', 'NAP_MS', POLL),
+  setConstant('memory/spin-lock', 'TRIES_BEFORE_BACK_OFF', -1),
+  setConstant('memory/spin-lock', 'BACK_OFF_MS', POLL),
 ];
 
 function edited(file: string, edits: readonly Edit[]) {

@@ -32,19 +32,24 @@ export interface Scenario {
 const RECORD_WORDS = 14;
 
 function makePool(world: Subject, { threads, workers = [], processors }: Scenario): Shared {
-  const { words, allocate } = world;
+  const { words, allocate, allocateWords, ARENA, CONTEXT, SCHEDULER } = world;
   const names = Object.keys(threads);
-  const scheduler = allocate(world.FIELDS, 0);
-  words[scheduler + world.PROCESSORS] = words[scheduler + world.FREE] = processors ?? names.length;
-  words[scheduler + world.REFERENCES] = 1;
-  words[scheduler + world.WORKERS] = words[world.LAST_CONTEXT] = names.length;
+  const scheduler = allocate(SCHEDULER);
+  words[scheduler + SCHEDULER.processors] = words[scheduler + SCHEDULER.free] =
+    processors ?? names.length;
+  words[scheduler + SCHEDULER.references] = 1;
+  words[scheduler + SCHEDULER.workers] = words[ARENA.lastContext] = names.length;
   names.forEach((name, index) => {
-    world.write(index + 1, world.HOME, world.retain(scheduler));
-    world.write(index + 1, world.SCHEDULER, scheduler);
+    world.write(index + 1, CONTEXT.home, world.retain(scheduler));
+    world.write(index + 1, CONTEXT.scheduler, scheduler);
     if (workers.includes(name)) world.setState(index + 1, world.State.starting);
-    else world.withPool(() => world.joinLine(index + 1));
+    else world.withPool(() => world.enqueueReady(index + 1));
   });
-  return { scheduler, record: allocate(RECORD_WORDS, 0), notes: allocate(RECORD_WORDS, 0) };
+  return {
+    scheduler,
+    record: allocateWords(RECORD_WORDS, 0),
+    notes: allocateWords(RECORD_WORDS, 0),
+  };
 }
 
 function setUp(instantiate: Instantiate, scenario: Scenario, memory: Int32Array) {

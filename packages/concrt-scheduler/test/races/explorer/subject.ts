@@ -1,20 +1,25 @@
 /** What a simulated thread can call. Each thread gets a copy of these modules of its own. */
+export { block, conditionWait } from '../../../src/blocking/block';
+export { lockAsync, lockContended, tryLock, unlock } from '../../../src/blocking/mutex';
+export {
+  approach,
+  enterAsReader,
+  enterAsWriter,
+  leave,
+} from '../../../src/blocking/reader-writer-state';
+export { deliverMail } from '../../../src/context/mail';
+export { serve } from '../../../src/execution/worker';
+export { reapWorker } from '../../../src/manager/reaper';
 export { words } from '../../../src/memory/arena';
-export { LAST_CONTEXT, contextBase } from '../../../src/memory/layout';
-export { allocate, retain } from '../../../src/memory/records';
+export { ARENA, CONTEXT, contextBase } from '../../../src/memory/layout';
+export { allocate, allocateWords, retain } from '../../../src/memory/records';
 export { withSpinLock } from '../../../src/memory/spin-lock';
-export { DOORBELL, HOME, SCHEDULER, State, write } from '../../../src/pool/contexts';
+export { State, write } from '../../../src/pool/contexts';
 export { push, reclaim, room, steal } from '../../../src/pool/deque';
-export { announceWork, joinLine, setState, withPool } from '../../../src/pool/dispatch';
-export { deliverMail } from '../../../src/pool/inbox';
-export { closeClaim, openClaim } from '../../../src/pool/lock-claims';
-export { QUEUE, asyncOwner, ownerOf } from '../../../src/pool/lock-record';
-export { bury } from '../../../src/pool/manager-burial';
+export { announceWork, enqueueReady, setState, withPool } from '../../../src/pool/dispatch';
 export { awaitProcessor, lendProcessor } from '../../../src/pool/parking';
-export { FIELDS, FREE, PROCESSORS, REFERENCES, WORKERS } from '../../../src/pool/scheduler-record';
-export { signalAll, withQueue } from '../../../src/pool/wait-queue';
-export { block, conditionWait } from '../../../src/scheduling/blocking';
-export { serve } from '../../../src/scheduling/serve';
-export { lockAsync, lockContended, tryLock, unlock } from '../../../src/sync/mutex';
-export { approach, leave, read, write as writeLock } from '../../../src/sync/reader-writer-state';
+export { SCHEDULER } from '../../../src/pool/scheduler-record';
+export { closeClaim, openClaim } from '../../../src/waiters/lock-claims';
+export { MUTEX, asyncOwner, ownerOf } from '../../../src/waiters/lock-record';
+export { signalAll, withQueue } from '../../../src/waiters/wait-queue';
 export { hooks } from './surroundings';

@@ -28,8 +28,8 @@ export { no as hasEventLoop, no as hasPrivateWork, no as hasWorkToOffer, no as i
 export { no as isWorthCollecting, no as shareWhileIdle };
 export { nothing as count, nothing as currentScheduler, nothing as currentScope };
 export { nothing as exposeLoops, nothing as goOutside, nothing as takeBackProcessor };
-export { unexpected as CancellationUnwind, unexpected as collectHandles };
+export { unexpected as watchFailure, unexpected as collectHandles };
 export { unexpected as countHosted, unexpected as exitThread, unexpected as expectTurn };
 export { unexpected as host, unexpected as releaseAllHandles, unexpected as setImmediate };
-export { unexpected as recordSpan };
+export { unexpected as prepareToPrint, unexpected as recordSpan };
 export { unexpected as tellManager, unexpected as types, unexpected as warn };

@@ -1,0 +1,32 @@
+/** Turns positions in a script's text from one form into another. */
+import type { Script, ScriptPosition } from '../platform/inspector';
+import type { Origin } from '../platform/origin';
+
+const LINE_BREAK = /\r\n|[\n\r\u2028\u2029]/g;
+
+const lineStartsByScript = new WeakMap<Script, number[]>();
+
+function lineStartsOf(script: Script): number[] {
+  if (!lineStartsByScript.has(script)) {
+    const ends = Array.from(script.text.matchAll(LINE_BREAK), (end) => end.index + end[0].length);
+    lineStartsByScript.set(script, [0, ...ends]);
+  }
+  return lineStartsByScript.get(script)!;
+}
+
+export function offsetOf(script: Script, { line, column }: ScriptPosition): number {
+  return (lineStartsOf(script)[line] ?? 0) + column;
+}
+
+export function originAt(script: Script, offset: number): Origin {
+  const starts = lineStartsOf(script);
+  const line = starts.findLastIndex((start) => start <= offset);
+  return { file: script.file, line, column: offset - starts[line] };
+}
+
+/** Where a function's text begins. V8 gives the position of its parameters, or of a constructor. */
+export function originOfText(script: Script, position: ScriptPosition, text: string): Origin {
+  const offset = offsetOf(script, position);
+  const start = script.text.lastIndexOf(text, offset);
+  return originAt(script, start < 0 ? offset : start);
+}

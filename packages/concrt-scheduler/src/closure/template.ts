@@ -1,0 +1,55 @@
+/**
+ * A piece of the library's own code, compiled anew for each function of the user's that it calls.
+ * One copy for all would see many callees, and V8 would stop inlining them.
+ */
+import { Cache } from '../base/cache';
+import { textOf } from '../base/objects';
+import { evaluate } from '../platform/host';
+import { UNKNOWN_ORIGIN } from '../platform/origin';
+import { rebuild, type Recipe } from './rebuild';
+import { writeError } from './refusal';
+import { keepName } from './stand-ins';
+
+const NO_PREREQUISITES = { self: undefined, superclass: null, keys: [] };
+
+let lastNumber = 0;
+
+/** Makes a text unlike any other, so that it gets code and a site of its own. */
+const numbered = (text: string): string => text.replace('=>', `=> /* ${++lastNumber} */`);
+
+function parametersOf(fn: object): string[] {
+  return /\(([^)]*)\)/.exec(textOf(fn))![1].match(/[^\s,]+/g) ?? [];
+}
+
+export class Template<Values extends unknown[], Made extends object> {
+  private readonly recipes = new Cache<string, string>();
+  private readonly results = new Cache<string, Made>();
+
+  /** @param source a `function` with plain parameters, which uses no outside name but globals */
+  constructor(private readonly source: (...values: Values) => Made) {}
+
+  /**
+   * The arrow function that the source returns for these values, as a work function that moves
+   * between threads without the inspector.
+   * @param callee the user's function that it calls
+   */
+  wrap(callee: object, ...values: Values): Made {
+    const recipeJson = this.recipes.obtain(textOf(callee), () => {
+      const text = numbered(textOf(this.source(...values)));
+      const variables = { constants: parametersOf(this.source), guarded: [], missing: [] };
+      const recipe: Recipe = { ...UNKNOWN_ORIGIN, ...variables, text, strict: true };
+      return JSON.stringify(recipe);
+    });
+    const { fn, bind } = rebuild(recipeJson, NO_PREREQUISITES);
+    bind(values, writeError);
+    return fn as Made;
+  }
+
+  /** What a source with no parameters returns, kept for each callee and each kind of data. */
+  specialise(callee: object | undefined, kind: string): Made {
+    return this.results.obtain(kind + (callee ? textOf(callee) : ''), () => {
+      const text = numbered(`(__name) => { 'use strict'; return (${textOf(this.source)})(); }`);
+      return (evaluate(text) as (helper: typeof keepName) => Made)(keepName);
+    });
+  }
+}

@@ -1,0 +1,40 @@
+/** The end of a scheduler, and of its workers. */
+import { words } from '../memory/arena';
+import { CELL } from '../memory/cell';
+import { CONTEXT } from '../memory/layout';
+import { release } from '../memory/records';
+import { State, contextsIn, contextsWhere, read } from '../pool/contexts';
+import { hasWork, unparkAs } from '../pool/dispatch';
+import { SCHEDULER } from '../pool/scheduler-record';
+import { setEvent } from '../waiters/event-record';
+
+/** Has an idle worker end. Needs the pool lock. */
+export function retire(context: number): void {
+  words[read(context, CONTEXT.home) + SCHEDULER.workers]--;
+  unparkAs(context, State.retiring);
+}
+
+/**
+ * Shuts a scheduler down if nobody refers to it and it has no work. Needs the pool lock.
+ * @returns whether it did; if so, call `announceShutdown` after letting go of the lock
+ */
+export function shutDownIfSpent(scheduler: number): boolean {
+  if (words[scheduler + SCHEDULER.references] > 0 || words[scheduler + SCHEDULER.isShutDown] === 1)
+    return false;
+  const busy = contextsWhere(
+    (each) =>
+      (read(each, CONTEXT.home) === scheduler || read(each, CONTEXT.scheduler) === scheduler) &&
+      ![State.idle, State.starting, State.retiring].includes(read(each, CONTEXT.state) as never),
+  );
+  if (busy.length > 0 || hasWork(scheduler)) return false;
+  words[scheduler + SCHEDULER.isShutDown] = 1;
+  contextsIn(scheduler, State.idle).forEach(retire);
+  return true;
+}
+
+export function announceShutdown(scheduler: number): void {
+  const first = Atomics.exchange(words, scheduler + SCHEDULER.shutdownEvents, 0);
+  for (let cell = first; cell !== 0; cell = words[cell + CELL.next])
+    setEvent(words[cell + CELL.item]);
+  release(first);
+}

@@ -1,0 +1,58 @@
+/** The one way that a thread stops: it makes its work available, and gives up its processor. */
+import { contextId } from '../memory/arena';
+import { CONTEXT } from '../memory/layout';
+import { now } from '../platform/host';
+import { WaitFlag, read, write, type State } from '../pool/contexts';
+import { WAIT_KINDS, throwIfDeadlocked, type WaitKind } from '../pool/deadlock';
+import { awaitProcessor, releaseProcessor, resume } from '../pool/parking';
+import { exposeLoops } from '../ranges/runner';
+import { hasPrivateWork, hasWorkToOffer, shareWhileIdle } from '../sharing/private-deque';
+import { recordSpan, spanStart } from '../tracing/events';
+
+/** How often a parked thread looks whether there is room to offer more of its private work. */
+const PRIVATE_WORK_POLL_MS = 5;
+
+export interface WaitDescription {
+  readonly kind: WaitKind;
+  /** The record waited for, which tells two waits of one kind apart in a report. */
+  readonly subject?: number;
+  /** The word that names a lock's owner. */
+  readonly holder?: number;
+}
+
+export function describeWait(wait: WaitDescription, scope: number, flags: number): void {
+  write(contextId, CONTEXT.waitKind, WAIT_KINDS.indexOf(wait.kind));
+  write(contextId, CONTEXT.waitSubject, wait.subject ?? 0);
+  write(contextId, CONTEXT.waitHolder, wait.holder ?? 0);
+  write(contextId, CONTEXT.waitFlags, flags);
+  write(contextId, CONTEXT.waitScope, scope);
+}
+
+/** Offers one more piece of this thread's unstarted work. Call until it returns false. */
+export function exposeWork(): boolean {
+  exposeLoops();
+  return shareWhileIdle();
+}
+
+/**
+ * Parks until woken or until the deadline, and returns with a processor.
+ * @throws DeadlockError if the wait was described as breakable, and can never end
+ */
+export function suspend(state: State, isStillWaiting: () => boolean, deadline: number): void {
+  const flags = read(contextId, CONTEXT.waitFlags) & ~WaitFlag.hasUnoffered;
+  write(contextId, CONTEXT.waitFlags, hasWorkToOffer() ? flags | WaitFlag.hasUnoffered : flags);
+  if (!releaseProcessor(state, isStillWaiting)) return;
+  const start = spanStart();
+  for (;;) {
+    const left = deadline - now();
+    if (left <= 0) {
+      resume();
+      break;
+    }
+    if (awaitProcessor(hasPrivateWork() ? Math.min(left, PRIVATE_WORK_POLL_MS) : left)) break;
+    while (shareWhileIdle() && !awaitProcessor(0));
+  }
+  if (start !== 0)
+    recordSpan('block', `wait for ${WAIT_KINDS[read(contextId, CONTEXT.waitKind)]}`, {}, start);
+  throwIfDeadlocked();
+}

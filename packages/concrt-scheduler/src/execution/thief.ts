@@ -1,0 +1,165 @@
+/** Runs a job that was claimed from a deque or a list. */
+import type { Work } from '../base/arguments';
+import { TaskCanceledError } from '../base/errors';
+import { holdLatch, releaseLatch } from '../completion/held-latches';
+import { attachmentDepth, currentScheduler, requireDetached } from '../context/attachment';
+import { bindScopeToBody } from '../context/body-scope';
+import { endOversubscription, oversubscriptionDepth } from '../context/oversubscription';
+import { BorrowedScope } from '../context/scope';
+import { flushResults, keepResults } from '../context/thread-results';
+import { traceWork } from '../context/work-spans';
+import { asyncBody } from '../identity/async-body';
+import { FutureHandle } from '../identity/handle';
+import { withCopy, type Copy } from '../marshal/copy';
+import { encode } from '../marshal/encoder';
+import { words } from '../memory/arena';
+import { release, retain } from '../memory/records';
+import { now } from '../platform/host';
+import { dispatchIfFree } from '../pool/dispatch';
+import { JOB, JobKind } from '../pool/job-record';
+import { startSearching, totalTimeParked } from '../pool/parking';
+import { SCHEDULER } from '../pool/scheduler-record';
+import { SCOPE } from '../pool/scope-record';
+import { count } from '../pool/statistics';
+import type { LoopBody } from '../ranges/driver';
+import { SharedRanges } from '../ranges/ranges';
+import { helpWithLoop } from '../ranges/runner';
+import { labelOf } from '../sharing/offers';
+import { withOwnSources } from '../sharing/private-deque';
+import { requireSynchronous } from '../sharing/site';
+import { laneName, recordInstant, spanStart } from '../tracing/events';
+import { isTracing } from '../tracing/file';
+import { abandonAbove, enter, leave } from './frames';
+import { countHosted } from './hosting';
+
+function isThenable(value: unknown): value is PromiseLike<unknown> {
+  return typeof (value as Partial<PromiseLike<unknown>> | undefined)?.then === 'function';
+}
+
+/** Other futures, such as a completion event, are values like any other. */
+const isTask = (value: unknown): value is FutureHandle =>
+  value instanceof FutureHandle && isThenable(value);
+
+function keepResult(job: number, result: unknown): void {
+  if (words[job + JOB.kind] === JobKind.eventual && isTask(result)) {
+    words[words[job + JOB.scope] + SCOPE.successor] = retain(result.record);
+  } else if (words[job + JOB.kind] !== JobKind.task && result !== undefined) {
+    Atomics.store(words, job + JOB.result, encode(result, 'result'));
+  }
+}
+
+/** A task's body ends it as canceled by letting a `TaskCanceledError` out. */
+function failJob(job: number, scope: BorrowedScope, thrown: unknown): void {
+  if (words[job + JOB.kind] === JobKind.eventual && thrown instanceof TaskCanceledError)
+    scope.cancel();
+  else scope.fail(thrown);
+}
+
+/** Keeps the job's scope pending, and this thread in its event loop, until the promise settles. */
+async function finishLater(job: number, promise: PromiseLike<unknown>, copy: Copy): Promise<void> {
+  const record = words[retain(job) + JOB.scope];
+  const scope = new BorrowedScope(record);
+  Atomics.add(words, record + SCOPE.pending, 1);
+  const latch = holdLatch(record);
+  const unbindScope = bindScopeToBody(scope);
+  const flushKept = keepResults();
+  countHosted(1);
+  try {
+    keepResult(job, await promise);
+    copy.verify();
+  } catch (thrown) {
+    failJob(job, scope, thrown);
+  }
+  scope.attempt(flushKept);
+  scope.shareFailure();
+  unbindScope();
+  scope.giveBack();
+  releaseLatch(record, latch);
+  release(job);
+  countHosted(-1);
+}
+
+/** A waiter that runs a task inline is blocked, and has no event loop to settle a promise in. */
+function requireSettled(result: unknown): unknown {
+  if (!isThenable(result) || isTask(result)) return result;
+  throw new TypeError(
+    "A task's body returned a promise, but is not async, so a thread that was waiting for it ran " +
+      'it and cannot await that. Declare the body async.',
+  );
+}
+
+function perform(job: number, scope: BorrowedScope, copy: Copy, isOutermost: boolean): void {
+  const kind = words[job + JOB.kind];
+  if (kind === JobKind.loop) return helpWithLoop(job, scope, copy.value as LoopBody);
+  const work = copy.value as Work;
+  if (kind !== JobKind.eventual) return keepResult(job, requireSynchronous(work()));
+  if (!isOutermost) return keepResult(job, requireSettled(work()));
+  const finish = (result: unknown) =>
+    isThenable(result) && !isTask(result)
+      ? void finishLater(job, result, copy)
+      : keepResult(job, result);
+  // A body that does not look async may still return a promise.
+  const body = { classes: copy.classes, token: words[scope.record + SCOPE.token] };
+  asyncBody.run(body, () => finish(work()));
+}
+
+function execute(job: number, scope: BorrowedScope, depth: number, isOutermost: boolean): void {
+  const { record } = scope;
+  const kind = words[job + JOB.kind];
+  if (kind === JobKind.loop && !new SharedRanges(words[job + JOB.ranges]).hasWork()) return;
+  Atomics.add(words, record + SCOPE.stolen, 1);
+  count(currentScheduler(), SCHEDULER.tasks);
+  if (words[record + SCOPE.isSpawned] === 0) {
+    count(currentScheduler(), SCHEDULER.steals);
+    if (isTracing()) recordInstant('steal', 'steal', { from: laneName(words[job + JOB.maker]) });
+  }
+  withCopy(words[job + JOB.payload], labelOf(kind), (_, copy) => {
+    const started = now();
+    const start = spanStart();
+    withOwnSources(record, () => {
+      try {
+        perform(job, scope, copy, isOutermost);
+      } catch (error) {
+        abandonAbove(depth);
+        failJob(job, scope, error);
+      }
+    });
+    const wasWorthIt = (now() - started) * 1000 >= words[job + JOB.worth];
+    if (wasWorthIt) Atomics.add(words, record + SCOPE.stolenWithGain, 1);
+    if (start !== 0) traceWork(copy.value as Work, kind === JobKind.loop ? 'loop' : 'task', start);
+  });
+}
+
+/**
+ * Takes over the caller's reference to the job. Whatever goes wrong goes to the job's scope.
+ * @param isOutermost no other work is on this worker's stack
+ */
+export function runJob(job: number, isOutermost: boolean): void {
+  const record = words[job + JOB.scope];
+  const latch = holdLatch(record);
+  const scheduler = currentScheduler();
+  const [attachments, oversubscriptions] = [attachmentDepth(), oversubscriptionDepth()];
+  const started = now() - totalTimeParked();
+  const scope = new BorrowedScope(record);
+  const depth = enter(scope);
+  try {
+    // There may be more work than this one job, and a processor for it.
+    dispatchIfFree(scheduler);
+    if (scope.isCanceling()) scope.cancel();
+    else scope.attempt(() => execute(job, scope, depth, isOutermost));
+    while (oversubscriptionDepth() > oversubscriptions) endOversubscription();
+    scope.attempt(() => requireDetached(attachments));
+    scope.attempt(flushResults);
+    scope.shareFailure();
+  } finally {
+    leave(depth);
+    scope.giveBack();
+    if (isOutermost) {
+      count(scheduler, SCHEDULER.busyMicroseconds, (now() - totalTimeParked() - started) * 1000);
+      // First, so that a waiter who goes straight on to its next fork finds this worker idle.
+      startSearching();
+    }
+    releaseLatch(record, latch);
+    release(job);
+  }
+}

@@ -1,0 +1,154 @@
+/**
+ * Knows the values that every thread can load for itself: globals, Node's built-ins, the exports
+ * of packages, and this library. Such a value travels as its address.
+ */
+import { CaptureError } from '../base/errors';
+import { isObject, ownValue } from '../base/objects';
+import { isBuiltinGlobal } from '../closure/environment';
+import { realGlobal, types } from '../platform/host';
+import { loadModule, loadedBuiltins, loadedPackageFiles } from '../platform/modules';
+import { layerAt, layers, type Layer } from './layers';
+import { isModuleLike, readExport } from './module-objects';
+
+/**
+ * A module's specifier, a layer's, or '' for the global object, and then the keys that lead to the
+ * value. The key `INTERNALS` leads to what a layer names but does not export.
+ */
+export type Address = readonly string[];
+
+type Holder = Record<string, unknown>;
+
+const addresses = new WeakMap<object, Address>();
+const indexedModules = new Set<string>();
+const INTERNALS = '#internals';
+const MAX_NESTING = 3;
+
+const searchedFiles = new Set<string>();
+const resolved = new Map<string, unknown>();
+let hasIndexed = false;
+let layersIndexed = 0;
+
+/** Records a value, and below it what `isWanted`, to the given depth. The first address stands. */
+function index(
+  value: unknown,
+  address: Address,
+  depth: number,
+  isWanted: (value: unknown) => value is object = isObject,
+): void {
+  if (!isObject(value)) return;
+  if (!addresses.has(value)) addresses.set(value, address);
+  if (types.isProxy(value) || ArrayBuffer.isView(value)) return;
+  if (Array.isArray(value) && address.at(-1) !== 'prototype') return;
+  const prototype = typeof value === 'function' ? ownValue(value, 'prototype') : undefined;
+  if (isObject(prototype)) index(prototype, [...address, 'prototype'], depth, isFunction);
+  if (depth === 0) return;
+  const read = isModuleLike(value) ? readExport : ownValue;
+  for (const key of Object.getOwnPropertyNames(value)) {
+    const member = read(value, key);
+    if (isWanted(member) && !addresses.has(member)) index(member, [...address, key], 0);
+  }
+}
+
+function isFunction(value: unknown): value is object {
+  return typeof value === 'function';
+}
+
+function indexGlobals(global: object): void {
+  const names = Object.getOwnPropertyNames(global).filter(isBuiltinGlobal);
+  const read = (name: string) =>
+    /^(process|Buffer|performance)$/.test(name) ? readExport(global, name) : ownValue(global, name);
+  const ordinary = names.filter((name) => !/^(global(This)?|__.*)$/.test(name));
+  for (const name of ordinary) index(read(name), ['', name], 0);
+  for (const name of ordinary) index(read(name), ['', name], 1, isFunction);
+  for (const key of ['env', 'versions']) {
+    index((read('process') as Holder)[key], ['', 'process', key], 0);
+  }
+}
+
+/** Undefined for a module that cannot be required, whose values then have no addresses. */
+function exportsOf(specifier: string): unknown {
+  try {
+    return loadModule(specifier);
+  } catch {
+    return undefined;
+  }
+}
+
+function indexModule(specifier: string, exported: unknown): void {
+  indexedModules.add(specifier);
+  index(exported, [specifier], 1, specifier.startsWith('node:') ? isFunction : isObject);
+  if (types.isModuleNamespaceObject(exported)) {
+    index(readExport(exported as object, 'default'), [specifier, 'default'], 1);
+  }
+}
+
+/** Gives addresses to the functions that lie deeper in a module, as in `exports.tools.text.trim`. */
+function indexNested(value: unknown, address: Address, visited: Set<object>): void {
+  if (!isObject(value) || visited.has(value) || types.isProxy(value)) return;
+  if (isFunction(value)) index(value, address, 0);
+  if (address.length > MAX_NESTING || ArrayBuffer.isView(value) || Array.isArray(value)) return;
+  visited.add(value);
+  const read = isModuleLike(value) ? readExport : ownValue;
+  for (const key of Object.keys(value)) indexNested(read(value, key), [...address, key], visited);
+}
+
+/** Looks harder for a function that was written in a file of a package. */
+export function searchPackageFile(file: string): void {
+  if (searchedFiles.has(file)) return;
+  searchedFiles.add(file);
+  const exported = exportsOf(file);
+  if (!indexedModules.has(file)) indexModule(file, exported);
+  indexNested(exported, [file], new Set());
+}
+
+/** Catches up with the modules loaded since the last call. */
+export function refreshIndex(): void {
+  if (!hasIndexed) for (const global of new Set([globalThis, realGlobal])) indexGlobals(global);
+  hasIndexed = true;
+  const builtins = loadedBuiltins().filter((name) => !name.startsWith('node:_'));
+  for (const specifier of [...builtins, ...loadedPackageFiles()]) {
+    if (!indexedModules.has(specifier)) indexModule(specifier, exportsOf(specifier));
+  }
+}
+
+function indexLayer({ specifier, exports, internals }: Layer): void {
+  indexModule(specifier, exports);
+  for (const [name, value] of Object.entries(internals))
+    index(value, [specifier, INTERNALS, name], 0);
+}
+
+export function addressOf(value: object): Address | undefined {
+  if (!hasIndexed) refreshIndex();
+  while (layersIndexed < layers.length) indexLayer(layers[layersIndexed++]);
+  return addresses.get(value);
+}
+
+/** The built-in behind `import * as fs from 'node:fs'`, which may hold values of this thread. */
+export function builtinBehind(namespace: object): object | undefined {
+  const inner = readExport(namespace, 'default');
+  const address = isObject(inner) ? addressOf(inner) : undefined;
+  const isWholeBuiltin = address?.length === 1 && address[0].startsWith('node:');
+  const mirrors = (key: string) => key === 'default' || key in (inner as object);
+  return isWholeBuiltin && Object.keys(namespace).every(mirrors) ? (inner as object) : undefined;
+}
+
+/** This thread's value at an address, given as JSON. */
+export function resolveAddress(json: string): unknown {
+  let value = resolved.get(json);
+  if (value !== undefined) return value;
+  const [specifier, ...keys] = JSON.parse(json) as Address;
+  value = specifier === '' ? globalThis : (layerAt(specifier)?.exports ?? loadModule(specifier));
+  for (const key of keys) {
+    value =
+      key === INTERNALS ? layerAt(specifier)?.internals : (value as Holder | undefined)?.[key];
+  }
+  if (!isObject(value)) {
+    throw new CaptureError(
+      `A work function uses ${keys.join('.')} of ${specifier || 'the global object'}, which a ` +
+        'fresh thread does not have. Keep what you add at run time in a variable of your own.',
+    );
+  }
+  addresses.set(value, addresses.get(value) ?? [specifier, ...keys]);
+  resolved.set(json, value);
+  return value;
+}

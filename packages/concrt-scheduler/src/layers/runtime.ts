@@ -1,0 +1,29 @@
+import { concurrency } from '../context/attachment';
+import { trackResult } from '../context/thread-results';
+import { currentScope } from '../forks/fork';
+import { contextId } from '../memory/arena';
+import { MAX_CONTEXTS } from '../memory/layout';
+import { pause } from '../memory/spin-lock';
+import { sharedClock } from '../platform/timer';
+import { contextCount } from '../pool/contexts';
+import { canSpin } from '../pool/parking';
+
+/** A few microseconds. What comes this soon needs no waiter, and its sender no wake-up. */
+const BRIEF_SPINS = 3;
+
+/** What an upper layer may ask of the thread that it runs on. */
+export const runtime = {
+  /** This thread's number: 0 for the root, and below `maxContexts`. */
+  contextId,
+  maxContexts: MAX_CONTEXTS,
+  contextCount,
+  concurrency,
+  currentScope,
+  trackResult,
+  clock: sharedClock,
+
+  /** Call before a wait that is likely to be very short. It returns at once where it cannot pay. */
+  spinUntil(isOver: () => boolean): void {
+    for (let spins = canSpin() ? BRIEF_SPINS : 0; spins > 0 && !isOver(); spins--) pause();
+  },
+};

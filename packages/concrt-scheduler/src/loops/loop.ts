@@ -1,0 +1,135 @@
+/** A parallel loop, as the thread that called it sees it. */
+import { concurrency } from '../context/attachment';
+import { isChecking } from '../context/settings';
+import { traceWork } from '../context/work-spans';
+import { abandonAbove, enter, leave } from '../execution/frames';
+import { join } from '../execution/join';
+import { currentScope } from '../forks/fork';
+import { withCopy } from '../marshal/copy';
+import { words } from '../memory/arena';
+import { release } from '../memory/records';
+import { JOB, JobKind } from '../pool/job-record';
+import { SCOPE } from '../pool/scope-record';
+import {
+  driverOfCopy,
+  driverOfOriginal,
+  driverOverVariables,
+  type LoopBody,
+} from '../ranges/driver';
+import { PrivateRanges, SharedRanges } from '../ranges/ranges';
+import { LoopRunner, MEASURABLE_MS } from '../ranges/runner';
+import { workClock } from '../sharing/clock';
+import { withOwnCopy } from '../sharing/in-place';
+import { makeJob } from '../sharing/offers';
+import { WorkSource } from '../sharing/private-deque';
+import { admit, type Site } from '../sharing/site';
+import { isLongEnough, spanStart } from '../tracing/events';
+
+/** Iteration numbers must fit in 32 bits, so a longer loop runs as several, one after another. */
+const MAX_ROUND = 2 ** 30;
+/** What a loop's first run may spend on compiling. A trivial one that takes more has a getter. */
+const COLD_START_MS = 5;
+
+class Loop extends WorkSource {
+  private readonly unshared: PrivateRanges;
+  private readonly runner: LoopRunner;
+
+  constructor(
+    private readonly body: LoopBody,
+    readonly site: Site,
+    private readonly first: number,
+    private readonly step: number,
+    count: number,
+  ) {
+    super(currentScope());
+    this.unshared = new PrivateRanges(count);
+    this.runner = new LoopRunner(this, this.unshared, first, step);
+  }
+
+  get backlog(): number {
+    return Math.min(this.unshared.remaining, 1);
+  }
+
+  looksSmall(clock: number): boolean {
+    const { runner, site, unshared } = this;
+    if (site.isTrivial(unshared.end) && runner.elapsed < COLD_START_MS) return true;
+    if (clock - runner.grainStarted >= site.worth) return false;
+    // First iterations are slow on cold caches, so the site is believed until that gets costly.
+    if (runner.elapsed < site.cost && site.isCheap(unshared.end)) return true;
+    if (runner.elapsed < MEASURABLE_MS) return false;
+    return unshared.remaining * runner.unitTime < site.worth;
+  }
+
+  /** A loop of many iterations needs none: it is timed as it goes, and shared if it slows down. */
+  override get isWorthProbing(): boolean {
+    const { site, unshared } = this;
+    return (
+      !site.isTrivial(unshared.end) && (unshared.end <= 2 * concurrency() || site.isDueForReview)
+    );
+  }
+
+  offerNext(): void {
+    const { runner, unshared } = this;
+    this.unlist();
+    runner.job = makeJob(this, JobKind.loop, this.body, this.site);
+    const ranges = SharedRanges.from(unshared, this.first, this.step);
+    words[runner.job + JOB.ranges] = ranges.record;
+    runner.ranges = ranges;
+    runner.invite();
+  }
+
+  private runOwnPart(clock: number): void {
+    const { body, runner, site } = this;
+    const runCopy = (copy: LoopBody) => runner.run(driverOfCopy(copy), workClock());
+    if (isChecking()) {
+      withOwnCopy(body, 'body', runCopy);
+    } else if (!runner.run(driverOfOriginal(body, site.text), clock, site)) {
+      const direct = site.analysis?.isStraight && driverOverVariables(body, site.analysis);
+      if (direct || runner.job === 0)
+        runner.run(direct || driverOfOriginal(body, site.text), workClock());
+      else withCopy(words[runner.job + JOB.payload], 'body', runCopy);
+    }
+  }
+
+  run(clock: number): void {
+    const { runner, site } = this;
+    const depth = enter(this);
+    try {
+      this.list();
+      const start = spanStart();
+      try {
+        this.runOwnPart(clock);
+      } catch (error) {
+        abandonAbove(depth);
+        this.fail(error);
+      }
+      if (isLongEnough(start)) traceWork(this.body, 'loop', start);
+      this.unlist();
+      runner.withdrawInvitations();
+      join(this.record);
+    } finally {
+      leave(depth);
+    }
+    release(runner.job);
+    if (this.record !== 0 && words[this.record + SCOPE.stolen] > 0) {
+      site.noteStolen((runner.elapsed * this.unshared.end) / runner.iterationsRun >= site.worth);
+    } else if (runner.iterationsRun === this.unshared.end) {
+      site.noteInPlace(runner.elapsed, runner.iterationsRun);
+    }
+    this.close();
+  }
+}
+
+/**
+ * Calls `body` for `first`, `first + step` and so on, below `last`. All three are safe integers,
+ * and `step` is positive. Blocks until every call has ended, and then throws the first failure.
+ */
+export function runLoop(first: number, last: number, step: number, body: LoopBody): void {
+  const site = admit(body, 'body');
+  for (let start = first; start < last;) {
+    const span = Math.min(last - start, Number.MAX_SAFE_INTEGER);
+    const count = Math.min(Math.floor((span - 1) / step) + 1, MAX_ROUND);
+    new Loop(body, site, start, step, count).run(workClock());
+    start = start + (count - 1) * step + step;
+  }
+}

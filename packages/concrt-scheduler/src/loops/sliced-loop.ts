@@ -1,0 +1,217 @@
+/**
+ * A loop over data that is not in shared memory, so that only its owner can hand any of it out.
+ *
+ * The owner works from the front, and cuts slices off the back, each as a task that carries its
+ * own data. Slices start small and grow, so little is wasted on finding out that copying an item
+ * costs more than working on it; they shrink towards the end, so that the threads end together.
+ */
+import type { Work } from '../base/arguments';
+import { concurrency } from '../context/attachment';
+import { isChecking } from '../context/settings';
+import { traceWork } from '../context/work-spans';
+import { abandonAbove, enter, leave } from '../execution/frames';
+import { join } from '../execution/join';
+import { currentScope } from '../forks/fork';
+import { decode } from '../marshal/decoder';
+import { words } from '../memory/arena';
+import { release } from '../memory/records';
+import { now } from '../platform/host';
+import type { Offer } from '../pool/deque';
+import { JOB, JobKind } from '../pool/job-record';
+import { SCOPE } from '../pool/scope-record';
+import { driverOfCopy, type LoopBody } from '../ranges/driver';
+import { PrivateRanges } from '../ranges/ranges';
+import { LoopRunner, MEASURABLE_MS } from '../ranges/runner';
+import { discountSharing, workClock } from '../sharing/clock';
+import { runInPlace } from '../sharing/in-place';
+import { makeJob, offer, withdraw } from '../sharing/offers';
+import { earnCredit } from '../sharing/policy';
+import { WorkSource } from '../sharing/private-deque';
+import { siteOf, type Site } from '../sharing/site';
+import { isLongEnough, spanStart } from '../tracing/events';
+
+const FIRST_SLICE_ITEMS = 64;
+const SLICE_GROWTH = 8;
+/** A slice holds at most this many times the work that repays it. Larger ones only take memory. */
+const MAX_SLICE_WORTH = 8;
+/** For each other thread, enough to see it through a pause of the owner's for garbage collection. */
+const SLICES_AHEAD = 4;
+
+/** The work of a sliced loop. Positions count its iterations from 0. */
+export interface Slicing {
+  readonly count: number;
+  /** How many items one iteration stands for. The site's times are for an item, as this varies. */
+  readonly weight: number;
+  /** What `body` gets for iteration 0. */
+  readonly firstIndex: number;
+  /** Runs an iteration on the owner's own data. Made by `wrap`, and never copied. */
+  readonly body: LoopBody;
+  /** A task that does these iterations on any thread, and carries only their data. */
+  taskFor(from: number, to: number): Work;
+  /** Takes in what such a task returned. */
+  absorb(from: number, result: unknown): void;
+}
+
+interface Slice {
+  readonly from: number;
+  readonly to: number;
+  readonly made: Offer;
+}
+
+class SlicedLoop extends WorkSource {
+  readonly site: Site;
+  private readonly unshared: PrivateRanges;
+  private readonly runner: LoopRunner;
+  private readonly offered: Slice[] = [];
+  private readonly stolen: Slice[] = [];
+  private lastSize = 0;
+  private wasStolenFrom = false;
+
+  constructor(
+    private readonly work: Slicing,
+    private readonly isCopy: boolean,
+  ) {
+    super(currentScope());
+    this.site = siteOf(work.body);
+    this.unshared = new PrivateRanges(work.count);
+    this.runner = new LoopRunner(this, this.unshared, work.firstIndex, 1);
+  }
+
+  get backlog(): number {
+    return Math.min(this.unshared.remaining, SLICES_AHEAD);
+  }
+
+  private get fairSize(): number {
+    return Math.ceil(this.unshared.remaining / (2 * concurrency()));
+  }
+
+  looksSmall(clock: number): boolean {
+    const { runner, site } = this;
+    const { count, weight } = this.work;
+    if (runner.elapsed < site.cost && site.isCheap(count * weight)) {
+      return clock - runner.grainStarted < site.worth;
+    }
+    const unitTime = runner.elapsed < MEASURABLE_MS ? site.unitTime * weight : runner.unitTime;
+    const copyingTime = site.copyingTime * weight;
+    // With one iteration for each thread, waiting to see how light they are would be too late.
+    const isTooLight = count > concurrency() && copyingTime * 2 > unitTime;
+    if (runner.elapsed < MEASURABLE_MS) return isTooLight;
+    if (clock - runner.grainStarted >= site.worth + copyingTime * this.fairSize) return false;
+    return isTooLight || this.unshared.remaining * unitTime < 2 * site.worth;
+  }
+
+  override get isWorthProbing(): boolean {
+    return this.work.count * this.work.weight <= 2 * concurrency() || this.site.isDueForReview;
+  }
+
+  /** A slice is short, and whoever cut it is cutting more. */
+  override get mayOfferAhead(): boolean {
+    return !this.isCopy;
+  }
+
+  offerNext(): void {
+    const { site, unshared, work } = this;
+    const isFirst = this.lastSize === 0;
+    const limit = isFirst
+      ? Math.ceil(FIRST_SLICE_ITEMS / work.weight)
+      : this.lastSize * SLICE_GROWTH;
+    const ample = isFirst
+      ? limit
+      : Math.ceil((MAX_SLICE_WORTH * site.worth) / this.runner.unitTime);
+    const size = (this.lastSize = Math.min(this.fairSize, limit, Math.max(ample, this.lastSize)));
+    const [from, to] = [unshared.end - size, unshared.end];
+    const [fixedCost, started] = [site.cost, now()];
+    const job = makeJob(this, JobKind.taskWithResult, work.taskFor(from, to), site);
+    const duration = now() - started;
+    if (size * work.weight > FIRST_SLICE_ITEMS) {
+      site.cost = fixedCost;
+      // The first slice also pays for parsing, and so says nothing about its items.
+      if (!isFirst) site.noteCopying(Math.max(0, duration - fixedCost) / (size * work.weight));
+    }
+    try {
+      this.offered.push({ from, to, made: offer(job, this.scheduler) });
+    } catch (error) {
+      release(job);
+      throw error;
+    }
+    unshared.end = from;
+    this.collectEarly();
+    // A slice is worth far more than a task, so it earns the next one its place ahead.
+    earnCredit(site, size * Math.min(this.runner.unitTime, site.worth));
+  }
+
+  /** Takes in the results that are ready, while the other threads still have work. */
+  private collectEarly(): void {
+    const started = now();
+    while (
+      this.offered.length > 0 &&
+      Atomics.load(words, this.offered[0].made.job + JOB.result) !== 0
+    ) {
+      this.wasStolenFrom = true;
+      this.collect(this.offered.shift()!);
+    }
+    discountSharing(now() - started);
+  }
+
+  private runRange(from: number, to: number): void {
+    const { runner, unshared, work } = this;
+    [unshared.next, unshared.end] = [from, to];
+    runner.run(driverOfCopy(work.body), workClock());
+  }
+
+  private runOwnPart(): void {
+    this.runRange(0, this.work.count);
+    for (let slice = this.offered.pop(); slice; slice = this.offered.pop()) {
+      if (withdraw(slice.made)) {
+        release(slice.made.job);
+        this.runRange(slice.from, slice.to);
+      } else {
+        this.wasStolenFrom = true;
+        this.stolen.push(slice);
+      }
+    }
+  }
+
+  private collect({ from, made }: Slice): void {
+    const blob = words[made.job + JOB.result];
+    if (blob !== 0 && !this.shouldSkip()) this.attempt(() => this.work.absorb(from, decode(blob)));
+    release(made.job);
+  }
+
+  run(): void {
+    const { runner, site } = this;
+    const depth = enter(this);
+    try {
+      this.list();
+      const start = spanStart();
+      try {
+        this.runOwnPart();
+      } catch (error) {
+        abandonAbove(depth);
+        this.fail(error);
+      }
+      if (isLongEnough(start)) traceWork(this.work.body, 'loop', start);
+      this.unlist();
+      for (const slice of this.offered) withdraw(slice.made);
+      join(this.record);
+      for (const slice of [...this.stolen, ...this.offered]) this.collect(slice);
+    } finally {
+      leave(depth);
+    }
+    const itemsRun = runner.iterationsRun * this.work.weight;
+    if (itemsRun > 0) site.noteInPlace(runner.elapsed, itemsRun);
+    if (this.wasStolenFrom) site.noteStolen(words[this.record + SCOPE.stolenWithGain] > 0);
+    this.close();
+  }
+}
+
+/**
+ * Blocks until every iteration has ended, and then throws the first failure, if any.
+ * @param isCopy the data has already come through the codec
+ */
+export function runSlicedLoop(work: Slicing, isCopy: boolean): void {
+  if (work.count === 0) return;
+  if (!isChecking() || isCopy) return new SlicedLoop(work, isCopy).run();
+  const result = runInPlace(work.taskFor(0, work.count), true);
+  if (result !== undefined) work.absorb(0, result);
+}

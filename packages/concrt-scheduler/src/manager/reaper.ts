@@ -1,0 +1,68 @@
+/** What the manager does when a worker's thread has ended, by plan or not. */
+import { failHeldLatches, failScope } from '../completion/held-latches';
+import { announceShutdown, shutDownIfSpent } from '../completion/shutdown';
+import { claimQueued } from '../completion/submission';
+import { words } from '../memory/arena';
+import { ARENA, CONTEXT, contextBase } from '../memory/layout';
+import { endOwner } from '../memory/owners';
+import { release } from '../memory/records';
+import { warn } from '../platform/output';
+import { State, contextsWhere, read } from '../pool/contexts';
+import { dispatch, forgetWorker, withPool } from '../pool/dispatch';
+import { takeLostJobs } from '../pool/inbox';
+import { dequeueJob } from '../pool/injector';
+import { JOB } from '../pool/job-record';
+import { SCHEDULER } from '../pool/scheduler-record';
+import { Loss } from '../pool/scope-record';
+import { settleLocks } from './locks';
+import { finishPending } from './timers';
+
+function lossFrom(error: NodeJS.ErrnoException | undefined): number {
+  if (error === undefined) return Loss.exited;
+  return error.code === 'ERR_WORKER_OUT_OF_MEMORY' ? Loss.outOfMemory : Loss.crashed;
+}
+
+/** A joiner does its own work, but a spawned task would wait for a worker for ever. */
+function failQueuedTasks(scheduler: number): void {
+  for (let job; (job = dequeueJob(scheduler, false)) !== 0; release(job)) {
+    if (claimQueued(job)) failScope(words[job + JOB.scope], Loss.neverStarted);
+  }
+}
+
+export function reapWorker(context: number, error: Error | undefined): void {
+  Atomics.add(words, ARENA.managerPending, 1);
+  const [home, attached] = [read(context, CONTEXT.home), read(context, CONTEXT.scheduler)];
+  const neverStarted = read(context, CONTEXT.state) === State.starting;
+  // First, since it may have held a spin lock that the rest needs.
+  const owner = endOwner(context);
+  if (neverStarted && words[home + SCHEDULER.cannotStart] === 0) {
+    warn(`a worker thread could not start, so work runs on fewer cores: ${String(error)}`);
+    words[home + SCHEDULER.cannotStart] = 1;
+  }
+  const sentToIt = withPool(() => {
+    forgetWorker(context);
+    return takeLostJobs(context);
+  });
+  // It may have given a context a processor, and ended before it could wake that.
+  for (const each of contextsWhere(() => true))
+    Atomics.notify(words, contextBase(each) + CONTEXT.state);
+  // Before its tasks fail, so that whoever hears of that finds the locks as they will stay.
+  settleLocks(context, owner);
+  for (const job of sentToIt) {
+    failScope(words[job + JOB.scope], lossFrom(error));
+    release(job);
+  }
+  // A new worker is started by this thread, so it cannot meet the old one's latches.
+  failHeldLatches(context, lossFrom(error));
+  if (neverStarted && words[home + SCHEDULER.workers] === 0) failQueuedTasks(home);
+  const isSpent = withPool(() => {
+    // The freed number may be what another scheduler was short of.
+    const others = contextsWhere(() => true).map((each) => read(each, CONTEXT.scheduler));
+    for (const scheduler of new Set([home, attached, ...others]))
+      if (scheduler) dispatch(scheduler);
+    return shutDownIfSpent(home);
+  });
+  if (isSpent) announceShutdown(home);
+  release(home);
+  finishPending();
+}

@@ -1,0 +1,153 @@
+/**
+ * Who has which iterations of a loop. Iterations are numbered from 0, and are fewer than 2^31.
+ *
+ * Once shared, each context has a slot holding its unclaimed range, both ends in one 64-bit word
+ * that changes only by compare-and-swap. The slot's context moves the low end, to claim a grain or
+ * to give part of one back. A thief moves the high end to the middle, and puts what it took in its
+ * own empty slot. A word's value says all there is to know about it, so ABA does no harm.
+ */
+import { contextId, pairs, words } from '../memory/arena';
+import { defineRecord, pair } from '../memory/fields';
+import { MAX_CONTEXTS } from '../memory/layout';
+import { allocate } from '../memory/records';
+import { contextCount } from '../pool/contexts';
+
+export interface Ranges {
+  /** The first iteration of the latest claim. */
+  readonly claimed: number;
+  /** How many unclaimed iterations this thread has. */
+  readonly remaining: number;
+  /** Claims up to `grain` iterations, and says how many. 0 means that none is left anywhere. */
+  claim(grain: number): number;
+  /** Returns the last `count` iterations of the latest claim. */
+  giveBack(count: number): void;
+}
+
+export class PrivateRanges implements Ranges {
+  claimed = 0;
+  next = 0;
+
+  constructor(public end: number) {}
+
+  get remaining(): number {
+    return this.end - this.next;
+  }
+
+  claim(grain: number): number {
+    const count = Math.min(grain, this.remaining);
+    this.claimed = this.next;
+    this.next += count;
+    return count;
+  }
+
+  giveBack(count: number): void {
+    this.next -= count;
+  }
+}
+
+const RANGES = defineRecord({
+  first: pair('its maker'),
+  step: pair('its maker'),
+  /** They share cache lines, which is harmless at one claim in tens of microseconds. */
+  slots: pair('its context moves the low end, and a thief the high', MAX_CONTEXTS),
+});
+
+const packed = new BigInt64Array(1);
+const ends = new Int32Array(packed.buffer);
+
+function pack(low: number, high: number): bigint {
+  ends[0] = low;
+  ends[1] = high;
+  return packed[0];
+}
+
+export class SharedRanges implements Ranges {
+  claimed = 0;
+
+  constructor(readonly record: number) {}
+
+  /** Puts what is left of a private range in this thread's slot. The caller holds the record. */
+  static from({ next, end }: PrivateRanges, first: number, step: number): SharedRanges {
+    const ranges = new SharedRanges(allocate(RANGES));
+    pairs[(ranges.record + RANGES.first) / 2] = BigInt(first);
+    pairs[(ranges.record + RANGES.step) / 2] = BigInt(step);
+    Atomics.store(pairs, ranges.slot(contextId), pack(next, end));
+    return ranges;
+  }
+
+  get first(): number {
+    return Number(pairs[(this.record + RANGES.first) / 2]);
+  }
+
+  get step(): number {
+    return Number(pairs[(this.record + RANGES.step) / 2]);
+  }
+
+  get remaining(): number {
+    return this.sizeOf(contextId);
+  }
+
+  private slot(context: number): number {
+    return (this.record + RANGES.slots) / 2 + context;
+  }
+
+  /** Read without a lock-step of the two ends, so only a hint. */
+  private sizeOf(context: number): number {
+    const low = this.slot(context) * 2;
+    return Atomics.load(words, low + 1) - Atomics.load(words, low);
+  }
+
+  /** The context with the most unclaimed iterations, or -1. */
+  private fullest(): number {
+    let [fullest, most] = [-1, 0];
+    for (let context = 0, count = contextCount(); context < count; context++) {
+      const size = this.sizeOf(context);
+      if (size > most) [fullest, most] = [context, size];
+    }
+    return fullest;
+  }
+
+  hasWork(): boolean {
+    return this.fullest() >= 0;
+  }
+
+  claim(grain: number): number {
+    const slot = this.slot(contextId);
+    for (;;) {
+      const seen = (packed[0] = Atomics.load(pairs, slot));
+      const [low, high] = [ends[0], ends[1]];
+      if (low === high) {
+        if (this.stealHalf()) continue;
+        return 0;
+      }
+      const count = Math.min(grain, high - low);
+      if (Atomics.compareExchange(pairs, slot, seen, pack(low + count, high)) === seen) {
+        this.claimed = low;
+        return count;
+      }
+    }
+  }
+
+  private stealHalf(): boolean {
+    for (let victim = this.fullest(); victim >= 0; victim = this.fullest()) {
+      const seen = (packed[0] = Atomics.load(pairs, this.slot(victim)));
+      const [low, high] = [ends[0], ends[1]];
+      if (low === high) continue;
+      const middle = low + ((high - low) >> 1);
+      if (Atomics.compareExchange(pairs, this.slot(victim), seen, pack(low, middle)) === seen) {
+        Atomics.store(pairs, this.slot(contextId), pack(middle, high));
+        return true;
+      }
+    }
+    return false;
+  }
+
+  giveBack(count: number): void {
+    const slot = this.slot(contextId);
+    for (;;) {
+      const seen = (packed[0] = Atomics.load(pairs, slot));
+      const restored = pack(ends[0] - count, ends[1]);
+      if (Atomics.compareExchange(pairs, slot, seen, restored) === seen) return;
+    }
+  }
+}

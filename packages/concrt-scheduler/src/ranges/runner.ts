@@ -1,0 +1,191 @@
+/** One thread's part in a loop: it claims grains, sized by the clock, until none is left. */
+import { concurrency, currentScheduler } from '../context/attachment';
+import type { Scope } from '../context/scope';
+import { words } from '../memory/arena';
+import { ARENA } from '../memory/layout';
+import { isOpen, room, type Offer } from '../pool/deque';
+import { JOB } from '../pool/job-record';
+import { idleProcessors, yieldProcessor } from '../pool/parking';
+import { SCHEDULER } from '../pool/scheduler-record';
+import { workClock } from '../sharing/clock';
+import { offer, withdraw } from '../sharing/offers';
+import { shareIfWorthwhile } from '../sharing/policy';
+import type { Site } from '../sharing/site';
+import { driverOfCopy, type Driver, type LoopBody } from './driver';
+import { SharedRanges, type Ranges } from './ranges';
+
+/** Long enough to hide the cost of a claim, and short enough for the threads to end together. */
+const GRAIN_MS = 0.04;
+const MAX_GRAIN_GROWTH = 16;
+/** Below this, a timing says more about the clock and the caches than about the body. */
+export const MEASURABLE_MS = 0.01;
+/** What it costs a thread to decode a body and join in. */
+const JOINING_MS = 0.03;
+const TURN_MS = 20;
+const LIGHT_BODY_MS = 10e-6;
+const LONG_REMAINDER_MS = 1;
+
+/** V8 may hold a whole number as a double, and would then compile the body for doubles. */
+const asSmall = (whole: number): number => ((whole | 0) === whole ? whole | 0 : whole);
+
+/** The runners whose bodies are on this thread's stack. */
+const inGrains: LoopRunner[] = [];
+
+export function exposeLoops(): void {
+  for (const runner of inGrains) runner.expose();
+}
+
+export class LoopRunner {
+  /** The loop's job, or 0 while it is private. */
+  job = 0;
+  iterationsRun = 0;
+  elapsed = 0;
+  /** Milliseconds for one iteration of the latest grain. */
+  unitTime = Infinity;
+  grainStarted = 0;
+  /** How many iterations of the present grain have ended. The driver writes it. */
+  progress = 0;
+  /** How many of the grain are still this thread's. */
+  private claimedCount = 0;
+  private turnEnds = TURN_MS;
+  private offers: Offer[] = [];
+  private readonly scheduler = currentScheduler();
+
+  constructor(
+    private readonly scope: Scope,
+    public ranges: Ranges,
+    private readonly first: number,
+    private readonly step: number,
+  ) {}
+
+  /**
+   * Invites at least one thread to join in. Each that joins does the same, so two invitations fill
+   * the pool in logarithmic time. But threads that have yet to start had better all start at once.
+   */
+  invite(): void {
+    const { scheduler } = this;
+    const unstarted =
+      words[scheduler + SCHEDULER.processors] - 1 - words[scheduler + SCHEDULER.workers];
+    const wanted = Math.min(
+      idleProcessors(scheduler),
+      Math.max(2, unstarted),
+      this.ranges.remaining,
+    );
+    for (let left = Math.min(Math.max(1, wanted), room()); left > 0; left--) {
+      this.offers.push(offer(this.job, this.scheduler));
+    }
+  }
+
+  private keepInviting(): void {
+    if (this.offers.some(isOpen)) return;
+    this.offers = [];
+    const isWanted =
+      this.iterationsRun === 0
+        ? (this.ranges as SharedRanges).hasWork()
+        : idleProcessors(this.scheduler) > 0 &&
+          this.ranges.remaining * this.unitTime > 2 * JOINING_MS;
+    if (isWanted) this.invite();
+  }
+
+  /** Never so much of the rest that a costly stretch at the end would fall to one thread. */
+  private nextGrain(count: number): number {
+    const timed = Math.min(GRAIN_MS / this.unitTime, count * MAX_GRAIN_GROWTH);
+    const isSmall = this.job === 0 && this.elapsed < MEASURABLE_MS;
+    const fair = isSmall ? timed : this.ranges.remaining / concurrency();
+    return Math.max(1, Math.floor(Math.min(timed, fair))) | 0;
+  }
+
+  /** An inlining driver runs a light body over twice as fast, which repays it if much is left. */
+  private wouldGainFromInlining(site: Site): boolean {
+    const isPossible = this.job !== 0 || site.analysis?.isStraight === true;
+    if (!isPossible || this.unitTime >= LIGHT_BODY_MS) return false;
+    return (
+      this.ranges.remaining * this.unitTime > (this.job === 0 ? site.worth : LONG_REMAINDER_MS)
+    );
+  }
+
+  /**
+   * @param site given if the caller could come back with an inlining driver
+   * @returns false if it stopped early for that
+   */
+  run(drive: Driver, startedAt: number, site?: Site): boolean {
+    this.grainStarted = startedAt;
+    for (let grain = 1; ;) {
+      const epoch = Atomics.load(words, ARENA.epoch);
+      const count = this.ranges.claim(grain);
+      if (count === 0) return true;
+      const index = this.first + this.ranges.claimed * this.step;
+      if (this.job !== 0) this.keepInviting();
+      if (this.iterationsRun === 0 || this.elapsed >= MEASURABLE_MS) {
+        shareIfWorthwhile(this.grainStarted);
+      }
+      if (this.scope.shouldSkip()) return true;
+      const done = this.runGrain(drive, index, count, epoch);
+      this.noteGrain(done);
+      if (words[this.scheduler + SCHEDULER.ready] > 0) this.giveWay();
+      if (site && this.wouldGainFromInlining(site)) return false;
+      grain = this.nextGrain(done);
+    }
+  }
+
+  /** A task that has been woken must not wait out a long loop, which it may be about to cancel. */
+  private giveWay(): void {
+    // While the scheduler is over its limit, nobody would get this processor.
+    if (this.elapsed < this.turnEnds || words[this.scheduler + SCHEDULER.free] < 0) return;
+    this.turnEnds = this.elapsed + TURN_MS;
+    yieldProcessor();
+    this.grainStarted = workClock();
+  }
+
+  private runGrain(drive: Driver, index: number, count: number, epoch: number): number {
+    this.claimedCount = count;
+    const depth = inGrains.push(this) - 1;
+    try {
+      const done = drive(asSmall(index), asSmall(this.step), count | 0, epoch, this);
+      if (done < this.claimedCount) this.ranges.giveBack(this.claimedCount - done);
+      return done;
+    } finally {
+      while (inGrains.length > depth) inGrains.pop();
+    }
+  }
+
+  /** Lets others have every iteration but the running one, which is about to block. */
+  expose(): void {
+    const unstarted = this.claimedCount - this.progress - 1;
+    if (unstarted > 0) {
+      this.ranges.giveBack(unstarted);
+      this.claimedCount -= unstarted;
+      // This is what stops the driver after the running iteration.
+      Atomics.add(words, ARENA.epoch, 1);
+    }
+    if (this.job === 0 || this.offers.some(isOpen) || this.scope.isCanceling()) return;
+    if ((this.ranges as SharedRanges).hasWork()) this.invite();
+  }
+
+  withdrawInvitations(): void {
+    for (const made of this.offers) withdraw(made);
+  }
+
+  private noteGrain(count: number): void {
+    const clock = workClock();
+    const duration = clock - this.grainStarted;
+    this.grainStarted = clock;
+    this.elapsed += duration;
+    this.iterationsRun += count;
+    this.unitTime = duration / count;
+  }
+}
+
+/** A thief's part in a loop. */
+export function helpWithLoop(job: number, scope: Scope, body: LoopBody): void {
+  const ranges = new SharedRanges(words[job + JOB.ranges]);
+  const runner = new LoopRunner(scope, ranges, ranges.first, ranges.step);
+  runner.job = job;
+  // The owner had its chance to withdraw, so further threads need not wait.
+  words[job + JOB.grace] = 0;
+  try {
+    runner.run(driverOfCopy(body), workClock());
+  } finally {
+    runner.withdrawInvitations();
+  }
+}

@@ -1,0 +1,69 @@
+/**
+ * The one way to start work that no scope joins: tasks, agents, stages, timers, lightweight tasks
+ * and the work behind an `Async` twin.
+ */
+import type { Work } from '../base/arguments';
+import { FUTURE, Observer } from '../completion/future-record';
+import { currentScheduler, requireOpen } from '../context/attachment';
+import type { Handle } from '../identity/handle';
+import { encode } from '../marshal/encoder';
+import { words } from '../memory/arena';
+import { allocate, retain } from '../memory/records';
+import { JOB, JobKind } from '../pool/job-record';
+import { SCOPE, makeScopeRecord } from '../pool/scope-record';
+import { Future } from './future';
+
+export interface SpawnOptions {
+  /** What the function gives. `eventual` allows a promise or a task, to end with. */
+  readonly result: 'none' | 'value' | 'eventual';
+  /** Who may look at a failure. */
+  readonly observer: keyof typeof Observer;
+  /** What error messages call the function. The default, for the library's own, is nothing. */
+  readonly label?: string;
+  /** It is known to be async, and so goes to a host. */
+  readonly isAsync?: boolean;
+  /** Cancels it: before it starts, it never runs; after, its forks, loops and waits unwind. */
+  readonly token?: Handle;
+  /** A record. The default is the current scheduler. */
+  readonly scheduler?: number;
+  readonly scheduleGroup?: number;
+  /** The preferred context plus one. */
+  readonly affinity?: number;
+  /** It waits for `start`, or for a future that it follows. */
+  readonly isDeferred?: boolean;
+}
+
+const JOB_KINDS = { none: JobKind.task, value: JobKind.taskWithResult, eventual: JobKind.eventual };
+
+function giveJob(future: number, work: Work, options: SpawnOptions): void {
+  const job = (words[future + FUTURE.job] = allocate(JOB));
+  const scope = (words[job + JOB.scope] = makeScopeRecord(0, 0));
+  words[scope + SCOPE.isSpawned] = words[scope + SCOPE.pending] = 1;
+  words[job + JOB.kind] = JOB_KINDS[options.result];
+  words[job + JOB.isAsync] = Number(options.isAsync === true);
+  words[job + JOB.affinity] = options.affinity ?? 0;
+  words[job + JOB.payload] = encode(work, options.label ?? '', 'work');
+}
+
+/**
+ * Copies a function now, and queues it for a worker. Does not block. The caller holds the future.
+ * @throws CaptureError if the function cannot travel
+ * @throws ImproperSchedulerReferenceError if the scheduler has been released
+ */
+export function spawn(work: Work, options: SpawnOptions): Future {
+  const scheduler = options.scheduler ?? currentScheduler();
+  requireOpen(scheduler);
+  const future = Future.create(options.token);
+  try {
+    // Before the encoding, which may collect the handles of these.
+    words[future.record + FUTURE.scheduler] = retain(scheduler);
+    words[future.record + FUTURE.scheduleGroup] = retain(options.scheduleGroup ?? 0);
+    words[future.record + FUTURE.observer] = Observer[options.observer];
+    giveJob(future.record, work, options);
+    if (!options.isDeferred) future.start();
+    return future;
+  } catch (error) {
+    future.release();
+    throw error;
+  }
+}

@@ -1,0 +1,163 @@
+/** Numbers, text and bytes as a run of 32-bit words. */
+import { CaptureError } from '../base/errors';
+import { words } from '../memory/arena';
+import { makeBlob, readBlob } from '../memory/blobs';
+import { Buffer } from '../platform/host';
+
+const INITIAL_WORDS = 4096;
+const MAX_SPARE_WORDS = 2 ** 20;
+/** Below this, a loop in JavaScript beats a call into Node. */
+export const SHORT_TEXT = 24;
+const WIDE = /[\u0100-\uffff]/;
+/** An array of each short length, for the code units of a text that is being read. */
+const UNITS = Array.from({ length: SHORT_TEXT + 1 }, (_, length) =>
+  Array.from({ length }, () => 0),
+);
+
+/** Just under 4 GiB, the most that one `Buffer` spans on Node 20. */
+const MAX_WORDS = 2 ** 30 - 1;
+
+const double = new Float64Array(1);
+const halves = new Int32Array(double.buffer);
+let spareWords: Int32Array | undefined;
+
+function bytesOf(view: Int32Array, word: number, length: number): Buffer {
+  return Buffer.from(view.buffer, view.byteOffset + word * 4, length);
+}
+
+const arenaBytes = bytesOf(words, 0, words.byteLength);
+
+/** A code unit of the short text that begins at a word. */
+export function unitAt(source: Int32Array, start: number, at: number): number {
+  return (source[start + (at >> 1)] >>> ((at & 1) << 4)) & 0xffff;
+}
+
+export class Writer {
+  private words = spareWords ?? new Int32Array(INITIAL_WORDS);
+  private allBytes: Buffer | undefined = undefined;
+  private length = 0;
+
+  constructor() {
+    spareWords = undefined;
+  }
+
+  private reserve(count: number): number {
+    const start = this.length;
+    this.length += count;
+    if (this.length > this.words.length) this.grow(2 * start);
+    return start;
+  }
+
+  private grow(ample: number): void {
+    if (this.length > MAX_WORDS) {
+      throw new CaptureError(
+        'A value that must be copied to another thread takes over 4 GiB, which is the limit. Keep ' +
+          'its data in a sharedArray, which is not copied.',
+      );
+    }
+    const larger = new Int32Array(
+      Math.min(Math.max(this.length + INITIAL_WORDS, ample), MAX_WORDS),
+    );
+    larger.set(this.words);
+    this.words = larger;
+    this.allBytes = undefined;
+  }
+
+  int(value: number): void {
+    const at = this.reserve(1);
+    this.words[at] = value;
+  }
+
+  float(value: number): void {
+    const at = this.reserve(2);
+    double[0] = value;
+    this.words[at] = halves[0];
+    this.words[at + 1] = halves[1];
+  }
+
+  /** As UTF-16, which keeps lone surrogates. A negative length marks long text in Latin-1. */
+  text(value: string): void {
+    if (value.length > SHORT_TEXT) return this.longText(value);
+    this.int(value.length);
+    let at = this.reserve((value.length + 1) >> 1);
+    for (let unit = 0; unit < value.length; unit += 2) {
+      const second = unit + 1 < value.length ? value.charCodeAt(unit + 1) : 0;
+      this.words[at++] = value.charCodeAt(unit) | (second << 16);
+    }
+  }
+
+  private longText(value: string): void {
+    const isWide = WIDE.test(value);
+    const byteLength = isWide ? 2 * value.length : value.length;
+    this.int(isWide ? value.length : -value.length);
+    const at = this.reserve((byteLength + 3) >> 2);
+    this.allBytes ??= bytesOf(this.words, 0, this.words.byteLength);
+    this.allBytes.write(value, at * 4, byteLength, isWide ? 'utf16le' : 'latin1');
+  }
+
+  bytes(buffer: ArrayBuffer): void {
+    const { byteLength } = buffer;
+    this.float(byteLength);
+    const at = this.reserve(Math.ceil(byteLength / 4));
+    // A detached buffer has no bytes, and allows no view.
+    if (byteLength > 0) bytesOf(this.words, at, byteLength).set(new Uint8Array(buffer));
+  }
+
+  /** Copies what was written into a blob, which the caller holds. The writer is then spent. */
+  finish(mentioned: readonly number[]): number {
+    const blob = makeBlob(this.words, this.length, mentioned);
+    if (this.words.length <= MAX_SPARE_WORDS) spareWords = this.words;
+    return blob;
+  }
+}
+
+export class Reader {
+  private readonly words: Int32Array;
+  private readonly allBytes: Buffer;
+  private readonly end: number;
+  private position: number;
+
+  constructor(blob: number) {
+    ({ source: this.words, start: this.position, end: this.end } = readBlob(blob));
+    this.allBytes = this.words === words ? arenaBytes : bytesOf(this.words, 0, this.end * 4);
+  }
+
+  get isAtEnd(): boolean {
+    return this.position === this.end;
+  }
+
+  int(): number {
+    return this.words[this.position++];
+  }
+
+  float(): number {
+    halves[0] = this.int();
+    halves[1] = this.int();
+    return double[0];
+  }
+
+  text(): string {
+    const length = this.int();
+    const { position } = this;
+    const byteLength = length < 0 ? -length : 2 * length;
+    this.position += (byteLength + 3) >> 2;
+    if (length < 0 || length > SHORT_TEXT) {
+      return this.allBytes.toString(
+        length < 0 ? 'latin1' : 'utf16le',
+        4 * position,
+        4 * position + byteLength,
+      );
+    }
+    const units = UNITS[length];
+    for (let at = 0; at < length; at++) units[at] = unitAt(this.words, position, at);
+    return String.fromCharCode.apply(null, units);
+  }
+
+  /** A view into the stream, not a copy. */
+  bytes(): Buffer {
+    const length = this.float();
+    const view = bytesOf(this.words, this.position, length);
+    this.position += Math.ceil(length / 4);
+    return view;
+  }
+}

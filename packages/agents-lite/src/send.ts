@@ -40,6 +40,14 @@ class Sending<Value> {
     return this.status !== 'postponed';
   }
 
+  wait(): void {
+    BLOCK.senders.wait(recordOf(this.target), () => this.offer(), Infinity);
+  }
+
+  waitAsync(): Promise<unknown> {
+    return BLOCK.senders.waitAsync(recordOf(this.target), () => this.offer(), Infinity);
+  }
+
   end(): void {
     this.message.drop();
   }
@@ -57,7 +65,7 @@ class Sending<Value> {
 export function send<Value>(target: Target<Value>, value: NoInfer<Value>): boolean {
   const sending = new Sending(target, value);
   try {
-    if (!sending.offer()) BLOCK.senders.wait(recordOf(target), () => sending.offer(), Infinity);
+    if (!sending.offer()) sending.wait();
     return sending.isAccepted;
   } finally {
     sending.end();
@@ -71,8 +79,7 @@ export async function sendAsync<Value>(
 ): Promise<boolean> {
   const sending = new Sending(target, value);
   try {
-    if (!sending.offer())
-      await BLOCK.senders.waitAsync(recordOf(target), () => sending.offer(), Infinity);
+    if (!sending.offer()) await sending.waitAsync();
     return sending.isAccepted;
   } finally {
     sending.end();

@@ -64,15 +64,22 @@ export class Outbox {
   }
 
   add(message: Envelope): void {
-    this.locked(() => this.insert(message));
+    BLOCK.lock.lock(this.record);
+    try {
+      this.insert(message);
+    } finally {
+      BLOCK.lock.unlock(this.record);
+    }
     this.announce();
   }
 
   /** Call after any change that may let a message move. */
   announce(): void {
-    if (this.targets.length > 0 || this.keepsLatest)
+    if (this.targets.length > 0 || this.keepsLatest) {
       requestTurn(BLOCK.offering, this.record, this.offerAll);
-    if (this.targets.length === 0 || this.keepsLatest) BLOCK.receivers.signalAll(this.record);
+      if (this.targets.length > 0 && !this.keepsLatest) return;
+    }
+    BLOCK.receivers.signalAll(this.record);
   }
 
   private isUnreserved(): boolean {
@@ -185,7 +192,8 @@ export class Outbox {
   private receivable(): number {
     if (this.keepsLatest) return this.ring.size - 1;
     if (!this.isUnreserved()) return -1;
-    return this.targets.length === 0 || this.ring.idAt(0) === BLOCK.passedOver.get(this.record)
+    return BLOCK.targetCount.get(this.record) === 0 ||
+      this.ring.idAt(0) === BLOCK.passedOver.get(this.record)
       ? 0
       : -1;
   }
@@ -199,10 +207,14 @@ export class Outbox {
 
   /** Takes the front of a queue: any message, or only the one with this id. The caller holds it. */
   takeForReceiver(id?: number): Envelope | undefined {
-    const taken = this.locked(() => {
+    let taken: Envelope | undefined;
+    BLOCK.lock.lock(this.record);
+    try {
       const isThere = this.receivable() === 0 && (id === undefined || this.ring.idAt(0) === id);
-      return isThere ? this.ring.shift() : undefined;
-    });
+      if (isThere) taken = this.ring.shift();
+    } finally {
+      BLOCK.lock.unlock(this.record);
+    }
     if (taken === undefined) return undefined;
     this.afterTake();
     // A receiver with a filter may have been waiting for the next one.

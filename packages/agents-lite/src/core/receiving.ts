@@ -58,15 +58,19 @@ export class Reception {
     }
   }
 
+  private wait(timeoutMs: number): boolean {
+    const { record, ring } = this.outbox;
+    runtime.spinUntil(() => ring.size > 0);
+    return this.look() || BLOCK.receivers.wait(record, () => this.look(), timeoutMs);
+  }
+
   /** Says whether it got a message in time. */
   run(timeoutMs: number): boolean {
     if (this.look()) return true;
     this.source[DEMAND]?.(1);
     try {
       if (timeoutMs === 0) return this.look();
-      const { record, ring } = this.outbox;
-      runtime.spinUntil(() => ring.size > 0);
-      return this.look() || BLOCK.receivers.wait(record, () => this.look(), timeoutMs);
+      return this.wait(timeoutMs);
     } finally {
       this.source[DEMAND]?.(-1);
     }

@@ -39,7 +39,7 @@ export class Ring {
   }
 
   private placeOf(index: number): number {
-    return (this.departed + index) & (this.capacity - 1);
+    return (RING.first.get(this.state) + index) & (RING.capacity.get(this.state) - 1);
   }
 
   idAt(index: number): number {

@@ -18,10 +18,17 @@ export type { Declared, Extensible, Field } from '../memory/fields';
 
 const words = arenaWords;
 
-/** Where a field is so many in a row, the one at `index` is that of `record + index`. */
-export class Word {
-  constructor(private readonly offset: number) {}
+class Accessor {
+  /** A class field would start as undefined, and V8 folds only a property that is written once. */
+  declare protected readonly offset: number;
 
+  constructor(offset: number) {
+    this.offset = offset;
+  }
+}
+
+/** Where a field is so many in a row, the one at `index` is that of `record + index`. */
+export class Word extends Accessor {
   /** A plain read, for a word that is guarded by a lock or never changes. */
   get(record: number): number {
     return words[record + this.offset];
@@ -57,9 +64,7 @@ const double = new Float64Array(1);
 const halves = new Int32Array(double.buffer);
 
 /** Never atomic. */
-export class Float {
-  constructor(private readonly offset: number) {}
-
+export class Float extends Accessor {
   get(record: number): number {
     halves[0] = words[record + this.offset];
     halves[1] = words[record + this.offset + 1];
@@ -74,9 +79,7 @@ export class Float {
 }
 
 /** For short sections, which run no user code and no codec. */
-export class SpinLock {
-  constructor(private readonly offset: number) {}
-
+export class SpinLock extends Accessor {
   with<Result>(record: number, action: () => Result): Result {
     return withSpinLock(record + this.offset, action);
   }
@@ -92,11 +95,13 @@ export class SpinLock {
 }
 
 /** A lock whose waiters block cooperatively. */
-export class Mutex {
+export class Mutex extends Accessor {
   constructor(
-    private readonly offset: number,
+    offset: number,
     private readonly kind: WaitKind,
-  ) {}
+  ) {
+    super(offset);
+  }
 
   with<Result>(handle: Handle, action: () => Result): Result {
     return withMutex(this.kind, handle, this.offset, action);
@@ -104,11 +109,13 @@ export class Mutex {
 }
 
 /** The waiters for a condition, whose every change must be signaled. */
-export class WaitQueue {
+export class WaitQueue extends Accessor {
   constructor(
-    private readonly offset: number,
+    offset: number,
     private readonly kind: WaitKind,
-  ) {}
+  ) {
+    super(offset);
+  }
 
   signalAll(record: number): void {
     signalAll(record + this.offset);

@@ -5,8 +5,8 @@ import type { Word } from './fields';
 /** A record of any length: so many links, and after them a row of other fields for each. */
 export class Table {
   /** The link at `index` is that of `table + index`. */
-  readonly link: Word;
-  private readonly rowWords: number;
+  declare readonly link: Word;
+  declare private readonly rowWords: number;
 
   constructor(link: Field<Word>, row?: Layout) {
     this.link = link.at(0);

@@ -10,8 +10,8 @@ import { Cache } from '../base/cache';
 import { CaptureError, type CaptureWriteError } from '../base/errors';
 import { makeHiddenField } from '../base/hidden-field';
 import { evaluate } from '../platform/host';
-import { scriptNameFor } from '../platform/modules';
 import type { Origin } from '../platform/origin';
+import { scriptNameFor } from '../platform/script-names';
 import { environmentOver, knownEnvironments } from './environment';
 
 /** All that a factory is compiled from. Every name in it came out of the parser. */

@@ -1,6 +1,6 @@
 import { readFileSync, realpathSync } from 'node:fs';
 import { Module, createRequire, isBuiltin } from 'node:module';
-import { fileURLToPath, pathToFileURL } from 'node:url';
+import { fileURLToPath } from 'node:url';
 import { realGlobal } from './host';
 
 const PACKAGE_ROOT = /^.*[\\/]node_modules[\\/](?:@[^\\/]+[\\/])?[^\\/]+[\\/]/;
@@ -11,11 +11,6 @@ let programPackage: string | undefined;
 /** A script's name as a path, if it is a `file:` URL. */
 export function pathOf(name: string): string {
   return name.startsWith('file:') ? fileURLToPath(name) : name;
-}
-
-/** A path as a `sourceURL` comment can hold it: as a URL, if it has a space or a quote. */
-export function scriptNameFor(file: string): string {
-  return /[\s'"]/.test(file) ? pathToFileURL(file).href.replaceAll("'", '%27') : file;
 }
 
 export function noteEsModule(file: string): void {

@@ -11,7 +11,7 @@ const ENTRIES = ['**/src/{index,internal,worker-main}.ts', '**/manager-main.ts']
 const FOLDERS = `
   base platform
   memory tracing pool waiters completion manager
-  analysis closure identity values writes marshal
+  analysis source closure identity advice packages values writes marshal
   context sharing ranges execution forks blocking loops groups spawning
   sync schedulers layers
 `

@@ -1,13 +1,18 @@
 /// <reference lib="esnext.disposable" preserve="true" />
+import { registerLayer } from './base/layers';
 import { CancellationUnwind } from './base/unwind';
+import { callIntl } from './closure/intl-functions';
+import { privateMember } from './closure/privates';
+import { Overlay } from './closure/replaced-builtins';
 import { coverageSink, keepName } from './closure/stand-ins';
-import { registerLayer } from './identity/layers';
 import { requireFrom } from './marshal/portable';
+import { importFrom } from './platform/loading';
 
 export { capture } from './closure/capture';
 export * from './base/errors';
 export { sharedArray, type ElementOf, type TypedArrayClass } from './memory/shared-array';
 export { CurrentScheduler } from './schedulers/current-scheduler';
+export { everywhere } from './schedulers/everywhere';
 export { Location } from './context/location';
 export { ScheduleGroup } from './schedulers/schedule-group';
 export { Scheduler, type SchedulerStats } from './schedulers/scheduler';
@@ -33,5 +38,9 @@ registerLayer('@concrt/scheduler', module, {
   CancellationUnwind,
   coverageSink,
   keepName,
+  callIntl,
+  importFrom,
+  Overlay,
+  privateMember,
   requireFrom,
 });

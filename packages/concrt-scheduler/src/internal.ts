@@ -2,7 +2,7 @@
  * What `@concrt/ppl` and `@concrt/agents-lite` build on. Not public: any of it may change in any
  * release. `docs/layers.md` explains each group.
  */
-import { registerLayer } from './identity/layers';
+import { registerLayer } from './base/layers';
 import './index';
 
 // Layers

@@ -39,6 +39,7 @@ export {
   ThreadLocal,
   type CancellationOptions,
   capture,
+  everywhere,
   sharedArray,
 } from '@concrt/scheduler';
 export type { MutableList, TypedArray } from './algorithms/lists';

@@ -133,18 +133,15 @@ describe('bad arguments', () => {
 describe.each([0, 3, 1_000_000])('a visible write, with %d iterations', (count) => {
   let sum = 0;
   const list: number[] = [];
-  const plain = new Float64Array(4);
   const state = { hits: 0, rows: [[0], [0]], seen: new Set() };
 
   test.each<[string, (i: number) => unknown]>([
     ['sum', (i) => (sum += i)],
     ['sum', (i) => ([sum] = [i])],
     ['list', (i) => list.push(i)],
-    ['list', (i) => (list[i] = i)],
-    ['plain', (i) => (plain[i] = i)],
-    ['plain', (i) => plain.fill(i)],
+    ['list[0]', (i) => (list[0] = i)],
     ['state.hits', () => state.hits++],
-    ['state.rows[…]', (i) => (state.rows[i & 1][0] = i)],
+    ['state.rows[1][0]', (i) => (state.rows[1][0] = i)],
     ['state.seen', (i) => state.seen.add(i)],
     ['state', (i) => Object.assign(state, { i })],
     ['globalThis.leak', (i) => (globalThis['leak'] = i)],
@@ -154,9 +151,9 @@ describe.each([0, 3, 1_000_000])('a visible write, with %d iterations', (count) 
       expect(error).toBeInstanceOf(CaptureWriteError);
       expect(error.code).toBe('capture_write');
       expect(error.message).toContain(`\`${name}\``);
-      expect(error.message).toMatch(/Combinable.*sharedArray/);
+      expect(error.message).toMatch(/parallel-for\.test\.ts:\d+.*(Combinable|parallelTransform)/);
     }
-    expect([sum, list, plain[1], state.hits, state.seen.size]).toEqual([0, [], 0, 0, 0]);
+    expect([sum, list, state.rows[1][0], state.hits, state.seen.size]).toEqual([0, [], 0, 0, 0]);
   });
 });
 

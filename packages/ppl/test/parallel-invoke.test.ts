@@ -73,7 +73,7 @@ test('bad functions are refused before any runs', () => {
   expect([runs[0], total]).toEqual([0, 0]);
 });
 
-test("an arrow's this is refused with its cures, and both cures work", () => {
+test("an arrow's this that cannot be read is refused, and a list or a variable cures that", () => {
   class Scaler {
     factor = 3;
     refused = () =>
@@ -92,7 +92,7 @@ test("an arrow's this is refused with its cures, and both cures work", () => {
   const scaler = new Scaler();
   const error = thrownBy(scaler.refused);
   expect(error).toBeInstanceOf(CaptureError);
-  expect(error.message).toMatch(/const self = this.*capture\(\)/);
+  expect(error.message).toMatch(/const self = this/);
   expect(scaler.listed()).toEqual([3, 3]);
   const read = () => scaler.factor;
   expect(parallelInvoke(read, read)).toEqual([3, 3]);

@@ -67,7 +67,7 @@ export function workFrom<Value>(
   filterFrom(options, 'scheduler', ...otherKeys);
   if (options?.scheduler !== undefined)
     requireInstance(options.scheduler, Scheduler, 'The scheduler');
-  admit(body, 'body', true);
+  admit(body, 'body', 'async');
   return { body, scheduler: options?.scheduler };
 }
 

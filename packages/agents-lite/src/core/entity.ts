@@ -100,8 +100,9 @@ export const nameOf = (entity: object): string => entity.constructor.name;
 /** An entity's own fields, on a plain object. */
 export function fieldsOf(entity: Entity): Fields {
   for (let type = entity.constructor; type !== Entity; type = Object.getPrototypeOf(type)) {
-    const member = analysisOf(type)?.privateMember;
-    if (member === undefined) continue;
+    const facts = analysisOf(type)?.classFacts;
+    if (!facts?.hasPrivates) continue;
+    const member = facts.privateFields.at(0) ?? 'method';
     throw new CaptureError(
       `Cannot move a ${nameOf(entity)} to another thread: its #private state (#${member}) cannot be ` +
         'read. Use ordinary fields.',

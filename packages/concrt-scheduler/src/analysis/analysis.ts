@@ -2,8 +2,11 @@
 import type { Expression, Node, Program } from 'estree';
 import { Cache } from '../base/cache';
 import { textOf } from '../base/objects';
-import { CLASS_KEYS, SUPERCLASS, makeStandalone, type Standalone } from './standalone';
-import { fixedPath, parentsIn, resolveScopes } from './syntax';
+import { CLASS_KEYS, SUPERCLASS } from './classes';
+import { constructsQuietly } from './constructors';
+import { makeStandalone, type Standalone } from './standalone';
+import { isDeclaredPrivate } from './surroundings';
+import { fixedPath, parentsIn, resolveScopes, thisOwner, type Parents } from './syntax';
 import { makeDemand, recordUse, type Demand, type Write } from './uses';
 
 /** A name that the function uses but does not declare. An arrow's `this` counts as one. */
@@ -24,27 +27,18 @@ export interface Analysis extends Omit<Standalone, 'node'> {
   readonly isStraight: boolean;
   /** It is not an arrow, and looks at the object it is called on. */
   readonly usesReceiver: boolean;
-  /** The first `#name` that a class declares for its instances. */
-  readonly privateMember?: string;
+  /** It is a class, and making an instance changes nothing else. */
+  readonly constructsQuietly: boolean;
+  /** Why it cannot be rebuilt, and the cure. */
+  readonly obstacle?: string;
   readonly free: ReadonlyMap<string, FreeName>;
   readonly writes: readonly Write[];
 }
-
-type Parents = ReadonlyMap<Node, Node>;
 
 /** What compilers turn an async function into, for an older target. */
 const ASYNC_HELPER = /\b(__awaiter|__async|_asyncToGenerator)\b/;
 
 const analyses = new Cache<string, Analysis | undefined>();
-
-/** The function or class member that gives `node` its `this`; undefined if that lies outside. */
-function thisOwner(node: Node, parents: Parents): Node | undefined {
-  let owner = parents.get(node);
-  while (owner && !/^(Function|PropertyDefinition|StaticBlock)/.test(owner.type)) {
-    owner = parents.get(owner);
-  }
-  return owner;
-}
 
 /** `__awaiter(this, …, function* () {…})` stands for an async function, which may not use `this`. */
 function isHandedOnInVain(self: Node, parents: Parents): boolean {
@@ -54,24 +48,6 @@ function isHandedOnInVain(self: Node, parents: Parents): boolean {
   const body = call.arguments.at(-1);
   return ![...parents.keys()].some(
     (node) => node.type === 'ThisExpression' && thisOwner(node, parents) === body,
-  );
-}
-
-function isDeclaredPrivate(name: string, node: Node, parents: Parents): boolean {
-  for (let around = parents.get(node); around; around = parents.get(around)) {
-    if (around.type === 'ClassBody' && privateNames(around, true).includes(name)) return true;
-  }
-  return false;
-}
-
-function privateNames(body: Node, withStatics: boolean): string[] {
-  if (body.type !== 'ClassBody') return [];
-  return body.body.flatMap((member) =>
-    member.type !== 'StaticBlock' &&
-    member.key.type === 'PrivateIdentifier' &&
-    (withStatics || !member.static)
-      ? [member.key.name]
-      : [],
   );
 }
 
@@ -86,7 +62,7 @@ function obstacleAt(node: Node, root: Node, parents: Parents): string | undefine
     return `uses \`super\` away from its class. ${cure}`;
   }
   if (node.type === 'PrivateIdentifier' && !isDeclaredPrivate(node.name, node, parents)) {
-    return `uses the private member #${node.name}. ${cure}`;
+    return `uses the private member #${node.name} in a way that needs its class. ${cure}`;
   }
   return undefined;
 }
@@ -111,7 +87,7 @@ function analyse({ node: root, ...standalone }: Standalone, original: string): A
   const parents = parentsIn(root);
   const free = new Map<string, FreeName>();
   const writes: Write[] = [];
-  let { obstacle } = standalone;
+  let obstacle: string | undefined;
   let usesReceiver = false;
 
   const mention = (name: string, node: Node): FreeName => {
@@ -150,7 +126,7 @@ function analyse({ node: root, ...standalone }: Standalone, original: string): A
     isGenerator: 'generator' in root && root.generator === true,
     isStraight: ![...parents.keys()].some(mayTakeLong),
     usesReceiver,
-    privateMember: isClass ? privateNames(root.body, false)[0] : undefined,
+    constructsQuietly: isClass && constructsQuietly(root, new Set(free.keys())),
     free,
     writes,
     obstacle,

@@ -1,7 +1,9 @@
 /** What a whole script's text says about its variables. It is parsed at most once, and on need. */
-import type { ScopeManager, Variable } from 'eslint-scope';
-import type { Script } from '../platform/inspector';
-import { parse, resolveScopes } from './syntax';
+import type { Scope, ScopeManager, Variable } from 'eslint-scope';
+import type { Node } from 'estree';
+import type { Script, ScriptPosition } from '../platform/inspector';
+import { offsetOf } from './positions';
+import { endOf, parse, resolveScopes, startOf } from './syntax';
 
 /** Parsing this many characters costs about as much as reading one closure. */
 const CHARACTERS_PER_READ = 2000;
@@ -15,11 +17,26 @@ const reads = new WeakMap<Script, number>();
 export function scopesOf(script: Script): ScopeManager | undefined {
   if (!scopesByScript.has(script)) {
     const program = parse(script.text, 'script') ?? parse(script.text, 'module');
-    const isModule = program?.body.some((statement) => /^(Im|Ex)port/.test(statement.type));
-    const sourceType = isModule ? 'module' : 'script';
+    const sourceType = script.isModule ? 'module' : 'script';
     scopesByScript.set(script, program && resolveScopes({ ...program, sourceType }));
   }
   return scopesByScript.get(script);
+}
+
+const STRICT_SCRIPT = /^(?:\s|#!.*|\/\/.*|\/\*[^]*?\*\/)*['"]use strict['"]/;
+
+/** The innermost scope that holds an offset. Undefined if the script does not parse. */
+export function scopeAt(script: Script, offset: number): Scope | undefined {
+  return scopesOf(script)?.scopes.findLast(
+    ({ block }) => startOf(block as Node) <= offset && offset < endOf(block as Node),
+  );
+}
+
+/** Whether the function at a position is strict code. */
+export function isStrictAt(script: Script, position: ScriptPosition): boolean {
+  if (script.isModule || STRICT_SCRIPT.test(script.text.slice(0, 2000))) return true;
+  if (!/use strict|\bclass\b/.test(script.text)) return false;
+  return scopeAt(script, offsetOf(script, position))?.isStrict ?? true;
 }
 
 /** Whether something besides an assignment in this script could give the variable a new value. */

@@ -2,12 +2,12 @@
  * V8 leaves the name of `(function go() { ... })` out of the scopes it shows, so `go` looks
  * undeclared from inside, or finds an outer variable of that name. The script's text settles it.
  */
-import type { Scope, ScopeManager } from 'eslint-scope';
+import type { Scope } from 'eslint-scope';
 import type { Node } from 'estree';
 import type { Script, ScriptPosition } from '../platform/inspector';
 import type { Origin } from '../platform/origin';
 import { offsetOf, originAt } from './positions';
-import { scopesOf } from './script-scopes';
+import { scopeAt } from './script-scopes';
 import { endOf, startOf } from './syntax';
 
 /** A named function expression around, or at, some position. */
@@ -40,15 +40,8 @@ function factsOf(script: Script): ScriptFacts {
   return facts;
 }
 
-function search(
-  script: Script,
-  all: ScopeManager,
-  at: number,
-  name: string,
-): SelfNamed | undefined {
-  const innermost = all.scopes.findLast(({ block }) => {
-    return startOf(block as Node) <= at && at < endOf(block as Node);
-  });
+function search(script: Script, at: number, name: string): SelfNamed | undefined {
+  const innermost = scopeAt(script, at);
   const hiddenNames = new Set<string>();
   for (let scope: Scope | null | undefined = innermost; scope; scope = scope.upper) {
     if (scope.set.has(name)) {
@@ -76,8 +69,7 @@ export function findSelfNamed(
   if (!facts.functionNames.has(name)) return undefined;
   const question = `${position.line}:${position.column}:${name}`;
   if (!facts.answers.has(question)) {
-    const scopes = scopesOf(script);
-    facts.answers.set(question, scopes && search(script, scopes, offsetOf(script, position), name));
+    facts.answers.set(question, search(script, offsetOf(script, position), name));
   }
   return facts.answers.get(question);
 }

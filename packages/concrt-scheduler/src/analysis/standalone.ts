@@ -1,10 +1,8 @@
 /** Turns the text of any function, method or class into an expression that stands on its own. */
-import type { ClassExpression, FunctionExpression, Node, Property } from 'estree';
-import { endOf, fixedPath, onlyExpression, parse, startOf } from './syntax';
-
-/** Parameters of every rebuilt function's factory. A class is evaluated before its bindings. */
-export const SUPERCLASS = '$concrtSuper';
-export const CLASS_KEYS = '$concrtKeys';
+import type { FunctionExpression, Node, Property } from 'estree';
+import { rewriteClass, type ClassFacts } from './classes';
+import { detachFromSurroundings } from './surroundings';
+import { endOf, onlyExpression, parse, startOf } from './syntax';
 
 export interface Standalone {
   /** Keeps the original's lines, so that stack traces match the user's file. */
@@ -12,54 +10,21 @@ export interface Standalone {
   /** How many characters shorter the rewriting made its first line. */
   readonly indent?: number;
   readonly node: Node;
+  /** It can be strict code. Where it was written says whether it is. */
   readonly strict: boolean;
   /** A `function`'s name, which is cut out: V8 hides such a name from the closures inside. */
   readonly ownName?: string;
-  /** What a class's computed keys refer to. */
-  readonly keyPaths: readonly (readonly string[])[];
-  /** Why it cannot be rebuilt, and the cure. */
-  readonly obstacle?: string;
+  readonly classFacts?: ClassFacts;
 }
 
 type Rewritten = Omit<Standalone, 'node' | 'strict'>;
-
-const lineBreaksIn = (text: string): string => text.replace(/[^\n]/g, '');
 
 /** @param start where the original text begins in `wrapped` */
 function rewriteFunction(wrapped: string, start: number, node: FunctionExpression): Rewritten {
   const cut = node.id ? endOf(node.id) : startOf(node);
   const head = `${node.async ? 'async ' : ''}function${node.generator ? '*' : ''} `;
   const text = head + wrapped.slice(cut, endOf(node));
-  return { text, indent: cut - start - head.length, ownName: node.id?.name, keyPaths: [] };
-}
-
-/** Statics are dropped, because their values travel and their initialisers have already run. */
-function rewriteClass(wrapped: string, node: ClassExpression): Rewritten {
-  const edits: [Node, string][] = node.superClass ? [[node.superClass, SUPERCLASS]] : [];
-  const keyPaths: string[][] = [];
-  let obstacle: string | undefined;
-  for (const member of node.body.body) {
-    if (member.type === 'StaticBlock') {
-      edits.push([member, ';']);
-    } else if (member.type === 'PropertyDefinition' && member.static) {
-      edits.push([member, ';']);
-      if (member.key.type === 'PrivateIdentifier') {
-        obstacle = `has the static field #${member.key.name}, which cannot be read. Make it an ordinary field`;
-      }
-    } else if (member.computed && member.key.type !== 'Literal') {
-      const path = fixedPath(member.key);
-      if (path) edits.push([member.key, `${CLASS_KEYS}.key${keyPaths.push(path) - 1}`]);
-      else obstacle = 'computes the name of a member. Keep that name in a constant';
-    }
-  }
-  let text = '';
-  let copied = startOf(node);
-  for (const [replaced, replacement] of edits) {
-    text += wrapped.slice(copied, startOf(replaced)) + replacement;
-    text += lineBreaksIn(wrapped.slice(startOf(replaced), endOf(replaced)));
-    copied = endOf(replaced);
-  }
-  return { text: text + wrapped.slice(copied, endOf(node)), keyPaths, obstacle };
+  return { text, indent: cut - start - head.length, ownName: node.id?.name };
 }
 
 function parseExpression(wrapped: string): { node: Node; strict: boolean } | undefined {
@@ -70,9 +35,12 @@ function parseExpression(wrapped: string): { node: Node; strict: boolean } | und
 function rewrite(original: string): Rewritten | undefined {
   const wrapped = `(${original})`;
   const node = parseExpression(wrapped)?.node;
-  if (node?.type === 'ClassExpression') return rewriteClass(wrapped, node);
+  if (node?.type === 'ClassExpression') {
+    const { text, facts } = rewriteClass(wrapped, node);
+    return { text, classFacts: facts };
+  }
   if (node?.type === 'FunctionExpression' && node.id) return rewriteFunction(wrapped, 1, node);
-  if (node) return { text: original, keyPaths: [] };
+  if (node) return { text: original };
   const literal = `({${original.replace(/^(async\s+)?(\*\s*)?#/, '$1$2')}})`;
   const holder = parseExpression(literal)?.node;
   if (holder?.type !== 'ObjectExpression') return undefined;
@@ -87,5 +55,11 @@ function rewrite(original: string): Rewritten | undefined {
 export function makeStandalone(original: string): Standalone | undefined {
   const rewritten = rewrite(original);
   const parsed = rewritten && parseExpression(`(${rewritten.text})`);
-  return parsed && { ...rewritten, ...parsed };
+  if (!parsed) return undefined;
+  const text = detachFromSurroundings(`(${rewritten.text})`, parsed.node).slice(1, -1);
+  return {
+    ...rewritten,
+    ...(text === rewritten.text ? parsed : parseExpression(`(${text})`)!),
+    text,
+  };
 }

@@ -68,3 +68,27 @@ export function fixedPath(node: Node): string[] | undefined {
   const [path, key] = [fixedPath(node.object), fixedKey(node)];
   return path && key !== undefined ? [...path, key] : undefined;
 }
+
+export type Edit = readonly [start: number, end: number, replacement: string];
+
+/** Keeps the line breaks of what it replaces, so that stack traces match the user's file. */
+export function applyEdits(text: string, edits: readonly Edit[]): string {
+  let [edited, copied] = ['', 0];
+  for (const [start, end, replacement] of edits.toSorted(([one], [other]) => one - other)) {
+    edited +=
+      text.slice(copied, start) + replacement + text.slice(start, end).replace(/[^\n]/g, '');
+    copied = end;
+  }
+  return edited + text.slice(copied);
+}
+
+export type Parents = ReadonlyMap<Node, Node>;
+
+/** The function or class member that gives `node` its `this`; undefined if that lies outside. */
+export function thisOwner(node: Node, parents: Parents): Node | undefined {
+  let owner = parents.get(node);
+  while (owner && !/^(Function|PropertyDefinition|StaticBlock)/.test(owner.type)) {
+    owner = parents.get(owner);
+  }
+  return owner;
+}

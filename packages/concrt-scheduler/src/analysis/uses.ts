@@ -1,10 +1,12 @@
 /** What a function does with one outside name: which parts it reads, and where it writes. */
 import type { Node } from 'estree';
-import { fixedKey, fixedPath } from './syntax';
+import { fixedKey, fixedPath, type Parents } from './syntax';
 
 /** The parts of a value that code can reach. Only those need to travel. */
 export interface Demand {
   whole: boolean;
+  /** It is handed on, and not only indexed. */
+  escapes: boolean;
   /** It is called as a method, so it may look at the object that holds it. */
   isMethod: boolean;
   readonly properties: Map<string, Demand>;
@@ -24,6 +26,7 @@ export interface Write {
 
 export const makeDemand = (whole: boolean): Demand => ({
   whole,
+  escapes: whole,
   isMethod: false,
   properties: new Map(),
 });
@@ -33,8 +36,6 @@ const CHANGING_METHOD =
   /^(push|pop|shift|unshift|splice|sort|reverse|fill|copyWithin|add|delete|clear|(set|write|swap)([A-Z\d]\w*)?)$/;
 const CHANGING_FUNCTION =
   /^(Object\.(assign|definePropert(y|ies))|Reflect\.(set|(define|delete)Property)|Atomics\.(add|sub|and|or|xor|store|exchange|compareExchange))$/;
-
-type Parents = ReadonlyMap<Node, Node>;
 
 function isCallee(node: Node, parent: Node | undefined): boolean {
   if (parent?.type === 'CallExpression') return parent.callee === node;
@@ -88,7 +89,7 @@ function widen(demand: Demand, steps: readonly Step[], isCalled: boolean): void 
     if (!part.properties.has(step)) part.properties.set(step, makeDemand(false));
     part = part.properties.get(step)!;
   }
-  part.whole = true;
+  part.whole = part.escapes = true;
   part.isMethod ||= isCalled;
 }
 

@@ -12,3 +12,14 @@ export function ownValue(holder: object, key: PropertyKey): unknown {
 export function textOf(fn: object): string {
   return Function.prototype.toString.call(fn);
 }
+
+/** The class whose `prototype` this is, if any. */
+export function classOf(prototype: object): object | undefined {
+  const type = ownValue(prototype, 'constructor');
+  return typeof type === 'function' && ownValue(type, 'prototype') === prototype ? type : undefined;
+}
+
+/** Whether a function's prototype is another function, and not just `Function.prototype`. */
+export function isUserVisibleParent(parent: unknown): boolean {
+  return typeof parent === 'function' && Object.hasOwn(parent, 'prototype');
+}

@@ -1,10 +1,16 @@
 /** Matches a function's free names with their values, giving all that is needed to rebuild it. */
 import type { Analysis, FreeName } from '../analysis/analysis';
-import { CaptureError } from '../base/errors';
+import type { ComputedKey } from '../analysis/classes';
+import { IMPORT, IMPORT_META } from '../analysis/surroundings';
+import { CaptureError, CaptureWriteError } from '../base/errors';
+import { isUserVisibleParent, ownValue, textOf } from '../base/objects';
+import { importFrom, importMetaOf, typeScriptLoader } from '../platform/loading';
 import { UNDECLARED, UNREADABLE, isBuiltinGlobal, type Environment } from './environment';
 import type { Prerequisites, Recipe } from './rebuild';
-import { Refusal, writeError } from './refusal';
+import { Refusal } from './refusal';
+import { overlayBehind, replacementFor } from './replaced-builtins';
 import { standInFor, withoutLoaderProxy } from './stand-ins';
+import { Template } from './template';
 
 export interface Bindings extends Prerequisites {
   readonly recipeJson: string;
@@ -13,13 +19,29 @@ export interface Bindings extends Prerequisites {
   readonly values: readonly unknown[];
 }
 
+export interface Leniency {
+  /** The function is a set-up, and so may write to the global object. */
+  readonly isSetUp?: boolean;
+  /** Whether a replaced built-in can go along. Without this, none does. */
+  readonly travels?: (replacement: object) => boolean;
+}
+
+const IMPORTING = new Template(function (load: typeof importFrom, file: string, loader: string) {
+  return (specifier: string, options?: object) => load(file, loader, specifier, options);
+});
+
+const importerFor = (file: string): object =>
+  IMPORTING.wrap(importFrom, importFrom, file, typeScriptLoader());
+
 const recipes = new WeakMap<Analysis, Map<string, string>>();
 
 /** The value that a free name has, or `UNDECLARED` if every thread has its own, or none does. */
 export function valueOf(name: string, environment: Environment): unknown {
   const standIn = standInFor(name);
   if (standIn) return standIn;
-  const value = environment.lookUp(name);
+  const value = overlayBehind(environment.lookUp(name));
+  if (value === UNDECLARED && name === IMPORT) return importerFor(environment.origin.file);
+  if (value === UNDECLARED && name === IMPORT_META) return importMetaOf(environment.origin.file);
   if (value !== UNDECLARED || isBuiltinGlobal(name)) return value;
   return name in globalThis ? Reflect.get(globalThis, name) : UNDECLARED;
 }
@@ -27,7 +49,12 @@ export function valueOf(name: string, environment: Environment): unknown {
 /** Each thread has a global object of its own, so the user's data on it would go missing. */
 function vetGlobalObject(name: string, { demand }: FreeName, analysis: Analysis): void {
   const store = analysis.writes.find((write) => write.name === name && write.by === 'store');
-  if (store) throw writeError([name, ...store.path, store.key].join('.'));
+  if (store) {
+    throw new CaptureWriteError(
+      `A work function writes to \`${[name, ...store.path, store.key].join('.')}\`, but each thread has a global object of its own. ` +
+        'Do that inside everywhere(() => …).',
+    );
+  }
   for (const key of demand.properties.keys()) {
     if (key in globalThis && !isBuiltinGlobal(key)) {
       throw new Refusal(`reads ${name}.${key}, which other threads lack. Copy it to a constant`);
@@ -35,35 +62,45 @@ function vetGlobalObject(name: string, { demand }: FreeName, analysis: Analysis)
   }
 }
 
-function receiverOf(environment: Environment): unknown {
+function selfOf(environment: Environment): unknown {
   const self = environment.lookUp('this');
   if (self !== UNDECLARED) return self;
   throw new Refusal(
-    'is an arrow function that uses `this`, which cannot be read from outside. Write ' +
-      '`const self = this` before it and use `self`, or list `this` with capture()',
+    'is an arrow function whose `this` cannot be read from here. Write `const self = this` before it, and use `self`',
   );
 }
 
-function classKey([name, ...path]: readonly string[], environment: Environment): unknown {
+/** A method shows its key on the class. A field's has to come from a variable. */
+function classKey(
+  type: object,
+  { isStatic, text, path }: ComputedKey,
+  environment: Environment,
+): unknown {
+  const holder = isStatic ? type : (ownValue(type, 'prototype') as object);
+  const isIt = (part: unknown) => typeof part === 'function' && text.endsWith(textOf(part));
+  const key = Reflect.ownKeys(holder).find((each) =>
+    Object.values(Object.getOwnPropertyDescriptor(holder, each)!).some(isIt),
+  );
+  if (key !== undefined) return key;
+  const [name = '', ...keys] = path ?? [];
   const root = isBuiltinGlobal(name) ? Reflect.get(globalThis, name) : valueOf(name, environment);
   if (root === UNDECLARED || root === UNREADABLE) {
     throw new Refusal(
-      `names a member with \`${name}\`, whose value is gone. Use that name in a method too`,
+      'computes the name of a field from a value that is gone. Set that field in the constructor',
     );
   }
-  return path.reduce((holder, key) => (holder as Record<string, unknown>)[key], root);
+  return keys.reduce((value, each) => (value as Record<string, unknown>)[each], root);
 }
 
-function recipeJsonFor(analysis: Analysis, variant: Omit<Recipe, 'text' | 'strict'>): string {
-  const { file, line, column, constants, guarded, missing } = variant;
-  const key = `${line} ${column} ${constants.join()} ${guarded.join()} ${missing.join()} ${file}`;
+function recipeJsonFor(analysis: Analysis, variant: Omit<Recipe, 'text'>): string {
+  const { file, line, column, constants, guarded, missing, strict } = variant;
+  const key = `${line} ${column} ${strict} ${constants.join()} ${guarded.join()} ${missing.join()} ${file}`;
   if (!recipes.has(analysis)) recipes.set(analysis, new Map());
   const variants = recipes.get(analysis)!;
   if (!variants.has(key)) {
     const recipe: Recipe = {
       ...variant,
       text: analysis.text,
-      strict: analysis.strict,
       isStraight: analysis.isStraight,
     };
     variants.set(key, JSON.stringify(recipe));
@@ -71,7 +108,12 @@ function recipeJsonFor(analysis: Analysis, variant: Omit<Recipe, 'text' | 'stric
   return variants.get(key)!;
 }
 
-export function bindingsOf(analysis: Analysis, environment: Environment, fn?: object): Bindings {
+export function bindingsOf(
+  analysis: Analysis,
+  environment: Environment,
+  fn?: object,
+  { isSetUp, travels }: Leniency = {},
+): Bindings {
   if (analysis.obstacle) throw new Refusal(analysis.obstacle);
   const read = new Map<string, unknown>();
   const assigned = new Map<string, unknown>();
@@ -80,31 +122,39 @@ export function bindingsOf(analysis: Analysis, environment: Environment, fn?: ob
     if (name === 'this') continue;
     let value = withoutLoaderProxy(name, valueOf(name, environment), use.demand);
     if (value === UNDECLARED && name === analysis.ownName) value = fn;
+    if (value === UNDECLARED && travels && !isSetUp)
+      value = replacementFor(name, use.demand, travels) ?? value;
     if (value !== UNDECLARED && value !== UNREADABLE) {
       (use.assigned ? assigned : read).set(name, value);
     } else if (value === UNDECLARED && isBuiltinGlobal(name)) {
-      if (name === 'globalThis' || name === 'global') vetGlobalObject(name, use, analysis);
+      if (!isSetUp && (name === 'globalThis' || name === 'global'))
+        vetGlobalObject(name, use, analysis);
     } else if (environment.cureForUnlisted && !use.probed) {
       throw new CaptureError(`A work function uses \`${name}\`. ${environment.cureForUnlisted}.`);
-    } else if (!use.probed || use.assigned) {
+    } else if (value === UNREADABLE ? !use.probed || use.assigned : use.assigned) {
       missing.push(name);
     }
   }
   const { file, line, column: start = 0 } = environment.origin;
   const column = start + (analysis.indent ?? 0);
   const [constants, guarded] = [[...read.keys()], [...assigned.keys()]];
+  const strict =
+    analysis.strict && (environment.isStrict?.() ?? !(fn && Object.hasOwn(fn, 'caller')));
   const parent: unknown = analysis.isClass ? Object.getPrototypeOf(fn) : null;
   return {
-    recipeJson: recipeJsonFor(analysis, { file, line, column, constants, guarded, missing }),
+    recipeJson: recipeJsonFor(analysis, {
+      file,
+      line,
+      column,
+      constants,
+      guarded,
+      missing,
+      strict,
+    }),
     names: [...constants, ...guarded],
     values: [...read.values(), ...assigned.values()],
-    self: analysis.free.has('this') ? receiverOf(environment) : undefined,
+    self: analysis.free.has('this') ? selfOf(environment) : undefined,
     superclass: isUserVisibleParent(parent) ? parent : null,
-    keys: analysis.keyPaths.map((path) => classKey(path, environment)),
+    keys: analysis.classFacts?.computedKeys.map((key) => classKey(fn!, key, environment)) ?? [],
   };
-}
-
-/** Whether a function's prototype is another function, and not just `Function.prototype`. */
-export function isUserVisibleParent(parent: unknown): boolean {
-  return typeof parent === 'function' && Object.hasOwn(parent, 'prototype');
 }

@@ -12,6 +12,8 @@ export interface Environment {
   readonly origin: Origin;
   /** Set if the names come from a list, so that any other is a mistake: the cure for it. */
   readonly cureForUnlisted?: string;
+  /** Whether the function is strict code, where that is known. */
+  readonly isStrict?: () => boolean;
   lookUp(name: string): unknown;
 }
 
@@ -31,8 +33,16 @@ export function environmentOver(
 const ENUMERABLE_BUILTIN =
   /^(global|(set|clear)(Immediate|Interval|Timeout)|queueMicrotask|structuredClone|atob|btoa|performance|fetch|crypto|navigator|(local|session)Storage)$/;
 
+const setUpGlobals = new Set<string>();
+
+/** For a global that `everywhere` has made. */
+export function noteOwnGlobal(name: string): void {
+  setUpGlobals.add(name);
+}
+
 /** Whether every thread has a global of this name, so that it need not travel. */
 export function isBuiltinGlobal(name: string): boolean {
+  if (setUpGlobals.has(name)) return true;
   const descriptor = Object.getOwnPropertyDescriptor(realGlobal, name);
   if (descriptor === undefined) return false;
   // `node -e` and the REPL add a hidden getter for each built-in module, which workers lack.

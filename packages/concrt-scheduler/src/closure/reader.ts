@@ -1,7 +1,7 @@
 /** Finds the variables around a function: from a list or a rebuild if known, else by inspector. */
 import { analyseText, type Analysis } from '../analysis/analysis';
 import { originOfText } from '../analysis/positions';
-import { areSettled } from '../analysis/script-scopes';
+import { areSettled, isStrictAt } from '../analysis/script-scopes';
 import { findSelfNamed, type SelfNamed } from '../analysis/self-names';
 import { textOf } from '../base/objects';
 import {
@@ -22,7 +22,8 @@ import {
   type Environment,
 } from './environment';
 import { rebuild } from './rebuild';
-import { Refusal, writeError } from './refusal';
+import { receiverOf } from './receivers';
+import { Refusal, refuseAssignment } from './refusal';
 
 const WITHOUT_INSPECTOR = environmentOver(
   new Map(),
@@ -68,11 +69,11 @@ function twinOf(name: string, outer: SelfNamed, inner: Environment): object {
   }
   const itself = {};
   const lookUp = (free: string) => (free === name ? itself : inner.lookUp(free));
-  const bindings = bindingsOf(analysis, { origin: outer.origin, lookUp });
+  const bindings = bindingsOf(analysis, { origin: outer.origin, isStrict: inner.isStrict, lookUp });
   const { fn, bind } = rebuild(bindings.recipeJson, bindings);
   bind(
     bindings.values.map((value) => (value === itself ? fn : value)),
-    writeError,
+    refuseAssignment,
   );
   return Object.defineProperty(fn, 'name', { value: name });
 }
@@ -86,7 +87,9 @@ function environmentIn(
 ): Environment {
   const environment: Environment = {
     origin,
+    isStrict: () => isStrictAt(script, position),
     lookUp(name) {
+      if (name === 'this') return receiverOf(fn, script, position) ?? UNDECLARED;
       const value = findIn(scopes, name);
       // The usual case, a declared function, is settled without parsing the whole script.
       if (typeof value === 'function' && value.name === name) return value;
@@ -106,8 +109,10 @@ function rememberIfSettled(
   script: Script,
   environment: Environment,
 ): void {
+  if (analysis.free.has('this')) return;
   const variables = new Map<string, unknown>();
-  for (const name of [...analysis.free.keys(), ...analysis.keyPaths.map(([root]) => root)]) {
+  const keyRoots = analysis.classFacts?.computedKeys.flatMap(({ path }) => path?.[0] ?? []) ?? [];
+  for (const name of [...analysis.free.keys(), ...keyRoots]) {
     const value = environment.lookUp(name);
     // A constant that has not been reached yet shows as undefined, and a twin holds old values.
     if (value === undefined || value === UNREADABLE) return;
@@ -115,11 +120,11 @@ function rememberIfSettled(
     if (value !== UNDECLARED) variables.set(name, value);
   }
   if (variables.size > 0 && !areSettled(script, [...variables.keys()])) return;
-  const isSameForText = analysis.free.size + analysis.keyPaths.length === 0;
-  settledEnvironments.set(
-    isSameForText ? analysis : fn,
-    environmentOver(variables, environment.origin),
-  );
+  const isSameForText = analysis.free.size + keyRoots.length === 0 && !analysis.isClass;
+  settledEnvironments.set(isSameForText ? analysis : fn, {
+    ...environmentOver(variables, environment.origin),
+    isStrict: environment.isStrict,
+  });
 }
 
 /** Reads the variables as they are now. Takes tenths of a millisecond if it needs the inspector. */

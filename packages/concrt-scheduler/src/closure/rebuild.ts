@@ -5,14 +5,16 @@
  * So functions that refer to each other can all exist before any is bound, and the variables are
  * still constants to the optimiser.
  */
-import { CLASS_KEYS, SUPERCLASS } from '../analysis/standalone';
+import { CLASS_KEYS, SUPERCLASS } from '../analysis/classes';
 import { Cache } from '../base/cache';
 import { CaptureError, type CaptureWriteError } from '../base/errors';
 import { makeHiddenField } from '../base/hidden-field';
 import { evaluate } from '../platform/host';
 import type { Origin } from '../platform/origin';
 import { scriptNameFor } from '../platform/script-names';
-import { environmentOver, knownEnvironments } from './environment';
+import { UNREADABLE, environmentOver, knownEnvironments } from './environment';
+import { noteAccessors } from './privates';
+import { overlaid } from './replaced-builtins';
 
 /** All that a factory is compiled from. Every name in it came out of the parser. */
 export interface Recipe extends Origin {
@@ -88,7 +90,7 @@ function compile(recipeJson: string): Compiled {
 
 function refuseMissing(name: string): never {
   throw new CaptureError(
-    `A work function uses \`${name}\`, which was not declared and set when the function moved ` +
+    `A work function uses \`${name}\`, which had not been set when the function moved ` +
       'to another thread. Give it a value before the parallel call.',
   );
 }
@@ -119,15 +121,19 @@ export function rebuild(recipeJson: string, { self, superclass, keys }: Prerequi
   const keyHolder = Object.fromEntries(keys.map((key, index) => [`key${index}`, key]));
   const steps = factoryWith(traps).call(self, superclass, keyHolder);
   const fn = steps.next().value as object;
+  if (keyHolder.privates) noteAccessors(fn, keyHolder.privates);
 
-  const bind: Rebuilt['bind'] = (values, refuse) => {
+  const bind: Rebuilt['bind'] = (given, refuse) => {
+    const values = given.map(overlaid);
     steps.next(values);
     setTraps(traps, recipe, values, refuse);
     const isPlain = recipe.guarded.length + recipe.missing.length === 0 && self === undefined;
     if (isPlain) ingredients.set(fn, { recipe, values });
     knownEnvironments.set(fn, () => {
       const variables = new Map(names.map((name, index) => [name, values[index]]));
-      return environmentOver(variables.set(CLASS_KEYS, keyHolder).set('this', self), recipe);
+      variables.set(CLASS_KEYS, keyHolder).set('this', self);
+      for (const name of recipe.missing) variables.set(name, UNREADABLE);
+      return { ...environmentOver(variables, recipe), isStrict: () => recipe.strict };
     });
   };
   return { fn, names, bind };

@@ -1,20 +1,26 @@
-import { CaptureError, CaptureWriteError } from '../base/errors';
+import { CaptureWriteError } from '../base/errors';
 
-/** Says why a value cannot travel, and the cure. Whoever knows the path to it words the error. */
+/** Says why a value cannot travel, and the cure. Whoever knows the way to it words the error. */
 export class Refusal extends Error {
-  at(path: string): CaptureError {
-    return new CaptureError(`Cannot move ${path} to another thread: it ${this.message}.`);
+  readonly reason: string;
+  readonly cure: string;
+
+  /**
+   * @param message the reason, which follows "it", and then a sentence with the cure
+   * @param mayBeOwn each thread could make its own, if its declaration can be found
+   */
+  constructor(
+    message: string,
+    readonly mayBeOwn = false,
+  ) {
+    super(message);
+    [, this.reason, this.cure] = /^(.*?)\. (.*)$/s.exec(message)!;
   }
 }
 
-const WRITE_CURE =
-  'Gather totals and lists in a Combinable, write elements to a sharedArray or make them with ' +
-  'parallelTransform, change a shared value with SharedCell.update, or keep a cache in a ThreadLocal';
-
-/** The error for a write to `path`, which is not shared. */
-export function writeError(path: string): CaptureWriteError {
+/** For `bind`, where the function is known to assign to nothing. */
+export function refuseAssignment(name: string): CaptureWriteError {
   return new CaptureWriteError(
-    `A work function writes to \`${path}\`, but other threads only get a copy of it, so the ` +
-      `write would be lost. ${WRITE_CURE}.`,
+    `A work function writes to \`${name}\`, but only has a copy of it. Return the value instead.`,
   );
 }

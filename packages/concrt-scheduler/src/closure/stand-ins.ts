@@ -1,6 +1,8 @@
 /** Replacements for the helpers that tools inject, whose originals cannot or need not travel. */
+import { PRIVATE_MEMBER } from '../analysis/surroundings';
 import type { Demand } from '../analysis/uses';
 import { types } from '../platform/host';
+import { privateMember } from './privates';
 
 const branchCounters = new Proxy({}, { get: () => [] });
 const counters = new Proxy({}, { get: (_, key) => (key === 'b' ? branchCounters : []) });
@@ -14,6 +16,7 @@ export const keepName = (target: object, value: string): object =>
 
 export function standInFor(name: string): object | undefined {
   if (name === '__name') return keepName;
+  if (name === PRIVATE_MEMBER) return privateMember;
   return /^cov_[0-9a-z]{6,}$/.test(name) ? coverageSink : undefined;
 }
 

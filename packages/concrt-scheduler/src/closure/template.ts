@@ -7,7 +7,7 @@ import { textOf } from '../base/objects';
 import { evaluate } from '../platform/host';
 import { UNKNOWN_ORIGIN } from '../platform/origin';
 import { rebuild, type Recipe } from './rebuild';
-import { writeError } from './refusal';
+import { refuseAssignment } from './refusal';
 import { keepName } from './stand-ins';
 
 const NO_PREREQUISITES = { self: undefined, superclass: null, keys: [] };
@@ -41,7 +41,7 @@ export class Template<Values extends unknown[], Made extends object> {
       return JSON.stringify(recipe);
     });
     const { fn, bind } = rebuild(recipeJson, NO_PREREQUISITES);
-    bind(values, writeError);
+    bind(values, refuseAssignment);
     return fn as Made;
   }
 

@@ -20,12 +20,16 @@ export function holdLatch(scope: number): number {
   return entry;
 }
 
+/** Undoes `holdLatch`. The scope still counts the work, which must be held again at once. */
+export function forgetLatch(entry: number): void {
+  if (entry === 0) return;
+  words[entry] = 0;
+  vacated.push(entry);
+}
+
 /** Takes this thread's count off the scope. */
 export function releaseLatch(scope: number, entry: number): void {
-  if (entry !== 0) {
-    words[entry] = 0;
-    vacated.push(entry);
-  }
+  forgetLatch(entry);
   settle(scope);
 }
 

@@ -1,5 +1,6 @@
 /** A worker's time as the host of async tasks. `completion/submission.ts` says how they reach it. */
 import { currentScheduler } from '../context/attachment';
+import { failStuckSetUp } from '../context/set-ups';
 import { reportUnobserved } from '../context/unobserved';
 import { contextId, words } from '../memory/arena';
 import { CONTEXT, contextBase } from '../memory/layout';
@@ -7,7 +8,7 @@ import { onLoopEmpty, onUncaught } from '../platform/async-host';
 import { setImmediate } from '../platform/host';
 import { breakDeadlock } from '../pool/deadlock';
 import { withPool } from '../pool/dispatch';
-import { hasMail } from '../pool/inbox';
+import { hasMail, isExpectingMail } from '../pool/inbox';
 import { handOverGroups } from '../sharing/private-deque';
 import { setHasEventLoop, takeTurn } from './event-loop';
 
@@ -40,6 +41,7 @@ function stopIfDone(): void {
 /** With nothing in its event loop, only mail can make this thread act, so it counts as blocked. */
 function parkEmptyLoop(): void {
   const seenWakes = Atomics.load(words, own + CONTEXT.loopWakes);
+  if (!hasMail() && !isExpectingMail() && failStuckSetUp()) return void setImmediate(takeTurn);
   if (!hasMail()) {
     Atomics.store(words, own + CONTEXT.isLoopEmpty, 1);
     withPool(breakDeadlock);

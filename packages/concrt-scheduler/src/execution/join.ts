@@ -20,7 +20,7 @@ import { runJob } from './thief';
 /** Long enough to bridge the gap between two loops, and to see out the sharing of a closure. */
 export const SEARCH_SPIN_MS = 0.25;
 
-const JOINING = { kind: 'the tasks of a loop, fork or group' } as const;
+export const JOINING = { kind: 'the tasks of a loop, fork or group' } as const;
 
 /** Blocks until it has claimed a job within the scope. Returns 0 if that is done, or for mail or a tick. */
 function nextJob(scope: number, flags: number): number {

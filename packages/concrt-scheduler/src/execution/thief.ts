@@ -6,12 +6,13 @@ import { attachmentDepth, currentScheduler, requireDetached } from '../context/a
 import { bindScopeToBody } from '../context/body-scope';
 import { endOversubscription, oversubscriptionDepth } from '../context/oversubscription';
 import { BorrowedScope } from '../context/scope';
+import { requireSetUps } from '../context/set-ups';
+import { isChecking } from '../context/settings';
 import { flushResults, keepResults } from '../context/thread-results';
 import { traceWork } from '../context/work-spans';
 import { asyncBody } from '../identity/async-body';
 import { FutureHandle } from '../identity/handle';
 import { withCopy, type Copy } from '../marshal/copy';
-import { encode } from '../marshal/encoder';
 import { words } from '../memory/arena';
 import { release, retain } from '../memory/records';
 import { now } from '../platform/host';
@@ -26,6 +27,7 @@ import { SharedRanges } from '../ranges/ranges';
 import { helpWithLoop } from '../ranges/runner';
 import { labelOf } from '../sharing/offers';
 import { withOwnSources } from '../sharing/private-deque';
+import { patching } from '../sharing/replies';
 import { requireSynchronous } from '../sharing/site';
 import { laneName, recordInstant, spanStart } from '../tracing/events';
 import { isTracing } from '../tracing/file';
@@ -40,11 +42,12 @@ function isThenable(value: unknown): value is PromiseLike<unknown> {
 const isTask = (value: unknown): value is FutureHandle =>
   value instanceof FutureHandle && isThenable(value);
 
-function keepResult(job: number, result: unknown): void {
-  if (words[job + JOB.kind] === JobKind.eventual && isTask(result)) {
+function keepResult(job: number, copy: Copy, result: unknown): void {
+  const isEventual = words[job + JOB.kind] === JobKind.eventual;
+  if (isEventual && isTask(result)) {
     words[words[job + JOB.scope] + SCOPE.successor] = retain(result.record);
   } else if (words[job + JOB.kind] !== JobKind.task && result !== undefined) {
-    Atomics.store(words, job + JOB.result, encode(result, 'result'));
+    Atomics.store(words, job + JOB.result, copy.reply(result, isEventual));
   }
 }
 
@@ -65,7 +68,7 @@ async function finishLater(job: number, promise: PromiseLike<unknown>, copy: Cop
   const flushKept = keepResults();
   countHosted(1);
   try {
-    keepResult(job, await promise);
+    keepResult(job, copy, await promise);
     copy.verify();
   } catch (thrown) {
     failJob(job, scope, thrown);
@@ -88,22 +91,38 @@ function requireSettled(result: unknown): unknown {
   );
 }
 
-function perform(job: number, scope: BorrowedScope, copy: Copy, isOutermost: boolean): void {
+function perform(
+  job: number,
+  scope: BorrowedScope,
+  copy: Copy,
+  isOutermost: boolean,
+  limit: number,
+): void {
   const kind = words[job + JOB.kind];
-  if (kind === JobKind.loop) return helpWithLoop(job, scope, copy.value as LoopBody);
+  if (kind === JobKind.loop)
+    return patching(job, copy, () => helpWithLoop(job, scope, copy.value as LoopBody, limit));
   const work = copy.value as Work;
-  if (kind !== JobKind.eventual) return keepResult(job, requireSynchronous(work()));
-  if (!isOutermost) return keepResult(job, requireSettled(work()));
+  if (words[job + JOB.writesBack] === 1)
+    return patching(job, copy, () => requireSynchronous(work()));
+  if (kind !== JobKind.eventual) return keepResult(job, copy, requireSynchronous(work()));
+  if (!isOutermost) return keepResult(job, copy, requireSettled(work()));
   const finish = (result: unknown) =>
     isThenable(result) && !isTask(result)
       ? void finishLater(job, result, copy)
-      : keepResult(job, result);
+      : keepResult(job, copy, result);
   // A body that does not look async may still return a promise.
   const body = { classes: copy.classes, token: words[scope.record + SCOPE.token] };
   asyncBody.run(body, () => finish(work()));
 }
 
-function execute(job: number, scope: BorrowedScope, depth: number, isOutermost: boolean): void {
+/** @param limit the most iterations of a loop to run */
+function execute(
+  job: number,
+  scope: BorrowedScope,
+  depth: number,
+  isOutermost: boolean,
+  limit = Infinity,
+): void {
   const { record } = scope;
   const kind = words[job + JOB.kind];
   if (kind === JobKind.loop && !new SharedRanges(words[job + JOB.ranges]).hasWork()) return;
@@ -118,7 +137,7 @@ function execute(job: number, scope: BorrowedScope, depth: number, isOutermost: 
     const start = spanStart();
     withOwnSources(record, () => {
       try {
-        perform(job, scope, copy, isOutermost);
+        perform(job, scope, copy, isOutermost, limit);
       } catch (error) {
         abandonAbove(depth);
         failJob(job, scope, error);
@@ -145,6 +164,10 @@ export function runJob(job: number, isOutermost: boolean): void {
   try {
     // There may be more work than this one job, and a processor for it.
     dispatchIfFree(scheduler);
+    scope.attempt(() => requireSetUps(words[job + JOB.setUps]));
+    // On a copy of its own, so that writes which could collide do so even in a loop of two.
+    if (isChecking() && words[job + JOB.kind] === JobKind.loop && !scope.isCanceling())
+      scope.attempt(() => execute(job, scope, depth, isOutermost, 1));
     if (scope.isCanceling()) scope.cancel();
     else scope.attempt(() => execute(job, scope, depth, isOutermost));
     while (oversubscriptionDepth() > oversubscriptions) endOversubscription();

@@ -1,7 +1,9 @@
 /** A worker's life: it takes any work of its scheduler, parks when there is none, and retires. */
+import { forgetLatch, holdLatch } from '../completion/held-latches';
 import { announceShutdown, retire, shutDownIfSpent } from '../completion/shutdown';
 import { claimQueued, forwardToHost } from '../completion/submission';
 import { acceptPostedJobs, deliverMail } from '../context/mail';
+import { catchUp } from '../context/set-ups';
 import { asyncBody } from '../identity/async-body';
 import { contextId, words } from '../memory/arena';
 import { collectHandles, isWorthCollecting, releaseAllHandles } from '../memory/handles';
@@ -96,11 +98,33 @@ function runHosted(job: number): void {
   countHosted(-1);
 }
 
+/** Calls `run` once this thread has the set-ups that a job needs. It is a host while it awaits one. */
+function whenSetUp(job: number, run: (job: number) => void): void {
+  if (words[job + JOB.setUps] === 0) return run(job);
+  // A set-up may end this thread, and the job must then fail with it.
+  const latch = holdLatch(words[job + JOB.scope]);
+  const pending = catchUp(words[job + JOB.setUps]);
+  if (pending === undefined) {
+    forgetLatch(latch);
+    return run(job);
+  }
+  countHosted(1);
+  void pending.then(() =>
+    setImmediate(() => {
+      forgetLatch(latch);
+      countHosted(-1);
+      whenSetUp(job, run);
+      stopSearching();
+      expectTurn();
+    }),
+  );
+}
+
 function take(job: number): void {
   stopSearching();
-  if (words[job + JOB.isAsync] === 0) runJob(job, true);
+  if (words[job + JOB.isAsync] === 0) whenSetUp(job, () => runJob(job, true));
   else if (forwardToHost(job, home, true)) release(job);
-  else runHosted(job);
+  else whenSetUp(job, runHosted);
 }
 
 /** Returns only to let the event loop run async tasks, and is called again after the last. */
@@ -117,7 +141,7 @@ function hostLater(job: number): void {
   retain(job);
   asyncBody.exit(() =>
     setImmediate(() => {
-      runHosted(job);
+      whenSetUp(job, runHosted);
       expectTurn();
     }),
   );

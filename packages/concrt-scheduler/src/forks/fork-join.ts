@@ -9,13 +9,13 @@
 import type { Work } from '../base/arguments';
 import { isChecking } from '../context/settings';
 import * as stack from '../execution/frames';
+import { runInPlace } from '../execution/in-place';
 import { words as arenaWords } from '../memory/arena';
 import { ARENA } from '../memory/layout';
 import { idleProcessors } from '../pool/parking';
 import { workClock } from '../sharing/clock';
-import { runInPlace } from '../sharing/in-place';
 import { shareIfWorthwhile } from '../sharing/policy';
-import { admit } from '../sharing/site';
+import { admitForNow } from '../sharing/site';
 import { Fork, currentScope } from './fork';
 
 // Local constants, which the optimiser folds; it would load each import anew.
@@ -44,7 +44,7 @@ function conclude(fork: Fork, depth: number, isTimed: boolean): unknown[] {
  */
 export function forkJoin(tasks: readonly Work[]): unknown[] {
   if (tasks.length === 0) return [];
-  const [site] = tasks.map((task) => admit(task, 'task'));
+  const [site] = tasks.map((task) => admitForNow(task, 'task'));
   const clock = workClock();
   const last = tasks.length - 1;
   const epoch = Atomics.load(words, EPOCH);

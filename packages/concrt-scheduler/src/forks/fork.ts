@@ -2,6 +2,7 @@ import type { Work } from '../base/arguments';
 import { scopeOfBody } from '../context/body-scope';
 import type { Scope } from '../context/scope';
 import { frames, thread } from '../execution/frames';
+import { runInPlace } from '../execution/in-place';
 import { join } from '../execution/join';
 import { decode } from '../marshal/decoder';
 import { words } from '../memory/arena';
@@ -10,17 +11,18 @@ import type { Offer } from '../pool/deque';
 import { JOB, JobKind } from '../pool/job-record';
 import { SCOPE } from '../pool/scope-record';
 import { workClock } from '../sharing/clock';
-import { runInPlace } from '../sharing/in-place';
 import { makeJob, offer, withdraw } from '../sharing/offers';
 import { earnCredit, shareIfWorthwhile } from '../sharing/policy';
 import { WorkSource } from '../sharing/private-deque';
 import { siteOf, type Site } from '../sharing/site';
+import { Originals } from '../writes/originals';
 
 /** Functions that wait while their caller runs another. Thieves get the first, the owner the last. */
 export class Fork extends WorkSource {
   readonly results: unknown[] = [];
   /** One for each of the first tasks. */
   private readonly offers: Offer[] = [];
+  private originals: Originals[] | undefined = undefined;
   /** Tasks from here on have been started by the owner. */
   private firstStarted: number;
   private wasStolenFrom = false;
@@ -51,7 +53,15 @@ export class Fork extends WorkSource {
   }
 
   offerNext(): void {
-    const job = makeJob(this, JobKind.taskWithResult, this.tasks[this.offers.length], this.site);
+    const originals = new Originals();
+    const job = makeJob(
+      this,
+      JobKind.taskWithResult,
+      this.tasks[this.offers.length],
+      this.site,
+      originals,
+    );
+    (this.originals ??= []).push(originals);
     try {
       this.offers.push(offer(job, this.scheduler));
     } catch (error) {
@@ -86,7 +96,7 @@ export class Fork extends WorkSource {
     join(this.record);
     offers.forEach(({ job }, index) => {
       const blob = words[job + JOB.result];
-      if (blob !== 0) this.attempt(() => (results[index] = decode(blob)));
+      if (blob !== 0) this.attempt(() => (results[index] = decode(blob, this.originals)));
       release(job);
     });
     if (this.wasStolenFrom) this.site.noteStolen(words[this.record + SCOPE.stolenWithGain] > 0);

@@ -14,6 +14,7 @@ import type { Scope } from '../context/scope';
 import { flushResults } from '../context/thread-results';
 import { expectTurn, takeBackProcessor } from '../execution/event-loop';
 import { enter, leave, thread } from '../execution/frames';
+import { runInPlace } from '../execution/in-place';
 import { helpOnce } from '../execution/join';
 import { currentScope } from '../forks/fork';
 import type { Handle } from '../identity/handle';
@@ -28,7 +29,6 @@ import { SCHEDULER } from '../pool/scheduler-record';
 import { SCOPE, isPending, isWithin } from '../pool/scope-record';
 import { count } from '../pool/statistics';
 import { workClock } from '../sharing/clock';
-import { runInPlace } from '../sharing/in-place';
 import { makeJob, offer, withdraw } from '../sharing/offers';
 import { earnCredit, shareIfWorthwhile } from '../sharing/policy';
 import { WorkSource, tryOffer } from '../sharing/private-deque';
@@ -180,7 +180,7 @@ export class Group extends WorkSource {
   }
 
   /** @param made the task's offer, which must be withdrawn if the task is to run here */
-  private runHere({ task, site }: QueuedTask, made?: Offer): void {
+  private runHere({ task, site }: QueuedTask, made?: Offer, isPinned = false): void {
     currentScope();
     const depth = enter(this);
     this.running++;
@@ -189,7 +189,7 @@ export class Group extends WorkSource {
       if ((made && !withdraw(made)) || this.shouldSkip()) return;
       const started = workClock();
       shareIfWorthwhile(started);
-      runInPlace(task, false);
+      runInPlace(task, false, isPinned);
       const batch = 1 + this.runSmallSiblings(site);
       const duration = (workClock() - started) / batch;
       this.ranInPlace += batch;
@@ -235,6 +235,7 @@ export class Group extends WorkSource {
   run(task: Work): void {
     const { backlog, queue } = this;
     if (backlog >= LONG_QUEUE && backlog % BATCH !== 0 && queue.newestSite.isSiteOf(task)) {
+      queue.newestSite.pinReceiver(task);
       return queue.add(task, queue.newestSite, this.running > 0);
     }
     const site = admit(task, 'task');
@@ -282,7 +283,7 @@ export class Group extends WorkSource {
   runAndWait(task: Work): TaskGroupStatus {
     const site = admit(task, 'task');
     this.requireOutsider(currentScope());
-    this.runHere({ task, site });
+    this.runHere({ task, site }, undefined, true);
     return this.wait();
   }
 

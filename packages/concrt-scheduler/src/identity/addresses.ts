@@ -3,12 +3,15 @@
  * of packages, and this library. Such a value travels as its address.
  */
 import { CaptureError } from '../base/errors';
+import { layerAt, layers, type Layer } from '../base/layers';
 import { isObject, ownValue } from '../base/objects';
 import { isBuiltinGlobal } from '../closure/environment';
+import { isIntrinsic, isReplacement } from '../closure/replaced-builtins';
 import { realGlobal, types } from '../platform/host';
-import { loadModule, loadedBuiltins, loadedPackageFiles } from '../platform/modules';
-import { layerAt, layers, type Layer } from './layers';
+import { loadedBuiltins, loadedPackageFiles, packageRootOf } from '../platform/modules';
+import { importedEntriesOf, loadEntry } from './entries';
 import { isModuleLike, readExport } from './module-objects';
+import { SET_UP, keepOwn, markOwn, resolveOwn } from './own-values';
 
 /**
  * A module's specifier, a layer's, or '' for the global object, and then the keys that lead to the
@@ -35,7 +38,8 @@ function index(
   depth: number,
   isWanted: (value: unknown) => value is object = isObject,
 ): void {
-  if (!isObject(value)) return;
+  if (!isObject(value) || (address[0] === '' && isIntrinsic(address[1]) && isReplacement(value)))
+    return;
   if (!addresses.has(value)) addresses.set(value, address);
   if (types.isProxy(value) || ArrayBuffer.isView(value)) return;
   if (Array.isArray(value) && address.at(-1) !== 'prototype') return;
@@ -68,7 +72,7 @@ function indexGlobals(global: object): void {
 /** Undefined for a module that cannot be required, whose values then have no addresses. */
 function exportsOf(specifier: string): unknown {
   try {
-    return loadModule(specifier);
+    return loadEntry(specifier);
   } catch {
     return undefined;
   }
@@ -99,6 +103,11 @@ export function searchPackageFile(file: string): void {
   const exported = exportsOf(file);
   if (!indexedModules.has(file)) indexModule(file, exported);
   indexNested(exported, [file], new Set());
+  // A function that a factory in this file has made may be exported only by the package's entry.
+  for (const entry of importedEntriesOf(packageRootOf(file)!)) {
+    if (!indexedModules.has(entry)) index(exportsOf(entry), [entry], 1, isFunction);
+    indexedModules.add(entry);
+  }
 }
 
 /** Catches up with the modules loaded since the last call. */
@@ -115,6 +124,16 @@ function indexLayer({ specifier, exports, internals }: Layer): void {
   indexModule(specifier, exports);
   for (const [name, value] of Object.entries(internals))
     index(value, [specifier, INTERNALS, name], 0);
+}
+
+/** Gives a set-up's result and its members their addresses, unless they are a package's own. */
+export function addressOwnValues(number: number, result: unknown): void {
+  refreshIndex();
+  for (const [key, value] of keepOwn(number, result)) {
+    if (addressOf(value)) continue;
+    markOwn(value);
+    addresses.set(value, [SET_UP, String(number), key]);
+  }
 }
 
 export function addressOf(value: object): Address | undefined {
@@ -137,7 +156,8 @@ export function resolveAddress(json: string): unknown {
   let value = resolved.get(json);
   if (value !== undefined) return value;
   const [specifier, ...keys] = JSON.parse(json) as Address;
-  value = specifier === '' ? globalThis : (layerAt(specifier)?.exports ?? loadModule(specifier));
+  if (specifier === SET_UP) return resolveOwn(Number(keys[0]), keys[1]);
+  value = specifier === '' ? globalThis : (layerAt(specifier)?.exports ?? loadEntry(specifier));
   for (const key of keys) {
     value =
       key === INTERNALS ? layerAt(specifier)?.internals : (value as Holder | undefined)?.[key];
@@ -145,7 +165,7 @@ export function resolveAddress(json: string): unknown {
   if (!isObject(value)) {
     throw new CaptureError(
       `A work function uses ${keys.join('.')} of ${specifier || 'the global object'}, which a ` +
-        'fresh thread does not have. Keep what you add at run time in a variable of your own.',
+        'fresh thread does not have. Add it inside everywhere(() => …).',
     );
   }
   addresses.set(value, addresses.get(value) ?? [specifier, ...keys]);

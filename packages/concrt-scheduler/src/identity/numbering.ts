@@ -16,7 +16,8 @@ export const borrowedClasses: ReadonlyMap<number, object>[] = [];
 const symbolNumbers = new Map<symbol, number>();
 const symbols = new Map<number, symbol>();
 
-const nextNumber = (): number => Atomics.add(words, ARENA.lastIdentity, 1) + 1 || nextNumber();
+export const nextNumber = (): number =>
+  Atomics.add(words, ARENA.lastIdentity, 1) + 1 || nextNumber();
 
 /** Notes that `type` is the class with this number, and whether results should use it from now. */
 export function learnClass(type: object, number: number, isOwn: boolean): void {

@@ -4,11 +4,11 @@
  * A class that a layer exports or names is shareable if it extends `Handle`, or has a static
  * `sharing`. That member is marked `@internal`, which keeps it out of the declarations.
  */
+import { layers, type Layer } from '../base/layers';
 import { bindHandle, objectFor } from '../memory/handles';
 import { retain } from '../memory/records';
 import type { Cargo } from './cargo';
 import { Handle } from './handle';
-import { layers, type Layer } from './layers';
 
 interface Type<Instance> {
   readonly prototype: Instance;

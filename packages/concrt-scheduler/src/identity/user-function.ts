@@ -1,11 +1,11 @@
 /** Finds the function that the user wrote, inside whatever the library has wrapped it in. */
 import { analysisOf } from '../analysis/analysis';
+import { isLayerFile } from '../base/layers';
 import { isObject, ownValue } from '../base/objects';
 import { environmentOf, originOf } from '../closure/reader';
 import { types } from '../platform/host';
 import type { Origin } from '../platform/origin';
 import { addressOf } from './addresses';
-import { isLayerFile } from './layers';
 
 export interface UserFunction extends Origin {
   readonly name: string;

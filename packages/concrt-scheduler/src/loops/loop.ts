@@ -3,9 +3,10 @@ import { concurrency } from '../context/attachment';
 import { isChecking } from '../context/settings';
 import { traceWork } from '../context/work-spans';
 import { abandonAbove, enter, leave } from '../execution/frames';
+import { joinChecked } from '../execution/in-place';
 import { join } from '../execution/join';
 import { currentScope } from '../forks/fork';
-import { withCopy } from '../marshal/copy';
+import { withCopy, type Copy } from '../marshal/copy';
 import { words } from '../memory/arena';
 import { release } from '../memory/records';
 import { JOB, JobKind } from '../pool/job-record';
@@ -19,11 +20,12 @@ import {
 import { PrivateRanges, SharedRanges } from '../ranges/ranges';
 import { LoopRunner, MEASURABLE_MS } from '../ranges/runner';
 import { workClock } from '../sharing/clock';
-import { withOwnCopy } from '../sharing/in-place';
 import { makeJob } from '../sharing/offers';
-import { WorkSource } from '../sharing/private-deque';
-import { admit, type Site } from '../sharing/site';
+import { WorkSource, tryOffer } from '../sharing/private-deque';
+import { applyLoopPatches, patching } from '../sharing/replies';
+import { admitForNow, type Site } from '../sharing/site';
 import { isLongEnough, spanStart } from '../tracing/events';
+import { Originals } from '../writes/originals';
 
 /** Iteration numbers must fit in 32 bits, so a longer loop runs as several, one after another. */
 const MAX_ROUND = 2 ** 30;
@@ -33,6 +35,7 @@ const COLD_START_MS = 5;
 class Loop extends WorkSource {
   private readonly unshared: PrivateRanges;
   private readonly runner: LoopRunner;
+  private originals: Originals | undefined = undefined;
 
   constructor(
     private readonly body: LoopBody,
@@ -48,6 +51,10 @@ class Loop extends WorkSource {
 
   get backlog(): number {
     return Math.min(this.unshared.remaining, 1);
+  }
+
+  override get writesBack(): boolean {
+    return true;
   }
 
   looksSmall(clock: number): boolean {
@@ -71,7 +78,13 @@ class Loop extends WorkSource {
   offerNext(): void {
     const { runner, unshared } = this;
     this.unlist();
-    runner.job = makeJob(this, JobKind.loop, this.body, this.site);
+    runner.job = makeJob(
+      this,
+      JobKind.loop,
+      this.body,
+      this.site,
+      (this.originals = new Originals()),
+    );
     const ranges = SharedRanges.from(unshared, this.first, this.step);
     words[runner.job + JOB.ranges] = ranges.record;
     runner.ranges = ranges;
@@ -80,9 +93,12 @@ class Loop extends WorkSource {
 
   private runOwnPart(clock: number): void {
     const { body, runner, site } = this;
-    const runCopy = (copy: LoopBody) => runner.run(driverOfCopy(copy), workClock());
-    if (isChecking()) {
-      withOwnCopy(body, 'body', runCopy);
+    const runCopy = (fn: LoopBody, copy: Copy) =>
+      patching(runner.job, copy, () => void runner.run(driverOfCopy(fn), workClock()));
+    if (isChecking() && tryOffer(this)) {
+      joinChecked(this.record);
+    } else if (this.failure) {
+      return;
     } else if (!runner.run(driverOfOriginal(body, site.text), clock, site)) {
       const direct = site.analysis?.isStraight && driverOverVariables(body, site.analysis);
       if (direct || runner.job === 0)
@@ -110,6 +126,7 @@ class Loop extends WorkSource {
     } finally {
       leave(depth);
     }
+    if (runner.job !== 0) this.attempt(() => applyLoopPatches(runner.job, this.originals!));
     release(runner.job);
     if (this.record !== 0 && words[this.record + SCOPE.stolen] > 0) {
       site.noteStolen((runner.elapsed * this.unshared.end) / runner.iterationsRun >= site.worth);
@@ -125,7 +142,7 @@ class Loop extends WorkSource {
  * and `step` is positive. Blocks until every call has ended, and then throws the first failure.
  */
 export function runLoop(first: number, last: number, step: number, body: LoopBody): void {
-  const site = admit(body, 'body');
+  const site = admitForNow(body, 'body', 'loop');
   for (let start = first; start < last;) {
     const span = Math.min(last - start, Number.MAX_SAFE_INTEGER);
     const count = Math.min(Math.floor((span - 1) / step) + 1, MAX_ROUND);

@@ -10,25 +10,28 @@ import { concurrency } from '../context/attachment';
 import { isChecking } from '../context/settings';
 import { traceWork } from '../context/work-spans';
 import { abandonAbove, enter, leave } from '../execution/frames';
+import { joinChecked } from '../execution/in-place';
 import { join } from '../execution/join';
 import { currentScope } from '../forks/fork';
 import { decode } from '../marshal/decoder';
 import { words } from '../memory/arena';
 import { release } from '../memory/records';
 import { now } from '../platform/host';
-import type { Offer } from '../pool/deque';
+import { room, type Offer } from '../pool/deque';
 import { JOB, JobKind } from '../pool/job-record';
 import { SCOPE } from '../pool/scope-record';
 import { driverOfCopy, type LoopBody } from '../ranges/driver';
 import { PrivateRanges } from '../ranges/ranges';
 import { LoopRunner, MEASURABLE_MS } from '../ranges/runner';
 import { discountSharing, workClock } from '../sharing/clock';
-import { runInPlace } from '../sharing/in-place';
 import { makeJob, offer, withdraw } from '../sharing/offers';
 import { earnCredit } from '../sharing/policy';
 import { WorkSource } from '../sharing/private-deque';
+import type { Reply } from '../sharing/replies';
 import { siteOf, type Site } from '../sharing/site';
 import { isLongEnough, spanStart } from '../tracing/events';
+import { Originals } from '../writes/originals';
+import { applyPatch, type Patch } from '../writes/patch';
 
 const FIRST_SLICE_ITEMS = 64;
 const SLICE_GROWTH = 8;
@@ -56,6 +59,7 @@ interface Slice {
   readonly from: number;
   readonly to: number;
   readonly made: Offer;
+  readonly originals: Originals;
 }
 
 class SlicedLoop extends WorkSource {
@@ -64,6 +68,8 @@ class SlicedLoop extends WorkSource {
   private readonly runner: LoopRunner;
   private readonly offered: Slice[] = [];
   private readonly stolen: Slice[] = [];
+  /** Kept until the end, so that every slice is copied from the same state of the originals. */
+  private readonly patches: [Patch, Originals][] = [];
   private lastSize = 0;
   private wasStolenFrom = false;
 
@@ -79,6 +85,10 @@ class SlicedLoop extends WorkSource {
 
   get backlog(): number {
     return Math.min(this.unshared.remaining, SLICES_AHEAD);
+  }
+
+  override get writesBack(): boolean {
+    return true;
   }
 
   private get fairSize(): number {
@@ -110,7 +120,7 @@ class SlicedLoop extends WorkSource {
   }
 
   offerNext(): void {
-    const { site, unshared, work } = this;
+    const { site, work } = this;
     const isFirst = this.lastSize === 0;
     const limit = isFirst
       ? Math.ceil(FIRST_SLICE_ITEMS / work.weight)
@@ -119,9 +129,15 @@ class SlicedLoop extends WorkSource {
       ? limit
       : Math.ceil((MAX_SLICE_WORTH * site.worth) / this.runner.unitTime);
     const size = (this.lastSize = Math.min(this.fairSize, limit, Math.max(ample, this.lastSize)));
-    const [from, to] = [unshared.end - size, unshared.end];
+    this.offerLast(size);
+  }
+
+  private offerLast(size: number): void {
+    const { site, unshared, work } = this;
+    const isFirst = this.offersMade <= 1;
+    const [from, to, originals] = [unshared.end - size, unshared.end, new Originals()];
     const [fixedCost, started] = [site.cost, now()];
-    const job = makeJob(this, JobKind.taskWithResult, work.taskFor(from, to), site);
+    const job = makeJob(this, JobKind.taskWithResult, work.taskFor(from, to), site, originals);
     const duration = now() - started;
     if (size * work.weight > FIRST_SLICE_ITEMS) {
       site.cost = fixedCost;
@@ -129,7 +145,7 @@ class SlicedLoop extends WorkSource {
       if (!isFirst) site.noteCopying(Math.max(0, duration - fixedCost) / (size * work.weight));
     }
     try {
-      this.offered.push({ from, to, made: offer(job, this.scheduler) });
+      this.offered.push({ from, to, originals, made: offer(job, this.scheduler) });
     } catch (error) {
       release(job);
       throw error;
@@ -159,7 +175,15 @@ class SlicedLoop extends WorkSource {
     runner.run(driverOfCopy(work.body), workClock());
   }
 
+  /** The first iteration goes by itself, so that writes which could collide do so even with two. */
+  private runChecked(): void {
+    this.unlist();
+    for (const size of [this.work.count - 1, 1]) if (size > 0) this.offerLast(size);
+    joinChecked(this.record);
+  }
+
   private runOwnPart(): void {
+    if (isChecking() && !this.isCopy && room() > 1) return this.runChecked();
     this.runRange(0, this.work.count);
     for (let slice = this.offered.pop(); slice; slice = this.offered.pop()) {
       if (withdraw(slice.made)) {
@@ -172,9 +196,13 @@ class SlicedLoop extends WorkSource {
     }
   }
 
-  private collect({ from, made }: Slice): void {
+  private collect({ from, made, originals }: Slice): void {
     const blob = words[made.job + JOB.result];
-    if (blob !== 0 && !this.shouldSkip()) this.attempt(() => this.work.absorb(from, decode(blob)));
+    this.attempt(() => {
+      const [result, patch] = blob === 0 ? [] : (decode(blob, [originals]) as Reply);
+      if (patch?.length) this.patches.push([patch, originals]);
+      if (result !== undefined && !this.shouldSkip()) this.work.absorb(from, result);
+    });
     release(made.job);
   }
 
@@ -195,6 +223,7 @@ class SlicedLoop extends WorkSource {
       for (const slice of this.offered) withdraw(slice.made);
       join(this.record);
       for (const slice of [...this.stolen, ...this.offered]) this.collect(slice);
+      this.attempt(() => this.patches.forEach((each) => applyPatch(...each)));
     } finally {
       leave(depth);
     }
@@ -210,8 +239,5 @@ class SlicedLoop extends WorkSource {
  * @param isCopy the data has already come through the codec
  */
 export function runSlicedLoop(work: Slicing, isCopy: boolean): void {
-  if (work.count === 0) return;
-  if (!isChecking() || isCopy) return new SlicedLoop(work, isCopy).run();
-  const result = runInPlace(work.taskFor(0, work.count), true);
-  if (result !== undefined) work.absorb(0, result);
+  if (work.count > 0) new SlicedLoop(work, isCopy).run();
 }

@@ -1,16 +1,17 @@
 /** The manager's store of shared buffers. `memory/buffers.ts` has the protocol. */
+import type { Posted } from '../memory/manager-link';
 import { referenceCount, release } from '../memory/records';
 import { collectGarbage } from '../platform/collector';
 
 const COLLECT_AFTER_BYTES = 4 * 2 ** 20;
 
-export const keptBuffers = new Map<number, SharedArrayBuffer>();
+export const keptBuffers = new Map<number, Posted>();
 let forgottenBytes = 0;
 
 function forgetUnused(): void {
   for (const record of keptBuffers.keys()) {
     if (referenceCount(record) > 1) continue;
-    forgottenBytes += keptBuffers.get(record)!.byteLength;
+    forgottenBytes += keptBuffers.get(record)!.byteLength ?? 0;
     keptBuffers.delete(record);
     release(record);
   }

@@ -1,39 +1,74 @@
+import { writeError } from '../advice/messages';
 import type { CaptureWriteError } from '../base/errors';
 import { CancellationUnwind } from '../base/unwind';
-import { writeError } from '../closure/refusal';
 import { borrowedClasses } from '../identity/numbering';
-import type { Snapshots } from '../writes/snapshots';
-import { decodeWork } from './decoder';
+import { requireSetUpsFor } from '../identity/own-values';
+import { Tag } from '../values/format';
+import type { Patch } from '../writes/patch';
+import { decodeWork, type DecodedWork } from './decoder';
+import { encode } from './encoder';
 import { consume } from './slot';
 import { encodeThrown } from './transfer';
 
-/** Work as another thread has it: read-only, and with classes of its own. */
+/** These are the same on every thread already, and encoding one may bring it up to date. */
+const isUncopied = (tag: Tag | undefined): boolean => tag === Tag.located || tag === Tag.shareable;
+
+/** Work as another thread has it, with classes of its own. Its writes are an error, or go back as a patch. */
 export class Copy {
   readonly value: unknown;
   /** Whether it holds any function that was rebuilt from source. */
   readonly hasCode: boolean;
   /** The copied classes, by their numbers. */
   readonly classes: ReadonlyMap<number, object>;
-  private readonly snapshots: Snapshots;
+  private readonly decoded: DecodedWork;
+  private numbers: Map<object, number> | undefined = undefined;
+  private isPatched = false;
 
   /** The blob must be held until the copy has been verified for the last time. */
   constructor(blob: number, label: string) {
-    ({
-      root: this.value,
-      hasCode: this.hasCode,
-      classes: this.classes,
-      snapshots: this.snapshots,
-    } = decodeWork(blob, label));
+    this.decoded = decodeWork(blob, label);
+    ({ root: this.value, hasCode: this.hasCode, classes: this.classes } = this.decoded);
+    requireSetUpsFor(this.decoded.packages);
   }
 
-  /** The error for a write to `path`, which is part of a copy. */
+  /** The error for a write to a field of one of the library's objects. */
   static writeError(path: string): CaptureWriteError {
-    return writeError(path);
+    return writeError({ from: undefined, key: path, isVariable: false }, 'readOnly', {});
   }
 
-  /** @throws CaptureWriteError if anything in it has changed */
+  /** @throws CaptureWriteError if anything in it has changed, and no patch has been made of that */
   verify(): void {
-    this.snapshots.verify();
+    if (!this.isPatched) this.decoded.snapshots.compare();
+  }
+
+  /** @throws CaptureWriteError for a change that no patch can make */
+  takePatch(): Patch {
+    const patch: Patch = [];
+    this.isPatched = true;
+    this.decoded.snapshots.compare(patch);
+    return patch;
+  }
+
+  private numberOf(object: object): number | undefined {
+    if (this.numbers === undefined) {
+      const { objects, entries } = this.decoded;
+      this.numbers = new Map();
+      for (let number = 0; number < objects.length; number++)
+        this.numbers.set(objects[number], number);
+      for (const { tag, object: uncopied } of entries.values())
+        if (isUncopied(tag)) this.numbers.delete(uncopied);
+    }
+    return this.numbers.get(object);
+  }
+
+  /**
+   * Encodes a value for the work's maker, who gets its own objects back for the copy's.
+   * @param isPublic other threads may read it too
+   */
+  reply(value: unknown, isPublic = false): number {
+    const { id } = this.decoded;
+    const received = { id, isPublic, numberOf: (object: object) => this.numberOf(object) };
+    return encode(value, 'result', 'value', id === 0 ? undefined : { received });
   }
 
   /** Runs its code, so that what that decodes is of the copy's classes, and then verifies it. */

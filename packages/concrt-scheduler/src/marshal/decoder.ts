@@ -1,22 +1,35 @@
 /** Makes this thread's version of a value that `encoder.ts` wrote. */
+import type { Trail } from '../advice/trail';
 import type { Callable } from '../base/arguments';
 import { isObject, ownValue } from '../base/objects';
+import { makeInstance } from '../closure/instances';
+import { isPrivateKey, writePrivates, type PrivatePlace } from '../closure/privates';
 import { rebuild, type Rebuilt } from '../closure/rebuild';
 import { resolveAddress } from '../identity/addresses';
 import { currentClass, learnClass } from '../identity/numbering';
 import { handleFor, sharingFor } from '../identity/sharing';
 import { integerIn } from '../memory/blobs';
 import { bufferOfRecord } from '../memory/buffers';
+import { followBriefing } from '../packages/briefing';
 import { spanStart, traceCopy } from '../tracing/events';
 import { readFlat, readLayout, type Layout } from '../values/flat-objects';
-import { Attribute, Fill, Lock, Tag, USUAL_ATTRIBUTES } from '../values/format';
+import {
+  Attribute,
+  Fill,
+  Lock,
+  MAX_DENSE_LENGTH,
+  Tag,
+  USUAL_ATTRIBUTES,
+  isIndex,
+} from '../values/format';
 import { unpack, type Packed } from '../values/number-arrays';
+import { readPlatformValue } from '../values/platform-values';
 import { isPrimitiveTag, readPrimitive } from '../values/primitives';
-import { defineProperty } from '../values/properties';
+import { applyLock, defineProperty } from '../values/properties';
 import { readStack } from '../values/stacks';
 import { Reader } from '../values/stream';
+import { originalsWithId, type Originals } from '../writes/originals';
 import { Snapshots } from '../writes/snapshots';
-import type { Trail } from '../writes/trail';
 import { HelperUse } from './kept-helpers';
 
 interface Entry extends Trail {
@@ -24,6 +37,8 @@ interface Entry extends Trail {
   object: object;
   /** The function made from the stream. `object` differs if the caller's own class is used. */
   rebuilt: Rebuilt | undefined;
+  /** The kind of its latest fill, if it has had one. */
+  fill: Fill | undefined;
 }
 
 type ViewClass = { BYTES_PER_ELEMENT?: number } & (new (...args: unknown[]) => object);
@@ -36,10 +51,11 @@ function withPrototype(object: object, prototype: unknown): object {
 class Decoder {
   private readonly reader: Reader;
   /** Each object by its number, and its entry unless it is flat. */
-  private readonly objects: object[] = [];
-  private readonly entries = new Map<number, Entry>();
+  readonly objects: object[] = [];
+  readonly entries = new Map<number, Entry>();
   private readonly layouts: Layout[] = [];
   private readonly keys: PropertyKey[] = [];
+  /** The arrays that are watched by their keys: they may be billions long, or have getters. */
   private sparse: Set<object> | undefined = undefined;
   readonly root: unknown;
   /** Whether it has rebuilt any function from source. */
@@ -48,31 +64,37 @@ class Decoder {
   readonly classes = new Map<number, object>();
   readonly snapshots = new Snapshots();
   readonly helpers = new HelperUse();
+  /** The folders of the packages that it has loaded values from. */
+  readonly packages: ReadonlySet<string>;
+  /** The id of its originals, or 0 if a reply cannot name them. */
+  id = 0;
+  private readonly privatePlaces: PrivatePlace[] = [];
+  private readonly privateValues: unknown[] = [];
 
   /** @param isReadOnly the value is a work function, not a result that its receiver will own */
   constructor(
     blob: number,
     label: string,
     private readonly isReadOnly: boolean,
+    private readonly originals: readonly Originals[] = [],
   ) {
     const start = spanStart();
     this.reader = new Reader(blob);
+    this.packages = new Set(this.reader.trailer().map(followBriefing));
     this.root = this.value(undefined, label);
     while (!this.reader.isAtEnd) {
       this.fill(this.entries.get(this.reader.int())!, this.reader.int() as Fill);
     }
+    if (this.privatePlaces.length > 0) writePrivates(this.privatePlaces, this.privateValues);
     if (isReadOnly) for (const entry of this.entries.values()) this.watch(entry);
     if (start !== 0) traceCopy('in', blob, isReadOnly, start);
   }
 
   private watch(entry: Entry): void {
-    if (entry.tag < Tag.bound) return;
+    if (entry.fill === undefined || entry.tag === Tag.shareable) return;
     // A sparse array is watched by its keys, since it may be billions long.
-    this.snapshots.watch(
-      entry.object,
-      this.sparse?.has(entry.object) ? Tag.plain : entry.tag,
-      entry,
-    );
+    const tag = this.sparse?.has(entry.object) ? Tag.plain : entry.tag;
+    this.snapshots.watch(entry.object, tag, entry, entry.fill === Fill.part);
     const prototype = entry.rebuilt && ownValue(entry.object, 'prototype');
     if (!isObject(prototype)) return;
     this.snapshots.watch(prototype, Tag.plain, {
@@ -91,10 +113,30 @@ class Decoder {
     if (isPrimitiveTag(tag)) return readPrimitive(this.reader, tag);
     if (tag === Tag.seen) return this.objects[this.reader.int()];
     if (tag === Tag.flat) return this.flat(from, key, isVariable);
-    const entry: Entry = { from, key, isVariable, tag, object: this, rebuilt: undefined };
+    if (tag === Tag.original) return this.original(from, key, isVariable);
+    if (tag === Tag.answerable) {
+      this.id = this.reader.int();
+      return this.value(from, key, isVariable);
+    }
+    const entry: Entry = {
+      from,
+      key,
+      isVariable,
+      tag,
+      object: this,
+      rebuilt: undefined,
+      fill: undefined,
+    };
     entry.object = this.shell(entry);
     this.entries.set(this.objects.push(entry.object) - 1, entry);
     return entry.object;
+  }
+
+  /** A negative id says that a copy follows, for a thread that lacks the original. */
+  private original(from: Trail | undefined, key: PropertyKey, isVariable: boolean): unknown {
+    const [id, number] = [this.reader.int(), this.reader.int()];
+    const copy = id < 0 ? this.value(from, key, isVariable) : undefined;
+    return originalsWithId(this.originals, Math.abs(id))?.at(number) ?? copy;
   }
 
   private flat(from: Trail | undefined, key: PropertyKey, isVariable: boolean): object {
@@ -143,7 +185,9 @@ class Decoder {
       case Tag.boxed:
         return Object(readPrimitive(reader)) as object;
       case Tag.instance:
-        return Object.create(this.partOf(entry) as object | null) as object;
+        return makeInstance(this.partOf(entry) as object | null);
+      case Tag.platform:
+        return readPlatformValue(reader);
       default: {
         const prototype = this.partOf(entry);
         return withPrototype(this.slotted(entry), prototype);
@@ -190,7 +234,11 @@ class Decoder {
       default: {
         const type = Reflect.get(globalThis, reader.text()) as ViewClass;
         const [buffer, offset, bytes] = [this.partOf(entry), reader.float(), reader.float()];
-        return new type(buffer, offset, bytes / (type.BYTES_PER_ELEMENT ?? 1));
+        const width = type.BYTES_PER_ELEMENT ?? 1;
+        const { widths } = this.snapshots;
+        if (this.isReadOnly)
+          widths.set(buffer as object, Math.max(width, widths.get(buffer as object) ?? 1));
+        return new type(buffer, offset, bytes < 0 ? undefined : bytes / width);
       }
     }
   }
@@ -204,7 +252,8 @@ class Decoder {
       entry.from !== undefined &&
       self === undefined &&
       !superclass &&
-      keys.length === 0;
+      keys.length === 0 &&
+      !recipeJson.includes('.privates=');
     entry.rebuilt = isHelper ? this.helpers.take(recipeJson, classNumber) : undefined;
     if (entry.rebuilt === undefined) {
       entry.rebuilt = rebuild(recipeJson, { self, superclass, keys });
@@ -222,6 +271,7 @@ class Decoder {
 
   private fill(entry: Entry, fill: Fill): void {
     const { object } = entry;
+    entry.fill = fill;
     if (fill === Fill.upgrade) {
       // The properties come again, in their true order.
       for (const key of Reflect.ownKeys(object)) Reflect.deleteProperty(object, key);
@@ -271,12 +321,18 @@ class Decoder {
   private functionMembers(entry: Entry, fn: object): boolean {
     const parent = this.value(entry, 'super', true);
     if (parent !== undefined) withPrototype(fn, parent);
-    const isBare = this.properties(fn, entry) && parent === undefined;
+    const isBare = this.members(fn, entry) && parent === undefined;
     if (this.reader.int() === 0) return isBare;
     const trail = { from: entry, key: 'prototype', isVariable: false };
     const above = this.partOf(trail);
     const prototype = withPrototype(ownValue(fn, 'prototype') as object, above);
-    return this.properties(prototype, trail) && isBare && above === Object.prototype;
+    return this.members(prototype, trail) && isBare && above === Object.prototype;
+  }
+
+  private members(holder: object, trail: Trail): boolean {
+    const deleted = this.list(trail) as string[];
+    for (const key of deleted) Reflect.deleteProperty(holder, key);
+    return this.properties(holder, trail) && deleted.length === 0;
   }
 
   private elements(array: unknown[], from: Trail): void {
@@ -285,7 +341,7 @@ class Decoder {
       const tag = this.reader.int() as Tag;
       if (tag === Tag.holes) {
         index += this.reader.int() >>> 0;
-        (this.sparse ??= new Set()).add(array);
+        if (length > MAX_DENSE_LENGTH) (this.sparse ??= new Set()).add(array);
       } else {
         array[index] = this.value(from, index++, false, tag);
       }
@@ -308,37 +364,51 @@ class Decoder {
       const attributes = this.reader.int() | addedAttributes;
       const values = [this.value(from, key)];
       if (attributes & Attribute.accessor) values.push(this.value(from, key));
-      // Assignment is quicker, but would meet an inherited setter such as `__proto__`.
-      if (attributes === USUAL_ATTRIBUTES && !(key in object)) {
+      if (isPrivateKey(key)) {
+        this.privatePlaces.push([object, key]);
+        this.privateValues.push(values[0]);
+      } else if (attributes === USUAL_ATTRIBUTES && !(key in object)) {
+        // Assignment is quicker, but would meet an inherited setter such as `__proto__`.
         (object as Record<PropertyKey, unknown>)[key] = values[0];
       } else {
         defineProperty(object, { key, attributes, values });
+        if (Array.isArray(object) && isIndex(key)) (this.sparse ??= new Set()).add(object);
       }
     }
     const lock = this.reader.int();
-    if (lock === Lock.frozen) Object.freeze(object);
-    else if (lock === Lock.closed) Object.preventExtensions(object);
+    applyLock(object, lock);
     return total === 0 && lock === Lock.none;
   }
 }
 
-export type DecodedWork = Pick<Decoder, 'root' | 'hasCode' | 'classes' | 'snapshots'>;
+export type DecodedWork = Pick<
+  Decoder,
+  'root' | 'id' | 'hasCode' | 'classes' | 'packages' | 'snapshots' | 'objects' | 'entries'
+>;
 
 /** For `Copy`. */
 export function decodeWork(blob: number, label: string): DecodedWork {
   for (;;) {
-    const { root, hasCode, classes, snapshots, helpers } = new Decoder(blob, label, true);
-    if (!helpers.isSound) continue;
-    helpers.finish();
-    return { root, hasCode, classes, snapshots };
+    const decoder = new Decoder(blob, label, true);
+    if (!decoder.helpers.isSound) continue;
+    decoder.helpers.finish();
+    return decoder;
   }
 }
 
-/** A value for the caller to own, made of the caller's own classes. */
-export function decode(blob: number): unknown {
+/**
+ * A value for the caller to own, made of the caller's own classes.
+ * @param originals those of the work that it may be a reply to
+ */
+export function decode(blob: number, originals?: readonly Originals[]): unknown {
   if (blob < 0) return integerIn(blob);
   const reader = new Reader(blob);
   const tag = reader.int() as Tag;
   if (isPrimitiveTag(tag)) return readPrimitive(reader, tag);
-  return new Decoder(blob, 'result', false).root;
+  return new Decoder(blob, 'result', false, originals).root;
+}
+
+/** A set-up is this thread's own, to run and to change as it likes. */
+export function decodeSetUp(blob: number): Pick<Decoder, 'root' | 'packages'> {
+  return new Decoder(blob, '', false);
 }

@@ -1,17 +1,26 @@
 /** Writes a value and all that it can reach, in the form that `format.ts` describes. */
+import { refusalError } from '../advice/messages';
+import type { Trail } from '../advice/trail';
+import type { Analysis } from '../analysis/analysis';
 import { makeDemand, type Demand } from '../analysis/uses';
-import { isObject, ownValue } from '../base/objects';
-import { isUserVisibleParent } from '../closure/bindings';
+import { classOf, isObject, isUserVisibleParent, ownValue } from '../base/objects';
+import { isPrivateKey, privateClassesOf } from '../closure/privates';
 import { Refusal } from '../closure/refusal';
-import { addressOf, builtinBehind } from '../identity/addresses';
+import { addressOf, builtinBehind, type Address } from '../identity/addresses';
+import { packageOf } from '../identity/entries';
 import { isModuleLike } from '../identity/module-objects';
 import { numberOfClass } from '../identity/numbering';
+import { isOwnValue } from '../identity/own-values';
 import { sharingFor } from '../identity/sharing';
 import { blobOfInteger } from '../memory/blobs';
 import { recordOfBuffer } from '../memory/buffers';
+import { release } from '../memory/records';
+import { briefingFor } from '../packages/briefing';
+import { vetOwnValue } from '../packages/own-objects';
+import { tracksLength } from '../platform/exotic-objects';
 import { types } from '../platform/host';
 import { spanStart, traceCopy } from '../tracing/events';
-import { canNarrow, classOf, classify } from '../values/classify';
+import { canNarrow, classify } from '../values/classify';
 import { FlatWriter } from '../values/flat-objects';
 import {
   Attribute,
@@ -20,20 +29,47 @@ import {
   Tag,
   entriesInTurn,
   indicesOf,
+  namedKeysOf,
   propertyKeys,
 } from '../values/format';
 import { pack, type Packed } from '../values/number-arrays';
+import { writePlatformValue } from '../values/platform-values';
 import { writePrimitive } from '../values/primitives';
-import { declaredBy, describeProperty } from '../values/properties';
+import {
+  deletedMethods,
+  describeProperty,
+  isDeclared,
+  isOrdinaryElement,
+  lockOf,
+} from '../values/properties';
 import { writeStack } from '../values/stacks';
 import { Writer } from '../values/stream';
-import { pathOf, type Trail } from '../writes/trail';
+import type { Originals } from '../writes/originals';
 import { vetWrites } from '../writes/visible-writes';
 import { planFunction, type FunctionPlan, type SourcePlan } from './functions';
 import { portable } from './portable';
+import { PrivateBatch } from './private-batch';
+import { replacementTravels, warnOfReplacements } from './replacements';
 
-/** `work` also refuses visible writes; `salvage` leaves out whatever cannot travel. */
-export type Purpose = 'work' | 'value' | 'salvage';
+/**
+ * `work` and `loop` also refuse the writes that can be seen to be lost, and a `setUp` may make any.
+ * `salvage` leaves out whatever cannot travel.
+ */
+export type Purpose = 'work' | 'loop' | 'setUp' | 'value' | 'salvage';
+
+/** For a reply: the objects that the receiver has the originals of. */
+export interface Received {
+  readonly id: number;
+  /** Other threads may read the reply too, so it needs a copy of each beside its number. */
+  readonly isPublic: boolean;
+  numberOf(object: object): number | undefined;
+}
+
+export interface EncodeOptions {
+  /** Gets the objects that were written, for decoding a reply. */
+  readonly originals?: Originals;
+  readonly received?: Received;
+}
 
 interface Entry extends Trail {
   readonly object: object;
@@ -42,10 +78,25 @@ interface Entry extends Trail {
   number: number;
   /** The demands met so far, while the object has been sent only in part. */
   parts: Set<Demand> | undefined;
+  hasFill: boolean;
 }
 
 const WHOLE = makeDemand(true);
 const NARROWED = { tag: Tag.plain } as const;
+
+const NO_OPTIONS: EncodeOptions = {};
+
+/** Whether a function has been given a prototype other than the one that its kind is made with. */
+function hasOwnParent(parent: unknown): boolean {
+  if (!isObject(parent) || isUserVisibleParent(parent)) return true;
+  return !/^(Async|Generator)*Function$/.test(
+    String(ownValue(ownValue(parent, 'constructor') ?? {}, 'name')),
+  );
+}
+
+function travelsAsWork(replacement: object): boolean {
+  return replacementTravels(replacement, (value) => release(encode(value, '')));
+}
 
 class Encoder {
   private readonly writer = new Writer();
@@ -56,12 +107,37 @@ class Encoder {
   private readonly keyNumbers = new Map<PropertyKey, number>();
   private readonly mentioned: number[] = [];
 
-  constructor(private readonly purpose: Purpose) {}
+  private readonly packages = new Set<string>();
+  private readonly texts: Analysis[] = [];
+  private readonly privates = new PrivateBatch();
+  private readonly isWork: boolean;
+
+  constructor(
+    private readonly purpose: Purpose,
+    private readonly options: EncodeOptions,
+  ) {
+    this.isWork = purpose === 'work' || purpose === 'loop';
+  }
 
   encode(root: unknown, label: string): number {
+    const { originals } = this.options;
+    if (originals) {
+      this.writer.int(Tag.answerable);
+      this.writer.int(originals.id);
+    }
     this.value(root, undefined, label);
     for (const [entry, fill, demand] of this.fills) this.fill(entry, fill, demand);
+    this.brief();
+    originals?.note(this.entries);
+    if (this.isWork) warnOfReplacements(this.texts);
     return this.writer.finish(this.mentioned);
+  }
+
+  /** Last, when all of the work's functions are known. The stream's final word says where it begins. */
+  private brief(): void {
+    const start = this.writer.position;
+    for (const root of this.packages) this.writer.text(briefingFor(root, this.isWork));
+    this.writer.int(this.writer.position - start);
   }
 
   private value(
@@ -72,6 +148,7 @@ class Encoder {
     isVariable = false,
   ): void {
     if (!isObject(value)) return writePrimitive(this.writer, value);
+    if (this.options.received && this.original(value, this.options.received)) return;
     const seen = this.entries.get(value);
     if (typeof seen === 'number') return this.mention(seen);
     if (
@@ -85,29 +162,60 @@ class Encoder {
     }
     let plan: Entry['plan'] | undefined;
     try {
-      if (!seen || (seen.parts && !seen.parts.has(demand))) plan = this.plan(value, demand);
+      if (!seen || (seen.parts && !seen.parts.has(demand)))
+        plan = this.plan(value, demand, isVariable ? undefined : from?.object);
     } catch (error) {
       if (this.purpose === 'salvage') return writePrimitive(this.writer, undefined);
-      throw error instanceof Refusal ? error.at(pathOf({ from, key, isVariable })) : error;
+      throw error instanceof Refusal
+        ? refusalError(error, { from, key, isVariable }, value)
+        : error;
     }
     if (seen) this.revisit(seen, plan, demand);
     else
       this.visit(
-        { from, key, isVariable, object: value, plan: plan!, number: -1, parts: undefined },
+        {
+          from,
+          key,
+          isVariable,
+          object: value,
+          plan: plan!,
+          number: -1,
+          parts: undefined,
+          hasFill: false,
+        },
         demand,
       );
   }
 
-  private plan(object: object, demand: Demand): Entry['plan'] {
+  /** Says whether the object's number is all that the receiver needs. */
+  private original(object: object, received: Received): boolean {
+    const number = received.numberOf(object);
+    if (number === undefined) return false;
+    this.writer.int(Tag.original);
+    this.writer.int(received.isPublic ? -received.id : received.id);
+    this.writer.int(number);
+    return !received.isPublic;
+  }
+
+  private plan(object: object, demand: Demand, holder?: object): Entry['plan'] {
     const isProxy = types.isProxy(object);
     const builtin = !isProxy && isModuleLike(object) ? builtinBehind(object) : undefined;
     const address = addressOf(builtin && !demand.properties.has('default') ? builtin : object);
     if (address) return { tag: Tag.located, address };
-    if (isProxy) throw new Refusal('is a Proxy, whose traps would have to run. Capture its target');
-    if (typeof object === 'function') return planFunction(object);
-    if (canNarrow(object, demand)) return NARROWED;
+    if (isProxy)
+      throw new Refusal('is a Proxy, whose traps would have to run. Capture its target', true);
+    if (typeof object === 'function')
+      return planFunction(object, holder, {
+        isSetUp: this.purpose === 'setUp',
+        travels: this.isWork ? travelsAsWork : undefined,
+      });
+    if (
+      canNarrow(object, demand) &&
+      privateClassesOf(Object.getPrototypeOf(object) as object | null).length === 0
+    )
+      return NARROWED;
     const tag = classify(object) as typeof Tag.plain | typeof Tag.array;
-    const packed = tag === Tag.array && pack(object as unknown[], this.purpose === 'work');
+    const packed = tag === Tag.array && pack(object as unknown[], this.isWork);
     return packed ? { tag: Tag.numbers, packed } : { tag };
   }
 
@@ -119,6 +227,16 @@ class Encoder {
     if (entry.plan === NARROWED) entry.parts = new Set([demand]);
     const hasFill = entry.plan.tag >= Tag.bound || entry.plan.tag === Tag.shareable;
     if (hasFill) this.fills.push([entry, entry.parts ? Fill.part : Fill.whole, demand]);
+    if (entry.plan.tag === Tag.view) this.fillViewIfNamed(entry, demand);
+    if (entry.plan.tag === Tag.instance) this.privates.expect(entry.object);
+  }
+
+  /** Listing a view's named properties is slow, so it is spared for code that only indexes it. */
+  private fillViewIfNamed(entry: Entry, demand: Demand): void {
+    const isNamed = (key: string) => !(key in entry.object) || Object.hasOwn(entry.object, key);
+    if (entry.hasFill || !(demand.escapes || [...demand.properties.keys()].some(isNamed))) return;
+    entry.hasFill = true;
+    this.fills.push([entry, Fill.whole, demand]);
   }
 
   private mention(number: number): void {
@@ -129,6 +247,7 @@ class Encoder {
   /** An object that was sent in part gets another fill when more of it turns out to be needed. */
   private revisit(entry: Entry, plan: Entry['plan'] | undefined, demand: Demand): void {
     this.mention(entry.number);
+    if (entry.plan.tag === Tag.view) this.fillViewIfNamed(entry, demand);
     if (plan === undefined) return;
     if (plan === NARROWED) entry.parts!.add(demand);
     else entry.parts = undefined;
@@ -171,7 +290,9 @@ class Encoder {
       case Tag.plain:
         return;
       case Tag.located:
-        return writer.text(JSON.stringify(plan.address));
+        return this.address(entry, plan.address);
+      case Tag.platform:
+        return writePlatformValue(writer, object, (record) => this.record(record));
       case Tag.function:
         return this.functionShell(entry, plan);
       case Tag.bound:
@@ -200,6 +321,13 @@ class Encoder {
     }
   }
 
+  private address(entry: Entry, address: Address): void {
+    if (this.isWork && isOwnValue(entry.object)) vetOwnValue(entry.object, entry);
+    this.writer.text(JSON.stringify(address));
+    const root = packageOf(address[0]);
+    if (root !== undefined) this.packages.add(root);
+  }
+
   /** The internal state that an object is made with. */
   private slots(entry: Entry): void {
     const { writer } = this;
@@ -209,7 +337,7 @@ class Encoder {
       writer.text(view[Symbol.toStringTag]);
       this.value(view.buffer, entry.from, entry.key, WHOLE, entry.isVariable);
       writer.float(view.byteOffset);
-      writer.float(view.byteLength);
+      writer.float(tracksLength(view) ? -1 : view.byteLength);
     } else if (plan.tag === Tag.numbers) {
       this.value(plan.packed, entry.from, entry.key, WHOLE, entry.isVariable);
     } else if (plan.tag === Tag.date) {
@@ -224,7 +352,9 @@ class Encoder {
 
   private functionShell(entry: Entry, { analysis, environment, bindings }: SourcePlan): void {
     const { object: fn } = entry;
-    if (this.purpose === 'work' && entry.from === undefined) vetWrites(analysis, environment);
+    if (this.isWork && entry.from === undefined)
+      vetWrites(fn, analysis, environment, this.purpose === 'loop');
+    this.texts.push(analysis);
     this.writer.text(bindings.recipeJson);
     this.writer.int(Object.hasOwn(fn, 'prototype') ? numberOfClass(fn) : 0);
     this.value(bindings.self, entry, 'this', analysis.free.get('this')?.demand, true);
@@ -249,15 +379,27 @@ class Encoder {
       case Tag.function:
         return this.functionFill(entry, plan);
       case Tag.array:
-        this.elements(object as unknown[], entry);
-        break;
+        return this.properties(
+          object,
+          [...this.elements(object as unknown[], entry), ...namedKeysOf(object)],
+          entry,
+        );
       case Tag.map:
         this.list(entriesInTurn(object), entry);
         break;
       case Tag.set:
         this.list([...Set.prototype.values.call(object)], entry);
     }
-    this.properties(object, propertyKeys(object, plan.tag), entry);
+    const demanded =
+      plan.tag === Tag.view
+        ? [...demand.properties.keys()].filter((key) => Object.hasOwn(object, key))
+        : [];
+    const keys = propertyKeys(object, plan.tag);
+    this.properties(
+      object,
+      demanded.length > 0 ? [...new Set([...keys, ...demanded])] : keys,
+      entry,
+    );
   }
 
   private functionFill(entry: Entry, { analysis, bindings }: SourcePlan): void {
@@ -274,40 +416,49 @@ class Encoder {
     const name = ownValue(fn, 'name');
     writePrimitive(this.writer, typeof name === 'string' ? name : undefined);
     const parent: unknown = Object.getPrototypeOf(fn);
-    this.value(isUserVisibleParent(parent) ? parent : undefined, entry, 'super', WHOLE, true);
+    this.value(hasOwnParent(parent) ? parent : undefined, entry, 'super', WHOLE, true);
 
     const prototype = ownValue(fn, 'prototype');
     const isOwnPrototype = isObject(prototype) && classOf(prototype) === fn;
-    const isDeclared = declaredBy(fn, analysis);
     const keys = propertyKeys(fn, Tag.function).filter((key) =>
-      key === 'prototype' ? !isOwnPrototype && !analysis.isGenerator : !isDeclared(fn, key),
+      key === 'prototype'
+        ? !isOwnPrototype && !analysis.isGenerator
+        : !isDeclared(fn, analysis, fn, key),
     );
+    this.list(deletedMethods(fn, analysis, fn), entry);
     this.properties(fn, keys, entry);
     this.writer.int(Number(isOwnPrototype));
     if (!isOwnPrototype) return;
     const trail = { ...entry, object: prototype, from: entry, key: 'prototype', isVariable: false };
     this.prototype(trail);
-    const added = Reflect.ownKeys(prototype).filter((key) => !isDeclared(prototype, key));
+    const added = Reflect.ownKeys(prototype).filter(
+      (key) => !isDeclared(fn, analysis, prototype, key),
+    );
+    this.list(deletedMethods(fn, analysis, prototype), trail);
     this.properties(prototype, added, trail);
   }
 
-  private elements(array: readonly unknown[], from: Trail): void {
+  /** @returns the indices of the elements that are not ordinary, which go as properties */
+  private elements(array: readonly unknown[], from: Trail): string[] {
     this.writer.int(array.length);
+    const [lock, unusual] = [lockOf(array), [] as string[]];
     let present: Iterator<number, undefined> | undefined;
     for (let index = 0; index < array.length; index++) {
-      const element = array[index];
-      if (element !== undefined || index in array) {
-        this.value(element, from, index);
+      const element = Object.getOwnPropertyDescriptor(array, index);
+      if (element && isOrdinaryElement(element, lock)) {
+        this.value(element.value, from, index);
         continue;
       }
       // A gap may be billions long, so its end is found from the keys.
       present ??= indicesOf(array).values();
-      let end = -1;
+      let end = element ? index + 1 : -1;
       while (end < index) end = present.next().value ?? array.length;
+      if (element) unusual.push(String(index));
       this.writer.int(Tag.holes);
       this.writer.int(end - index);
       index = end - 1;
     }
+    return unusual;
   }
 
   /** A key is written out once, and by its number after that. */
@@ -321,7 +472,11 @@ class Encoder {
 
   private properties(object: object, keys: PropertyKey[], from: Trail, demand?: Demand): void {
     const isModule = keys.length > 0 && isModuleLike(object);
-    let described = keys.map((key) => describeProperty(object, key, isModule));
+    let described = keys.map((key) =>
+      isPrivateKey(key)
+        ? this.privates.describe(object, key)
+        : describeProperty(object, key, isModule),
+    );
     if (this.purpose === 'salvage') {
       described = described.filter(({ values }) => values.every((value) => this.travels(value)));
     }
@@ -332,8 +487,7 @@ class Encoder {
       this.value(values[0], from, key, demand?.properties.get(key as string));
       if (attributes & Attribute.accessor) this.value(values[1], from, key);
     }
-    const isOpen = demand !== undefined || isModule || Object.isExtensible(object);
-    this.writer.int(isOpen ? Lock.none : Object.isFrozen(object) ? Lock.frozen : Lock.closed);
+    this.writer.int(demand !== undefined || isModule ? Lock.none : lockOf(object));
   }
 }
 
@@ -342,11 +496,16 @@ class Encoder {
  * @param label what error messages call the value
  * @throws CaptureError if some part of it cannot travel
  */
-export function encode(value: unknown, label: string, purpose: Purpose = 'value'): number {
+export function encode(
+  value: unknown,
+  label: string,
+  purpose: Purpose = 'value',
+  options = NO_OPTIONS,
+): number {
   if (isObject(value)) {
     const start = spanStart();
-    const blob = new Encoder(purpose).encode(value, label);
-    if (start !== 0) traceCopy('out', blob, purpose === 'work', start);
+    const blob = new Encoder(purpose, options).encode(value, label);
+    if (start !== 0) traceCopy('out', blob, purpose === 'work' || purpose === 'loop', start);
     return blob;
   }
   const small = blobOfInteger(value);

@@ -1,13 +1,16 @@
 /** Decides how a function travels: by address, by source, or as the parts of a bound function. */
 import { analysisOf, type Analysis } from '../analysis/analysis';
+import { isLayerFile } from '../base/layers';
 import { ownValue } from '../base/objects';
-import { bindingsOf, type Bindings } from '../closure/bindings';
+import { bindingsOf, type Bindings, type Leniency } from '../closure/bindings';
 import type { Environment } from '../closure/environment';
+import { callIntl, intlOwnerOf } from '../closure/intl-functions';
 import { environmentOf } from '../closure/reader';
+import { noteHolder } from '../closure/receivers';
 import { Refusal } from '../closure/refusal';
 import { addressOf, refreshIndex, searchPackageFile, type Address } from '../identity/addresses';
-import { isLayerFile } from '../identity/layers';
 import { prepareToPrint } from '../memory/printing';
+import { noteSent } from '../packages/suspects';
 import { canReadScopes, readBound, type BoundParts } from '../platform/inspector';
 import { isPackageFile } from '../platform/modules';
 import { Tag } from '../values/format';
@@ -41,11 +44,25 @@ function planInternal(fn: object): FunctionPlan {
   );
 }
 
-export function planFunction(fn: object): FunctionPlan {
+/** A collator's `compare` and a formatter's `format` are bound by the engine, which does not show to what. */
+function planInternalOrIntl(fn: object): FunctionPlan {
+  refreshIndex();
+  const owner =
+    addressOf(fn) || ownValue(fn, 'name') !== '' || !canReadScopes() ? undefined : intlOwnerOf(fn);
+  if (owner === undefined) return planInternal(fn);
+  return { tag: Tag.bound, parts: { target: callIntl, self: owner, args: [] } };
+}
+
+/** @param holder the object that has the function as a property, if that is how it was reached */
+export function planFunction(
+  fn: object,
+  holder: object | undefined,
+  leniency: Leniency,
+): FunctionPlan {
   const analysis = analysisOf(fn);
   if (analysis === undefined) {
     const parts = canReadScopes() ? readBound(fn) : undefined;
-    return parts ? { tag: Tag.bound, parts } : planInternal(fn);
+    return parts ? { tag: Tag.bound, parts } : planInternalOrIntl(fn);
   }
   if (!metBefore.has(analysis)) {
     metBefore.add(analysis);
@@ -55,6 +72,7 @@ export function planFunction(fn: object): FunctionPlan {
     const plan = locatedPlan(fn);
     if (plan) return plan;
   }
+  if (holder && analysis.free.has('this')) noteHolder(fn, holder);
   const environment = environmentOf(fn, analysis);
   const { file } = environment.origin;
   if (file.startsWith('node:')) return planInternal(fn);
@@ -63,6 +81,7 @@ export function planFunction(fn: object): FunctionPlan {
     const plan = locatedPlan(fn);
     if (plan) return plan;
   }
-  const bindings = bindingsOf(analysis, environment, fn);
+  if (!isPackageFile(file)) noteSent(fn);
+  const bindings = bindingsOf(analysis, environment, fn, isPackageFile(file) ? {} : leniency);
   return { tag: Tag.function, analysis, environment, bindings };
 }

@@ -3,9 +3,10 @@ import { CaptureError } from '../base/errors';
 import { ownValue, textOf } from '../base/objects';
 import { Template } from '../closure/template';
 import { addressOf } from '../identity/addresses';
+import { isSettingUp } from '../identity/own-values';
 import { promisify, types } from '../platform/host';
 import { canReadScopes, readScopes } from '../platform/inspector';
-import { loadDependency } from '../platform/modules';
+import { requireAsFrom, typeScriptLoader } from '../platform/loading';
 
 type Promisify = (original: never) => (...values: unknown[]) => unknown;
 
@@ -15,12 +16,16 @@ const CALL_PROMISIFIED = new Template(function (promisify: Promisify, original: 
   return (...values: unknown[]) => promisify(original)(...values);
 });
 
-const CALL_REQUIRE = new Template(function (load: typeof requireFrom, folder: string) {
-  return (specifier: string) => load(folder, specifier);
+const CALL_REQUIRE = new Template(function (
+  load: typeof requireFrom,
+  folder: string,
+  loader: string,
+) {
+  return (specifier: string) => load(folder, loader, specifier);
 });
 
-export function requireFrom(folder: string, specifier: string): unknown {
-  const loaded = loadDependency(folder, specifier);
+export function requireFrom(folder: string, loader: string, specifier: string): unknown {
+  const loaded = requireAsFrom(folder, loader, specifier, isSettingUp());
   if (loaded) return loaded.exports;
   throw new CaptureError(
     `A work function requires "${specifier}", which would run your module again on another ` +
@@ -44,5 +49,5 @@ export function portable(value: unknown): unknown {
   if (typeof resolve?.paths !== 'function') return value;
   // The first place searched for a package is the `node_modules` beside the module.
   const folder = resolve.paths('any-package')?.[0];
-  return CALL_REQUIRE.wrap(requireFrom, requireFrom, folder!);
+  return CALL_REQUIRE.wrap(requireFrom, requireFrom, folder!, typeScriptLoader());
 }

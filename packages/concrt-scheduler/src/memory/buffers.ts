@@ -1,16 +1,17 @@
 /**
- * Names `SharedArrayBuffer`s by record, since they can only travel by `postMessage`.
+ * Names by record what can only travel by `postMessage`: shared buffers, and a few of the platform's
+ * objects, such as keys and WebAssembly modules. Below, a buffer is any of these.
  *
  * The first thread to share a buffer posts it to the manager, before anyone can learn its record.
  * Any other fetches it from there, once. The manager holds a reference of its own, and forgets
  * the buffer when no other is left.
  */
 import { addPressure, bindHandle, objectFor } from './handles';
-import { askManager, tellManager } from './manager-link';
+import { askManager, tellManager, type Posted } from './manager-link';
 import { allocateWords, retain } from './records';
 
-const records = new WeakMap<SharedArrayBuffer, number>();
-const weighed = new WeakSet<SharedArrayBuffer>();
+const records = new WeakMap<object, number>();
+const weighed = new WeakSet<object>();
 
 /** A zeroed shared buffer whose size counts towards this thread's next collection. */
 export function allocateBuffer(bytes: number): SharedArrayBuffer {
@@ -20,14 +21,14 @@ export function allocateBuffer(bytes: number): SharedArrayBuffer {
   return buffer;
 }
 
-function remember(buffer: SharedArrayBuffer, record: number): void {
-  if (!weighed.has(buffer)) addPressure(buffer.byteLength);
+function remember(buffer: Posted, record: number): void {
+  if (!weighed.has(buffer)) addPressure(buffer.byteLength ?? 0);
   records.set(buffer, record);
   bindHandle(record, buffer);
 }
 
 /** The buffer's record, which lives at least as long as the buffer does on this thread. */
-export function recordOfBuffer(buffer: SharedArrayBuffer): number {
+export function recordOfBuffer(buffer: Posted): number {
   let record = records.get(buffer);
   if (record === undefined) {
     record = allocateWords(0, 0);

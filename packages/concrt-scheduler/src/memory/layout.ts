@@ -96,6 +96,9 @@ export const ARENA = defineRecord({
   /** The trace's descriptor plus one, or 0 for none. */
   traceFile: word('the root thread sets it; any clears it if a write fails'),
 
+  /** The first set-up that `everywhere` has registered. It is never freed. */
+  firstSetUp: word('the root thread, once'),
+
   /** Guards standard output and error. */
   outputLock: onNewLine(spinLock()),
   traceLock: spinLock(),

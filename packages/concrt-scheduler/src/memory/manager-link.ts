@@ -5,9 +5,11 @@ import { startThread, takeMessage, threadData, type Port, type Thread } from '..
 import { arena, contextId, words } from './arena';
 import { CONTEXT, MANAGER, contextBase } from './layout';
 
+export type Posted = object & { readonly byteLength?: number };
+
 export type Request =
   | { readonly kind: 'start'; readonly context: number }
-  | { readonly kind: 'keep'; readonly record: number; readonly buffer: SharedArrayBuffer }
+  | { readonly kind: 'keep'; readonly record: number; readonly buffer: Posted }
   | { readonly kind: 'fetch'; readonly record: number }
   | { readonly kind: 'sweep' }
   /** Cancels a token after a delay, or with `Infinity` drops its timer. Passes a reference. */

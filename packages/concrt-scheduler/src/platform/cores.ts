@@ -1,20 +1,12 @@
-import { readFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { posix } from 'node:path';
-
-function readOrEmpty(file: string): string {
-  try {
-    return readFileSync(file, 'utf8');
-  } catch {
-    return '';
-  }
-}
+import { readText } from './files';
 
 /** The CPUs' worth of time that one control group allows, in either version of the interface. */
 function quotaOf(group: string): number {
   const limit =
-    readOrEmpty(`${group}/cpu.max`) ||
-    `${readOrEmpty(`${group}/cpu.cfs_quota_us`)} ${readOrEmpty(`${group}/cpu.cfs_period_us`)}`;
+    readText(`${group}/cpu.max`) ||
+    `${readText(`${group}/cpu.cfs_quota_us`)} ${readText(`${group}/cpu.cfs_period_us`)}`;
   const [quota, period] = limit.trim().split(/\s+/).map(Number);
   return quota > 0 && period > 0 ? quota / period : Infinity;
 }
@@ -25,7 +17,7 @@ function quotaOf(group: string): number {
  */
 export function cpuQuota(root: string): number {
   let tightest = Infinity;
-  for (const line of readOrEmpty(`${root}/proc/self/cgroup`).split('\n')) {
+  for (const line of readText(`${root}/proc/self/cgroup`).split('\n')) {
     const [, controllers, path] = /^\d+:([^:]*):(\/.*)$/.exec(line) ?? [];
     if (!path || (controllers && !controllers.split(',').includes('cpu'))) continue;
     for (let group = path, isTop = false; !isTop; group = posix.dirname(group)) {

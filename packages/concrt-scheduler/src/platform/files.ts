@@ -1,5 +1,5 @@
-/** A file that all threads of the process write to, by its descriptor. */
-import { openSync, statSync, writeSync } from 'node:fs';
+/** Reads whole files, and writes to one that all threads of the process share by its descriptor. */
+import { openSync, readFileSync, statSync, writeSync } from 'node:fs';
 import { Buffer } from './host';
 
 export const processId: number = process.pid;
@@ -20,4 +20,13 @@ export function writeAt(descriptor: number, text: string, position: number): num
     written += writeSync(descriptor, bytes, written, bytes.length - written, position + written);
   }
   return position + bytes.length;
+}
+
+/** Empty if it cannot be read. */
+export function readText(path: string): string {
+  try {
+    return readFileSync(path, 'utf8');
+  } catch {
+    return '';
+  }
 }

@@ -1,6 +1,6 @@
 import { Buffer } from 'node:buffer';
 import { performance } from 'node:perf_hooks';
-import { inspect, promisify, types } from 'node:util';
+import { promisify, types } from 'node:util';
 import { runInThisContext } from 'node:vm';
 
 export { clearTimeout, setImmediate, setTimeout } from 'node:timers';
@@ -19,10 +19,4 @@ export function environmentVariable(name: string): string | undefined {
 /** Evaluates source text in the global scope of this library's realm. */
 export function evaluate(text: string): unknown {
   return (0, eval)(text);
-}
-
-/** Whether an array has enumerable keys besides its indices, found without listing those. */
-export function hasNamedKeys(array: readonly unknown[]): boolean {
-  const options = { maxArrayLength: 0, depth: 0, customInspect: false, breakLength: Infinity };
-  return !/ more items? \]$/.test(inspect(array, options));
 }

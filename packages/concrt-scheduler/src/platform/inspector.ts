@@ -1,6 +1,6 @@
 import type { Debugger, Runtime, Session } from 'node:inspector';
-import { realGlobal } from './host';
-import { loadModule, noteEsModule, pathOf } from './modules';
+import { MAILBOX, ask, mailbox, valuesOf, withSession } from './inspector-session';
+import { noteEsModule, pathOf } from './modules';
 
 /** The variables of one lexical scope. */
 export type Variables = Record<string, unknown>;
@@ -22,45 +22,13 @@ export interface Script {
   /** A path, a `node:` name, or empty for evaluated code. */
   readonly file: string;
   readonly text: string;
+  readonly isModule: boolean;
 }
 
-/** Carries objects between this module and the expressions that the inspector evaluates. */
-interface Mailbox {
-  subject?: unknown;
-  received?: unknown[];
-}
-
-const MAILBOX = '__concrtInspected';
 const scripts = new Map<string, Script>();
-let session: Session | undefined;
-
-function mailbox(): Mailbox {
-  if (!(MAILBOX in realGlobal)) Object.defineProperty(realGlobal, MAILBOX, { value: {} });
-  return Reflect.get(realGlobal, MAILBOX) as Mailbox;
-}
-
-/** An in-process session answers before `post` returns. */
-function ask<Answer>(connected: Session, method: string, parameters: object): Answer {
-  let failure: Error | null = null;
-  let answer: unknown;
-  connected.post(method, parameters, (error, result) => {
-    failure = error;
-    answer = result;
-  });
-  if (failure) throw failure;
-  return answer as Answer;
-}
-
-/** Connects for one question only: a connected session keeps every logged object alive. */
-function withSession<Result>(use: (connected: Session) => Result): Result {
-  session ??= new (loadModule('node:inspector') as typeof import('node:inspector')).Session();
-  session.connect();
-  try {
-    return use(session);
-  } finally {
-    session.disconnect();
-  }
-}
+/** The file of each script that had one when the debugger was last enabled, by the script's id. */
+const files = new Map<string, string>();
+const moduleIds = new Set<string>();
 
 /** The values of a function's internal slots, and its position if it has source. */
 function readSlots(fn: object, slots: string[]): [unknown[], ScriptPosition | undefined] {
@@ -77,26 +45,20 @@ function readSlots(fn: object, slots: string[]): [unknown[], ScriptPosition | un
         { objectId, ownProperties: true },
       );
       const slot = (name: string) => internalProperties.find((each) => each.name === name)?.value;
-      ask(connected, 'Runtime.callFunctionOn', {
+      const values = valuesOf(
+        connected,
+        slots.map((name) => slot(name) ?? {}),
         objectId,
-        functionDeclaration: `(...values) => { ${MAILBOX}.received = values; }`,
-        arguments: slots.map((name) => slot(name) ?? {}).map(toArgument),
-      });
+      );
       const at = slot('[[FunctionLocation]]')?.value as Debugger.Location | undefined;
       return [
-        box.received ?? [],
+        values,
         at && { scriptId: at.scriptId, line: at.lineNumber, column: at.columnNumber ?? 0 },
       ];
     });
   } finally {
-    box.subject = box.received = undefined;
+    box.subject = undefined;
   }
-}
-
-function toArgument(remote: Partial<Runtime.RemoteObject>): Runtime.CallArgument {
-  const { objectId, unserializableValue } = remote;
-  if (objectId) return { objectId };
-  return unserializableValue ? { unserializableValue } : { value: remote.value as unknown };
 }
 
 /** The scopes around a function, innermost first and without the global one. */
@@ -114,30 +76,40 @@ export function readBound(fn: object): BoundParts | undefined {
   return { target, self, args: Array.from(args as ArrayLike<unknown>) };
 }
 
-/** The file and text of a script. The first question about each takes milliseconds. */
-export function readScript(scriptId: string): Script {
-  let script = scripts.get(scriptId);
-  if (script) return script;
-  script = withSession((connected) => {
-    let url = '';
-    let isModule: boolean | undefined;
-    connected.on('Debugger.scriptParsed', ({ params }) => {
-      if (params.scriptId === scriptId) ({ url, isModule } = params);
+/** Runs an action with the debugger enabled, which takes milliseconds. */
+export function withDebugger<Result>(use: (connected: Session) => Result): Result {
+  return withSession((connected) => {
+    connected.on('Debugger.scriptParsed', ({ params: { scriptId, url, isModule } }) => {
+      if (url === '' || files.has(scriptId)) return;
+      files.set(scriptId, pathOf(url));
+      if (!isModule) return;
+      moduleIds.add(scriptId);
+      noteEsModule(pathOf(url));
     });
     try {
       ask(connected, 'Debugger.enable', {});
-      const { scriptSource } = ask<Debugger.GetScriptSourceReturnType>(
-        connected,
-        'Debugger.getScriptSource',
-        { scriptId },
-      );
-      const file = pathOf(url);
-      if (isModule) noteEsModule(file);
-      return { file, text: scriptSource };
+      return use(connected);
     } finally {
       connected.removeAllListeners();
     }
   });
+}
+
+export const fileOfScript = (scriptId: string): string => files.get(scriptId) ?? '';
+
+/** Grows whenever the debugger has shown new files. */
+export const knownFileCount = (): number => files.size;
+
+export const knownFiles = (): string[] => [...files.values()];
+
+/** The file and text of a script. The first question about each takes milliseconds. */
+export function readScript(scriptId: string): Script {
+  let script = scripts.get(scriptId);
+  if (script) return script;
+  const { scriptSource } = withDebugger((connected) =>
+    ask<Debugger.GetScriptSourceReturnType>(connected, 'Debugger.getScriptSource', { scriptId }),
+  );
+  script = { file: fileOfScript(scriptId), text: scriptSource, isModule: moduleIds.has(scriptId) };
   scripts.set(scriptId, script);
   return script;
 }

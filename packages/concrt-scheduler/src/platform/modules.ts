@@ -1,11 +1,16 @@
-import { readFileSync, realpathSync } from 'node:fs';
-import { Module, createRequire, isBuiltin } from 'node:module';
+import { realpathSync, statSync } from 'node:fs';
+import { Module, isBuiltin } from 'node:module';
+import { dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { readText } from './files';
 import { realGlobal } from './host';
 
 const PACKAGE_ROOT = /^.*[\\/]node_modules[\\/](?:@[^\\/]+[\\/])?[^\\/]+[\\/]/;
 
+export { isBuiltin };
+
 const esModules = new Set<string>();
+let hasRequireHook = false;
 let programPackage: string | undefined;
 
 /** A script's name as a path, if it is a `file:` URL. */
@@ -17,18 +22,47 @@ export function noteEsModule(file: string): void {
   esModules.add(file);
 }
 
-/** The instance that was imported. A hook on `require`, such as tsx's, would make a second one. */
-function importedInstance(file: string): unknown {
-  const holder = new Module(file) as Module & { _compile(...args: string[]): void };
-  holder._compile(readFileSync(file, 'utf8'), file, 'module');
+/** Compiles a text as the module in a file, and returns its exports. */
+export function compileAs(file: string, text: string, format?: 'module'): unknown {
+  const holder = new Module(file) as Module & { _compile(...args: unknown[]): void };
+  holder._compile(text, file, format);
   return holder.exports;
+}
+
+/** Called on a worker, which has not seen its modules through the inspector. */
+export function noteRequireHook(): void {
+  hasRequireHook = true;
+}
+
+export function isEsModule(file: string): boolean {
+  if (esModules.has(file)) return true;
+  const root = hasRequireHook && packageRootOf(file);
+  return (
+    !!root &&
+    (file.endsWith('.mjs') || (file.endsWith('.js') && manifestOf(root).type === 'module'))
+  );
 }
 
 /** Loads a built-in or a file, CommonJS or ESM, at the moment it is first needed. */
 export function loadModule(specifier: string): unknown {
-  if (esModules.has(specifier)) return importedInstance(specifier);
+  // The instance that was imported. A hook on `require`, such as tsx's, would make a second one.
+  if (isEsModule(specifier)) return compileAs(specifier, readText(specifier), 'module');
   // eslint-disable-next-line @typescript-eslint/no-require-imports -- the name is only known now
   return require(specifier);
+}
+
+interface Manifest {
+  readonly type?: string;
+  readonly dependencies?: object;
+  readonly peerDependencies?: object;
+}
+
+export function manifestOf(root: string): Manifest {
+  try {
+    return JSON.parse(readText(join(root, 'package.json'))) as Manifest;
+  } catch {
+    return {};
+  }
 }
 
 /** The `node:` names of the public built-ins that this thread has loaded. */
@@ -40,18 +74,44 @@ export function loadedBuiltins(): string[] {
     .filter((name) => isBuiltin(name));
 }
 
-function packageOfProgram(): string {
+/** The program's main file, or '' if it has none. */
+export function programFile(): string {
   try {
-    return PACKAGE_ROOT.exec(realpathSync(process.argv[1]))?.[0] ?? '';
+    return realpathSync(process.argv[1]);
   } catch {
     return '';
   }
 }
 
-/** Whether a file belongs to a dependency. An installed program's own files do not. */
-export function isPackageFile(file: string): boolean {
+/** The folder of the dependency that a file belongs to, if any. An installed program is not one. */
+export function packageRootOf(file: string): string | undefined {
   const root = PACKAGE_ROOT.exec(file)?.[0];
-  return root !== undefined && root !== (programPackage ??= packageOfProgram());
+  programPackage ??= PACKAGE_ROOT.exec(programFile())?.[0] ?? '';
+  return root === programPackage ? undefined : root;
+}
+
+/** The name by which the package in a folder is imported. */
+export function packageNameOf(root: string): string {
+  return root
+    .replace(/^.*[\\/]node_modules[\\/]/s, '')
+    .slice(0, -1)
+    .replace('\\', '/');
+}
+
+export function besideFile(file: string, relative: string): string {
+  return resolve(dirname(file), relative);
+}
+
+export function isFile(path: string): boolean {
+  try {
+    return statSync(path).isFile();
+  } catch {
+    return false;
+  }
+}
+
+export function isPackageFile(file: string): boolean {
+  return packageRootOf(file) !== undefined;
 }
 
 /** The files of the CommonJS dependencies that have finished loading. */
@@ -61,10 +121,15 @@ export function loadedPackageFiles(): string[] {
   );
 }
 
-/** Loads a built-in or a package as a file at that path would. Undefined for any other module. */
-export function loadDependency(from: string, specifier: string): { exports: unknown } | undefined {
-  const load = createRequire(from);
-  const isDependency =
-    isBuiltin(specifier) || !/^[./]|^\w:/.test(specifier) || isPackageFile(load.resolve(specifier));
-  return isDependency ? { exports: load(specifier) } : undefined;
+/** The files of a CommonJS package that were loaded from outside it, in that order. */
+export function requiredEntriesOf(root: string): string[] {
+  return Object.keys(require.cache).filter((file) => {
+    const loaded = file.startsWith(root) && packageRootOf(file) === root && require.cache[file];
+    return loaded && loaded.loaded && !loaded.parent?.filename?.startsWith(root);
+  });
+}
+
+/** The files that have been required, other than dependencies. */
+export function requiredOwnFiles(): string[] {
+  return Object.keys(require.cache).filter((file) => !isPackageFile(file));
 }

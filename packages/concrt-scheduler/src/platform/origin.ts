@@ -1,5 +1,5 @@
 /** Where code was written, and how to find that without the inspector. */
-import { readFileSync } from 'node:fs';
+import { readText } from './files';
 import { pathOf } from './modules';
 
 /** Where a function's text begins, counting from 0. `file` is empty when unknown. */
@@ -29,11 +29,7 @@ export function callSiteOf(callee: (...args: never[]) => unknown): Origin {
 
 /** Where a text stands in an origin's file, or else that origin: a loader may have compiled it. */
 export function findNear(origin: Origin, text: string): Origin {
-  try {
-    const source = readFileSync(origin.file, 'utf8');
-    const at = source.indexOf(text);
-    return at < 0 ? origin : { ...origin, line: source.slice(0, at).split('\n').length - 1 };
-  } catch {
-    return origin;
-  }
+  const source = readText(origin.file);
+  const at = source.indexOf(text);
+  return at < 0 ? origin : { ...origin, line: source.slice(0, at).split('\n').length - 1 };
 }

@@ -6,7 +6,8 @@ export const JOB = defineRecord({
   /** The blob of the function. */
   payload: link('its maker'),
   ranges: link('its maker'),
-  result: link('the thread that runs it'),
+  /** A blob. For a loop, a list of cells, each with one thread's patch. */
+  result: link('each thread that runs it'),
   /** A `JobKind`. */
   kind: word('its maker'),
   /** Microseconds of work that would repay the sharing. */
@@ -21,6 +22,10 @@ export const JOB = defineRecord({
   isAsync: word('its maker'),
   /** A `Stage`, for a spawned job. */
   stage: word('its submitter, and then whoever claims it'),
+  /** 1 if what it writes to its captures goes back to its maker. A result is then paired with a patch. */
+  writesBack: word('its maker'),
+  /** How many of `everywhere`'s set-ups a thread must have run before it. */
+  setUps: word('its maker'),
   /** The context that offered it first. */
   maker: word('its maker'),
 });

@@ -19,7 +19,7 @@ import {
   type Ingredients,
   type Recipe,
 } from '../closure/rebuild';
-import { Refusal, writeError } from '../closure/refusal';
+import { Refusal, refuseAssignment } from '../closure/refusal';
 import { words } from '../memory/arena';
 import { ARENA } from '../memory/layout';
 import { evaluate } from '../platform/host';
@@ -95,7 +95,7 @@ export function driverOverVariables(body: LoopBody, analysis: Analysis): Driver 
   try {
     const bindings = bindingsOf(analysis, environmentOf(body, analysis), body);
     const { fn, bind } = rebuild(bindings.recipeJson, bindings);
-    bind(bindings.values, writeError);
+    bind(bindings.values, refuseAssignment);
     const ingredients = ingredientsOf(fn);
     return ingredients?.values.every(isInert) ? inliningDriver(ingredients) : undefined;
   } catch (error) {

@@ -47,6 +47,8 @@ export class LoopRunner {
   progress = 0;
   /** How many of the grain are still this thread's. */
   private claimedCount = 0;
+  /** It stops once it has run this many. */
+  limit = Infinity;
   private turnEnds = TURN_MS;
   private offers: Offer[] = [];
   private readonly scheduler = currentScheduler();
@@ -110,7 +112,7 @@ export class LoopRunner {
    */
   run(drive: Driver, startedAt: number, site?: Site): boolean {
     this.grainStarted = startedAt;
-    for (let grain = 1; ;) {
+    for (let grain = 1; this.iterationsRun < this.limit;) {
       const epoch = Atomics.load(words, ARENA.epoch);
       const count = this.ranges.claim(grain);
       if (count === 0) return true;
@@ -126,6 +128,7 @@ export class LoopRunner {
       if (site && this.wouldGainFromInlining(site)) return false;
       grain = this.nextGrain(done);
     }
+    return true;
   }
 
   /** A task that has been woken must not wait out a long loop, which it may be about to cancel. */
@@ -177,10 +180,11 @@ export class LoopRunner {
 }
 
 /** A thief's part in a loop. */
-export function helpWithLoop(job: number, scope: Scope, body: LoopBody): void {
+export function helpWithLoop(job: number, scope: Scope, body: LoopBody, limit: number): void {
   const ranges = new SharedRanges(words[job + JOB.ranges]);
   const runner = new LoopRunner(scope, ranges, ranges.first, ranges.step);
   runner.job = job;
+  runner.limit = limit;
   // The owner had its chance to withdraw, so further threads need not wait.
   words[job + JOB.grace] = 0;
   try {

@@ -1,5 +1,6 @@
 /** Making jobs, and offering them. Each offer counts once in its scope's `pending`. */
 import { settle } from '../completion/latch';
+import { setUpsNeeded } from '../context/set-ups';
 import { encode } from '../marshal/encoder';
 import { contextId, words } from '../memory/arena';
 import { allocate, release, retain } from '../memory/records';
@@ -10,9 +11,12 @@ import { JOB, JobKind } from '../pool/job-record';
 import { idleProcessors } from '../pool/parking';
 import { SCHEDULER } from '../pool/scheduler-record';
 import { SCOPE } from '../pool/scope-record';
+import type { Originals } from '../writes/originals';
 import { discountSharing } from './clock';
 import type { WorkSource } from './private-deque';
 import type { Site } from './site';
+
+type Offerer = Pick<WorkSource, 'scheduler' | 'share' | 'writesBack'>;
 
 const MAX_GRACE_MS = 5;
 
@@ -30,9 +34,16 @@ function graceFor(site: Site, scheduler: number): number {
 
 /**
  * Copies a function into a new job, which the caller holds.
+ * @param originals given if the function's reply will be read
  * @throws CaptureError if the function cannot travel
  */
-export function makeJob(source: WorkSource, kind: JobKind, fn: object, site: Site): number {
+export function makeJob(
+  source: Offerer,
+  kind: JobKind,
+  fn: object,
+  site: Site,
+  originals?: Originals,
+): number {
   const { scheduler } = source;
   const started = now();
   let woken: number;
@@ -42,7 +53,9 @@ export function makeJob(source: WorkSource, kind: JobKind, fn: object, site: Sit
     words[scheduler + SCHEDULER.isWorkComing] = 1;
     if (words[scheduler + SCHEDULER.searching] === 0) dispatchIfFree(scheduler, true);
     woken = now();
-    words[job + JOB.payload] = encode(fn, labelOf(kind), 'work');
+    words[job + JOB.payload] = encode(fn, labelOf(kind), source.writesBack ? 'loop' : 'work', {
+      originals,
+    });
     words[job + JOB.scope] = retain(source.share());
   } catch (error) {
     release(job);
@@ -55,6 +68,8 @@ export function makeJob(source: WorkSource, kind: JobKind, fn: object, site: Sit
   // On a busy machine, the thread that was woken takes this one's core for a while.
   site.noteSharing(ended - woken);
   words[job + JOB.kind] = kind;
+  words[job + JOB.writesBack] = Number(source.writesBack);
+  words[job + JOB.setUps] = setUpsNeeded();
   words[job + JOB.maker] = contextId;
   words[job + JOB.worth] = site.worth * 1000;
   words[job + JOB.grace] = graceFor(site, scheduler) * 1000;

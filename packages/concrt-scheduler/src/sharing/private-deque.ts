@@ -44,6 +44,11 @@ export abstract class WorkSource extends Scope {
     );
   }
 
+  /** Whether what other threads write to their copies is applied to the originals. */
+  get writesBack(): boolean {
+    return false;
+  }
+
   /** Whether to probe: to offer small-looking work on credit, in case it turns out long this time. */
   get isWorthProbing(): boolean {
     return true;

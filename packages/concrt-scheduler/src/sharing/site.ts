@@ -1,4 +1,5 @@
 /** What this thread has learnt about the work functions that have one and the same text. */
+import { refusalError } from '../advice/messages';
 import { analyseText, type Analysis } from '../analysis/analysis';
 import { Cache } from '../base/cache';
 import { textOf } from '../base/objects';
@@ -6,6 +7,7 @@ import { bindingsOf } from '../closure/bindings';
 import { environmentOf, roughEnvironmentOf } from '../closure/reader';
 import { Refusal } from '../closure/refusal';
 import { defaultCores } from '../context/settings';
+import { forgetBriefings } from '../packages/briefing';
 import { now, types } from '../platform/host';
 import { firstLostWrite, vetAssignments, vetWrites } from '../writes/visible-writes';
 import { discountSharing } from './clock';
@@ -62,12 +64,15 @@ export class Site {
   readonly analysis: Analysis | undefined;
   private readonly needsVariables: boolean;
 
-  constructor(readonly text: string) {
+  constructor(
+    readonly text: string,
+    fn: object,
+  ) {
     const analysis = (this.analysis = analyseText(text));
     if (analysis?.isGenerator) {
       throw new TypeError('A work function must not be a generator: calling it runs none of it.');
     }
-    if (analysis) vetAssignments(analysis);
+    if (analysis) vetAssignments(fn, analysis);
     this.needsVariables = !!analysis && (analysis.writes.length > 0 || isAnchored(analysis));
   }
 
@@ -77,7 +82,7 @@ export class Site {
   }
 
   /** Refuses what would fail on another thread, whether or not this call would go there. */
-  vet(fn: object, label: string): void {
+  vet(fn: object, label: string, isLoop: boolean): void {
     if (!this.needsVariables) return;
     const clock = now();
     if (this.vettedCalls >= CALLS_ALWAYS_VETTED && clock < this.vettedUntil) return;
@@ -85,17 +90,27 @@ export class Site {
     const calls = this.vettedCalls;
     this.vettedCalls = 0;
     try {
-      if (isAnchored(analysis) || mayLoseWrite(fn, analysis)) {
+      if (isAnchored(analysis) || mayLoseWrite(fn, analysis, isLoop)) {
         const environment = environmentOf(fn, analysis);
-        vetWrites(analysis, environment);
+        vetWrites(fn, analysis, environment, isLoop);
         if (isAnchored(analysis)) bindingsOf(analysis, environment, fn);
       }
     } catch (error) {
-      throw error instanceof Refusal ? error.at(label) : error;
+      throw error instanceof Refusal
+        ? refusalError(error, { from: undefined, key: label, isVariable: false }, fn)
+        : error;
     }
-    discountSharing(now() - clock);
-    this.vettedCalls = calls + 1;
-    this.vettedUntil = clock + VETTING_INTERVAL_MS;
+    const duration = now() - clock;
+    discountSharing(duration);
+    // Finding an arrow's `this` takes milliseconds.
+    const isSlow = analysis.free.has('this');
+    this.vettedCalls = isSlow ? CALLS_ALWAYS_VETTED : calls + 1;
+    this.vettedUntil = clock + VETTING_INTERVAL_MS * (isSlow ? Math.max(1, duration) : 1);
+  }
+
+  /** Reads an arrow's `this` while the call that wrote the arrow is still on the stack. */
+  pinReceiver(fn: object): void {
+    if (this.analysis?.free.has('this')) environmentOf(fn, this.analysis).lookUp('this');
   }
 
   isSiteOf(fn: object): boolean {
@@ -153,8 +168,8 @@ export class Site {
   }
 }
 
-function mayLoseWrite(fn: object, analysis: Analysis): boolean {
-  return firstLostWrite(analysis, roughEnvironmentOf(fn, analysis)) !== undefined;
+function mayLoseWrite(fn: object, analysis: Analysis, isLoop: boolean): boolean {
+  return firstLostWrite(analysis, roughEnvironmentOf(fn, analysis), isLoop) !== undefined;
 }
 
 /** Whether the text alone may tie the function to its thread. */
@@ -162,10 +177,10 @@ function isAnchored(analysis: Analysis): boolean {
   return analysis.obstacle !== undefined || analysis.free.has('this');
 }
 
-function makeSite(text: string): Site {
+function makeSite(text: string, fn: object): Site {
   // The first call of all checks the environment variables.
   defaultCores();
-  return new Site(text);
+  return new Site(text, fn);
 }
 
 /**
@@ -173,14 +188,27 @@ function makeSite(text: string): Site {
  * @throws CaptureWriteError if the function assigns to an outside variable
  */
 export function siteOf(fn: object, mayBeAsync = false): Site {
-  const site = sites.obtain(textOf(fn), makeSite);
+  const text = textOf(fn);
+  let site = sites.get(text);
+  if (site === undefined) sites.set(text, (site = makeSite(text, fn)));
   if (!mayBeAsync && site.analysis?.isAsync) throw asyncError();
   return site;
 }
 
-/** The site of a function that is about to be run as work. */
-export function admit(fn: object, label: string, mayBeAsync = false): Site {
-  const site = siteOf(fn, mayBeAsync);
-  site.vet(fn, label);
+/** What a work function may do: a loop's writes come back, and only some bodies may be async. */
+export type Role = 'task' | 'loop' | 'async';
+
+/** The site of a function that runs before the present call returns, or not at all. */
+export function admitForNow(fn: object, label: string, role: Role = 'task'): Site {
+  forgetBriefings();
+  const site = siteOf(fn, role === 'async');
+  site.vet(fn, label, role === 'loop');
+  return site;
+}
+
+/** The site of a function that is to be run as work, now or later. */
+export function admit(fn: object, label: string, role: Role = 'task'): Site {
+  const site = admitForNow(fn, label, role);
+  site.pinReceiver(fn);
   return site;
 }

@@ -1,5 +1,6 @@
 /** A thread's view of a future. `completion/future-record.ts` has the protocol. */
 import { TaskCanceledError } from '../base/errors';
+import { makeHiddenField } from '../base/hidden-field';
 import { block, blockAsync, type Wait } from '../blocking/block';
 import { EventWait } from '../blocking/event-wait';
 import {
@@ -23,6 +24,9 @@ import { encodeThrown } from '../marshal/transfer';
 import { words } from '../memory/arena';
 import { allocateWords, release } from '../memory/records';
 import type { WaitKind } from '../pool/deadlock';
+import type { Reply } from '../sharing/replies';
+import type { Originals } from '../writes/originals';
+import { applyPatch } from '../writes/patch';
 import { runIfShortOfThreads } from './inlining';
 
 /** How a future ended, short of failing. */
@@ -40,15 +44,17 @@ function starting<Result>(action: () => Result): Result {
   }
 }
 
-function readOutcome(outcome: number): unknown {
+function readOutcome(outcome: number, originals: readonly Originals[]): unknown {
   const [content, detail] = [words[outcome + OUTCOME.content], words[outcome + OUTCOME.detail]];
   switch (words[outcome + OUTCOME.kind]) {
     case OutcomeKind.list:
-      return Array.from({ length: detail }, (_, index) => readOutcome(words[content + index]));
+      return Array.from({ length: detail }, (_, index) =>
+        readOutcome(words[content + index], originals),
+      );
     case OutcomeKind.indexed:
-      return { value: readOutcome(content), index: detail };
+      return { value: readOutcome(content, originals), index: detail };
     default:
-      return content === 0 ? undefined : decode(content);
+      return content === 0 ? undefined : decode(content, originals);
   }
 }
 
@@ -67,7 +73,14 @@ function refuseCanceled(): never {
   );
 }
 
+const originalsOfHandles = makeHiddenField<readonly Originals[]>();
+
 export class Future {
+  /** Those of the work that this thread has spawned for it, which its value may name. */
+  originals: readonly Originals[] = [];
+  /** Its value is a `Reply`. */
+  hasPatch = false;
+
   /** @param keeper the object that keeps the record alive, unless the caller holds it */
   constructor(
     readonly record: number,
@@ -80,7 +93,9 @@ export class Future {
   }
 
   static of(handle: FutureHandle): Future {
-    return new Future(handle.record, handle);
+    const future = new Future(handle.record, handle);
+    future.originals = originalsOfHandles.get(handle) ?? future.originals;
+    return future;
   }
 
   /** Blocks until all or any of the futures have ended. Returns false if the time ran out. */
@@ -112,6 +127,7 @@ export class Future {
   /** Gives the caller's reference to a new public object. */
   intoHandle<Instance extends FutureHandle>(type: { readonly prototype: Instance }): Instance {
     const handle = handleFor(type, this.record);
+    if (this.originals.length > 0) originalsOfHandles.set(handle, this.originals);
     this.release();
     return handle;
   }
@@ -129,6 +145,11 @@ export class Future {
   /** Ends with all the sources' values, or with the first of them. */
   gather(sources: readonly Future[], need: Need): void {
     const [{ record }, { length }] = [this, sources];
+    if (this.keeper)
+      originalsOfHandles.set(
+        this.keeper,
+        sources.flatMap((source) => source.originals),
+      );
     words[record + FUTURE.inputs] = words[record + FUTURE.remaining] = length;
     if (need === 'all') words[record + FUTURE.gathered] = allocateWords(length, length);
     if (length === 0) settleFuture(record, makeOutcome(OutcomeKind.list));
@@ -163,10 +184,12 @@ export class Future {
     return isSuccess(outcome) ? 'completed' : 'canceled';
   }
 
-  /** A fresh copy of its value. Call once it has ended. */
+  /** A fresh copy of its value, but for the captures that it names. Call once it has ended. */
   value(ifCanceled: () => unknown = refuseCanceled): unknown {
     if (this.status() === 'canceled') return ifCanceled();
-    return keepingAlive(this, () => readOutcome(words[this.record + FUTURE.outcome]));
+    return keepingAlive(this, () =>
+      readOutcome(words[this.record + FUTURE.outcome], this.originals),
+    );
   }
 
   /**
@@ -177,7 +200,10 @@ export class Future {
     try {
       while (!(await Future.waitAsync('a Task', [this], 'all', onTick ? TICK_MS : Infinity)))
         onTick!();
-      return this.value(ifCanceled);
+      if (!this.hasPatch || this.status() === 'canceled') return this.value(ifCanceled);
+      const [result, patch] = this.value() as Reply;
+      applyPatch(patch, this.originals[0]);
+      return result;
     } finally {
       this.release();
     }

@@ -5,12 +5,15 @@
 import type { Work } from '../base/arguments';
 import { FUTURE, Observer } from '../completion/future-record';
 import { currentScheduler, requireOpen } from '../context/attachment';
+import { setUpsNeeded } from '../context/set-ups';
 import type { Handle } from '../identity/handle';
 import { encode } from '../marshal/encoder';
 import { words } from '../memory/arena';
 import { allocate, retain } from '../memory/records';
+import { forgetBriefings } from '../packages/briefing';
 import { JOB, JobKind } from '../pool/job-record';
 import { SCOPE, makeScopeRecord } from '../pool/scope-record';
+import { Originals } from '../writes/originals';
 import { Future } from './future';
 
 export interface SpawnOptions {
@@ -29,20 +32,29 @@ export interface SpawnOptions {
   readonly scheduleGroup?: number;
   /** The preferred context plus one. */
   readonly affinity?: number;
+  /** What it writes to its captures is applied to the originals by `consumeAsync`. */
+  readonly writesBack?: boolean;
   /** It waits for `start`, or for a future that it follows. */
   readonly isDeferred?: boolean;
 }
 
 const JOB_KINDS = { none: JobKind.task, value: JobKind.taskWithResult, eventual: JobKind.eventual };
 
-function giveJob(future: number, work: Work, options: SpawnOptions): void {
+function giveJob(future: number, work: Work, options: SpawnOptions, originals?: Originals): void {
   const job = (words[future + FUTURE.job] = allocate(JOB));
   const scope = (words[job + JOB.scope] = makeScopeRecord(0, 0));
   words[scope + SCOPE.isSpawned] = words[scope + SCOPE.pending] = 1;
   words[job + JOB.kind] = JOB_KINDS[options.result];
   words[job + JOB.isAsync] = Number(options.isAsync === true);
+  words[job + JOB.writesBack] = Number(options.writesBack === true);
+  words[job + JOB.setUps] = setUpsNeeded();
   words[job + JOB.affinity] = options.affinity ?? 0;
-  words[job + JOB.payload] = encode(work, options.label ?? '', 'work');
+  words[job + JOB.payload] = encode(
+    work,
+    options.label ?? '',
+    options.writesBack ? 'loop' : 'work',
+    { originals },
+  );
 }
 
 /**
@@ -59,7 +71,13 @@ export function spawn(work: Work, options: SpawnOptions): Future {
     words[future.record + FUTURE.scheduler] = retain(scheduler);
     words[future.record + FUTURE.scheduleGroup] = retain(options.scheduleGroup ?? 0);
     words[future.record + FUTURE.observer] = Observer[options.observer];
-    giveJob(future.record, work, options);
+    const originals = options.observer === 'nobody' ? undefined : new Originals();
+    forgetBriefings();
+    giveJob(future.record, work, options, originals);
+    // A task's handle may be kept long after it has ended, and must not keep its captures.
+    if (originals)
+      future.originals = [options.observer === 'holders' ? originals.weaken() : originals];
+    future.hasPatch = options.writesBack === true;
     if (!options.isDeferred) future.start();
     return future;
   } catch (error) {

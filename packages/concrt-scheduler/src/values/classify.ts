@@ -1,13 +1,16 @@
 /** Decides how an object travels, or throws a `Refusal` that says why it cannot. */
 import { analysisOf } from '../analysis/analysis';
 import type { Demand } from '../analysis/uses';
-import { isObject, ownValue } from '../base/objects';
+import { classOf, isObject, ownValue } from '../base/objects';
+import { privateClassesOf, privateKeysOf } from '../closure/privates';
 import { Refusal } from '../closure/refusal';
 import { addressOf } from '../identity/addresses';
 import { isModuleLike } from '../identity/module-objects';
 import { sharingFor } from '../identity/sharing';
 import { realGlobal, types } from '../platform/host';
+import { canReadScopes } from '../platform/inspector';
 import { Tag } from './format';
+import { platformKindOf } from './platform-values';
 
 const MAKE_IT_INSIDE =
   'Make it inside the work function, or capture only the data you need from it';
@@ -35,12 +38,6 @@ function isPlainPrototype(prototype: unknown): boolean {
   return prototype === Object.prototype || prototype === realGlobal.Object.prototype;
 }
 
-/** The class whose `prototype` this is, if any. */
-export function classOf(prototype: object): object | undefined {
-  const type = ownValue(prototype, 'constructor');
-  return typeof type === 'function' && ownValue(type, 'prototype') === prototype ? type : undefined;
-}
-
 function vetAncestor(prototype: object): void {
   const type = classOf(prototype);
   if (type === undefined) return;
@@ -51,12 +48,18 @@ function vetAncestor(prototype: object): void {
   const analysis = analysisOf(type);
   const isBuiltin = !analysis || /^(node:|$)/.test(addressOf(type)?.[0] ?? 'user');
   if (isBuiltin && !COPYABLE_BUILTIN.test(name)) {
-    throw new Refusal(`is a ${name}, whose state belongs to this thread. ${MAKE_IT_INSIDE}`);
-  }
-  if (analysis?.privateMember !== undefined && !isBuiltin) {
     throw new Refusal(
-      `is a ${name}, whose #private state (#${analysis.privateMember}) cannot be read. Use ` +
-        'ordinary fields, or make it inside the work function',
+      `is a ${name}, whose state belongs to this thread. ${MAKE_IT_INSIDE}`,
+      /^(Instance|Memory|WeakRef)$/.test(name),
+    );
+  }
+  if (!analysis?.classFacts?.hasPrivates || isBuiltin) return;
+  const keys = privateKeysOf(Object.create(prototype) as object);
+  // A package's class is loaded on the other thread, and so cannot be given accessors.
+  if (addressOf(type) || new Set(keys).size < keys.length || !canReadScopes()) {
+    throw new Refusal(
+      `is a ${name}, whose #private state cannot be copied. ${MAKE_IT_INSIDE}`,
+      true,
     );
   }
 }
@@ -85,11 +88,19 @@ export function classify(object: object): Tag {
     if (types.isBoxedPrimitive(object)) return Tag.boxed;
     tag = SLOTTED_KINDS.find(([isKind]) => isKind(object))?.[1];
   }
+  const mayBePlatform =
+    tag === Tag.error || (tag === undefined && !vettedPrototypes.has(prototype!));
+  if (mayBePlatform && platformKindOf(object)) return Tag.platform;
   if (tag === undefined && !vettedPrototypes.has(prototype!)) {
     const opaque = OPAQUE_KINDS.find(([isKind]) => isKind(object));
-    if (opaque) throw new Refusal(`is ${opaque[1]}`);
+    if (opaque) throw new Refusal(`is ${opaque[1]}`, opaque[1].includes('Weak'));
   }
   vetPrototype(prototype);
+  if (tag !== undefined && privateClassesOf(prototype).some((type) => !addressOf(type))) {
+    throw new Refusal(
+      'has #private state beside that of a built-in, and the two cannot be copied together. Use ordinary fields',
+    );
+  }
   return tag ?? Tag.instance;
 }
 

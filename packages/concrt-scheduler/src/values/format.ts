@@ -4,9 +4,11 @@
  * The stream holds the root value and then any number of fills. A value is a tag and its data.
  * The first mention of an object is its shell, just enough to make it; later ones are its number,
  * counted in the order that shells end. A fill is an object's number, a `Fill`, and its contents.
- * Making every object before filling it allows cycles, and needs no recursion over the data.
+ * Making every object before filling it allows cycles, and needs no recursion over the data. Last
+ * come the briefings on the packages that it names, and their length.
  */
-import { hasNamedKeys } from '../platform/host';
+import { privateKeysOf } from '../closure/privates';
+import { namedKeysOfLong } from '../platform/exotic-objects';
 
 export const Tag = {
   undefined: 0,
@@ -23,27 +25,32 @@ export const Tag = {
   /** A gap in an array, followed by its length. */
   holes: 11,
   seen: 12,
-  flat: 13,
-  located: 14,
-  shareable: 15,
-  sharedBuffer: 16,
-  buffer: 17,
-  view: 18,
-  boxed: 19,
-  classPrototype: 20,
-  bound: 21,
-  function: 22,
+  /** In a reply: an object of the work's own blob, by its number there. */
+  original: 13,
+  /** Begins work whose reply may name its objects. Its id follows. */
+  answerable: -1,
+  flat: 14,
+  located: 15,
+  shareable: 16,
+  sharedBuffer: 17,
+  buffer: 18,
+  view: 19,
+  boxed: 20,
+  classPrototype: 21,
+  bound: 22,
+  function: 23,
   /** An object whose prototype is `Object.prototype`, or is yet to come. */
-  plain: 23,
-  instance: 24,
-  array: 25,
+  plain: 24,
+  instance: 25,
+  array: 26,
   /** An array whose elements are in its shell, as a typed array. */
-  numbers: 26,
-  map: 27,
-  set: 28,
-  date: 29,
-  regExp: 30,
-  error: 31,
+  numbers: 27,
+  map: 28,
+  set: 29,
+  date: 30,
+  regExp: 31,
+  error: 32,
+  platform: 33,
 } as const;
 export type Tag = (typeof Tag)[keyof typeof Tag];
 
@@ -57,30 +64,39 @@ export const Fill = {
 export type Fill = (typeof Fill)[keyof typeof Fill];
 
 /** What follows the properties of an object. */
-export const Lock = { none: 0, closed: 1, frozen: 2 } as const;
+export const Lock = { none: 0, closed: 1, sealed: 2, frozen: 3 } as const;
 
 export const Attribute = { writable: 1, enumerable: 2, configurable: 4, accessor: 8 } as const;
 export const USUAL_ATTRIBUTES = Attribute.writable | Attribute.enumerable | Attribute.configurable;
 
-const SHORT_ARRAY = 256;
+/** A longer array with holes is taken to be mostly holes, and is gone through by its keys. */
+export const MAX_DENSE_LENGTH = 2 ** 25;
+const SHORT_LIST = 64;
 const FUNCTION_OWN = new Set<PropertyKey>(['length', 'name', 'arguments', 'caller']);
 
-const isIndex = (key: PropertyKey): boolean =>
+export const isIndex = (key: PropertyKey): boolean =>
   typeof key === 'string' && key === String(Number(key) >>> 0);
 
-function namedKeysOfArray(array: unknown[]): PropertyKey[] {
-  const hasNone =
-    array.length > SHORT_ARRAY ? !hasNamedKeys(array) : isIndex(Object.keys(array).at(-1) ?? '0');
-  return hasNone ? [] : Reflect.ownKeys(array).filter((key) => key !== 'length' && !isIndex(key));
+/** The keys of an array or a view, other than its indices and an array's length. */
+export function namedKeysOf(list: object): PropertyKey[] {
+  const isArray = Array.isArray(list);
+  if ((list as unknown[]).length > SHORT_LIST) return namedKeysOfLong(list, isArray);
+  const keys = Reflect.ownKeys(list);
+  const last = keys.at(-1);
+  if (last === undefined || (isArray ? last === 'length' : isIndex(last))) return [];
+  return keys.filter((key) => !(isArray && key === 'length') && !isIndex(key));
 }
 
-/** An object's own keys, less those that its shell or its elements account for. */
+/** An object's own keys, private ones too, less those that its shell or its elements account for. */
 export function propertyKeys(object: object, tag: Tag): PropertyKey[] {
-  if (tag === Tag.array || tag === Tag.numbers) return namedKeysOfArray(object as unknown[]);
+  if (tag === Tag.array || tag === Tag.numbers || tag === Tag.view) return namedKeysOf(object);
   const keys = Reflect.ownKeys(object);
+  if (tag === Tag.instance) return keys.concat(privateKeysOf(object));
   if (tag === Tag.function || tag === Tag.bound)
-    return keys.filter((key) => !FUNCTION_OWN.has(key));
+    return keys.filter((key) => !FUNCTION_OWN.has(key)).concat(privateKeysOf(object));
   if (tag === Tag.regExp) return keys.filter((key) => key !== 'lastIndex');
+  // Node keeps the state of its own objects under symbols.
+  if (tag === Tag.platform) return Object.keys(object).filter((key) => key !== 'stack');
   return tag === Tag.error ? keys.filter((key) => key !== 'stack') : keys;
 }
 

@@ -6,7 +6,7 @@
  * filling fresh memory. So both sides keep what they made for as long as its source lives.
  */
 import { allocateBuffer } from '../memory/buffers';
-import { hasNamedKeys } from '../platform/host';
+import { namedKeysOf } from './format';
 
 export type Packed = Int32Array | Float64Array;
 
@@ -64,7 +64,7 @@ function fillWithFloats(array: unknown[], packed: Packed): void {
 
 function isBare(array: unknown[]): boolean {
   const isPlain = Object.getPrototypeOf(array) === Array.prototype && Object.isExtensible(array);
-  return isPlain && !hasNamedKeys(array);
+  return isPlain && namedKeysOf(array).length === 0;
 }
 
 /** @param isCapture nobody will own the array, so it may be one that was made before */

@@ -40,7 +40,7 @@ export function writePrimitive(writer: Writer, value: unknown): void {
   }
 }
 
-export const isPrimitiveTag = (tag: Tag): boolean => tag <= Tag.uniqueSymbol;
+export const isPrimitiveTag = (tag: Tag): boolean => tag >= 0 && tag <= Tag.uniqueSymbol;
 
 export function readPrimitive(reader: Reader, tag = reader.int() as Tag): unknown {
   switch (tag) {

@@ -1,8 +1,9 @@
 /** Reads and writes single properties exactly, running no getter or setter of the user's. */
 import type { Analysis } from '../analysis/analysis';
 import { textOf } from '../base/objects';
+import { isPrivateKey, readPrivates } from '../closure/privates';
 import { readExport } from '../identity/module-objects';
-import { Attribute, USUAL_ATTRIBUTES } from './format';
+import { Attribute, Lock, USUAL_ATTRIBUTES } from './format';
 
 export interface Property {
   readonly key: PropertyKey;
@@ -15,6 +16,8 @@ export function describeProperty(object: object, key: PropertyKey, isModule: boo
   if (isModule && typeof key === 'string' && key !== '__esModule') {
     return { key, attributes: USUAL_ATTRIBUTES, values: [readExport(object, key)] };
   }
+  if (isPrivateKey(key))
+    return { key, attributes: USUAL_ATTRIBUTES, values: readPrivates([[object, key]]) };
   const descriptor = Object.getOwnPropertyDescriptor(object, key)!;
   const isAccessor = !('value' in descriptor);
   const attributes =
@@ -39,17 +42,55 @@ export function defineProperty(object: object, { key, attributes, values }: Prop
   Object.defineProperty(object, key, { ...contents, enumerable, configurable });
 }
 
-/** A test for the members that rebuilding `fn` makes by itself, on it or on its prototype. */
-export function declaredBy(
+/** Whether rebuilding a function makes this member by itself, on the function or on its prototype. */
+export function isDeclared(
   fn: object,
-  { isClass }: Analysis,
-): (holder: object, key: PropertyKey) => boolean {
-  const text = isClass ? textOf(fn) : '';
-  const isMember = (part: unknown) => typeof part === 'function' && text.includes(textOf(part));
-  return (holder, key) => {
-    const { attributes, values } = describeProperty(holder, key, false);
-    if (key === 'constructor' && values[0] === fn) return true;
-    const parts = values.filter((part) => part !== undefined);
-    return !(attributes & Attribute.enumerable) && parts.length > 0 && parts.every(isMember);
-  };
+  { classFacts }: Analysis,
+  holder: object,
+  key: PropertyKey,
+): boolean {
+  if (isPrivateKey(key)) return false;
+  const { attributes, values } = describeProperty(holder, key, false);
+  if (key === 'constructor' && values[0] === fn) return true;
+  const isWritten = (part: unknown) =>
+    typeof part === 'function' &&
+    classFacts?.methods.some(
+      (method) =>
+        method.isStatic === (holder === fn) &&
+        (method.key ?? key) === key &&
+        method.text.endsWith(textOf(part)),
+    );
+  const parts = values.filter((part) => part !== undefined);
+  return !(attributes & Attribute.enumerable) && parts.length > 0 && parts.every(isWritten);
+}
+
+/** The methods that a class's text has, but that have been deleted since. */
+export function deletedMethods(fn: object, { classFacts }: Analysis, holder: object): string[] {
+  const own = classFacts?.methods.filter(({ isStatic }) => isStatic === (holder === fn)) ?? [];
+  return own.flatMap(({ key }) => (key === undefined || Object.hasOwn(holder, key) ? [] : key));
+}
+
+/** How tightly an object is locked. */
+export function lockOf(object: object): number {
+  if (Object.isExtensible(object)) return Lock.none;
+  return Object.isFrozen(object)
+    ? Lock.frozen
+    : Object.isSealed(object)
+      ? Lock.sealed
+      : Lock.closed;
+}
+
+export function applyLock(object: object, lock: number): void {
+  if (lock === Lock.frozen) Object.freeze(object);
+  else if (lock === Lock.sealed) Object.seal(object);
+  else if (lock === Lock.closed) Object.preventExtensions(object);
+}
+
+/** Whether an array's element has the attributes that the array's lock gives to all. */
+export function isOrdinaryElement(element: PropertyDescriptor, lock: number): boolean {
+  return (
+    element.enumerable === true &&
+    element.writable === lock < Lock.frozen &&
+    element.configurable === lock < Lock.sealed
+  );
 }

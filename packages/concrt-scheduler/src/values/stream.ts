@@ -41,6 +41,10 @@ export class Writer {
     spareWords = undefined;
   }
 
+  get position(): number {
+    return this.length;
+  }
+
   private reserve(count: number): number {
     const start = this.length;
     this.length += count;
@@ -114,7 +118,7 @@ export class Writer {
 export class Reader {
   private readonly words: Int32Array;
   private readonly allBytes: Buffer;
-  private readonly end: number;
+  private end: number;
   private position: number;
 
   constructor(blob: number) {
@@ -124,6 +128,16 @@ export class Reader {
 
   get isAtEnd(): boolean {
     return this.position === this.end;
+  }
+
+  /** Reads the texts at the stream's end, which its last word measures, and leaves them out of it. */
+  trailer(): string[] {
+    const [{ position }, last] = [this, this.end - 1];
+    const texts: string[] = [];
+    this.position = this.end = last - this.words[last];
+    while (this.position < last) texts.push(this.text());
+    this.position = position;
+    return texts;
   }
 
   int(): number {

@@ -5,81 +5,77 @@
  * comparing each object with a snapshot. Freezing would not do: a Map, a typed array or
  * sloppy-mode code takes no notice of it.
  */
+import { writeError } from '../advice/messages';
+import type { Trail } from '../advice/trail';
 import type { CaptureWriteError } from '../base/errors';
-import { writeError } from '../closure/refusal';
-import { Buffer } from '../platform/host';
 import type { Flat, Layout } from '../values/flat-objects';
-import { Tag, entriesInTurn, propertyKeys } from '../values/format';
-import { isStill, type Packed } from '../values/number-arrays';
-import { pathOf, type Trail } from './trail';
-
-interface Snapshot {
-  readonly object: object;
-  readonly tag: Tag;
-  readonly trail: Trail;
-  readonly contents: readonly unknown[] | Packed;
-  /** Keys and values in turn. */
-  readonly properties: readonly unknown[];
-}
+import { Tag } from '../values/format';
+import type { Packed } from '../values/number-arrays';
+import {
+  Comparison,
+  NOTHING,
+  contentsFor,
+  propertiesOf,
+  type BytesSnapshot,
+  type Snapshot,
+} from './comparison';
+import type { Patch } from './patch';
 
 interface FlatSnapshot extends Trail {
   readonly object: Flat;
   readonly layout: Layout;
 }
 
-const NOTHING: readonly unknown[] = [];
-
-function contentsOf(object: object, tag: Tag): readonly unknown[] {
-  if (tag === Tag.array) return object as unknown[];
-  if (tag === Tag.map) return entriesInTurn(object);
-  if (tag === Tag.set) return [...Set.prototype.values.call(object)];
-  return tag === Tag.date ? [Date.prototype.getTime.call(object)] : NOTHING;
-}
-
-function propertiesOf(object: object, tag: Tag): unknown[] {
-  const properties: unknown[] = [];
-  for (const key of propertyKeys(object, tag)) {
-    const descriptor = Object.getOwnPropertyDescriptor(object, key)!;
-    properties.push(key, descriptor.get ?? descriptor.value);
-  }
-  return properties;
-}
-
-/** The first position at which two lists differ, or -1. */
-function firstDifference(before: readonly unknown[], after: readonly unknown[]): number {
-  const shared = Math.min(before.length, after.length);
-  for (let index = 0; index < shared; index++) {
-    if (!Object.is(before[index], after[index])) return index;
-  }
-  return before.length === after.length ? -1 : shared;
-}
-
-function verifyObject({ object, tag, trail, contents, properties }: Snapshot): void {
-  const isSame = ArrayBuffer.isView(contents)
-    ? isStill(contents as Packed, object as unknown[])
-    : firstDifference(contents, contentsOf(object, tag)) < 0;
-  if (!isSame) throw writeError(pathOf(trail));
-  const current = propertiesOf(object, tag);
-  const changed = firstDifference(properties, current);
-  if (changed < 0) return;
-  const key = (properties[changed & ~1] ?? current[changed & ~1]) as PropertyKey;
-  throw writeError(pathOf({ from: trail, key, isVariable: false }));
-}
-
-/** The first key of a flat object that is not as it was, given its values from `at` on. */
-function changedKey(
-  { object, layout }: FlatSnapshot,
-  values: unknown[],
-  at: number,
-): PropertyKey | undefined {
+function isUnchanged({ object, layout }: FlatSnapshot, values: unknown[], at: number): boolean {
   const keys = Object.getOwnPropertyNames(object);
+  if (keys.length !== layout.length || !Object.isExtensible(object)) return false;
   for (let index = 0; index < layout.length; index++) {
     const key = layout[index];
-    if (keys[index] !== key || !Object.is(object[key], values[at + index])) return key;
+    if (keys[index] !== key || !Object.is(object[key], values[at + index])) return false;
   }
-  return keys.length > layout.length
-    ? keys[layout.length]
-    : Object.getOwnPropertySymbols(object).at(0);
+  return (
+    Object.getOwnPropertySymbols(object).length === 0 &&
+    Object.getPrototypeOf(object) === Object.prototype
+  );
+}
+
+function snapshotOf(
+  trail: Trail,
+  object: object,
+  tag: Tag,
+  isPart: boolean,
+  contents: Snapshot['contents'],
+): Snapshot {
+  const { from, key, isVariable } = trail;
+  const [prototype, isExtensible] = [
+    Object.getPrototypeOf(object) as unknown,
+    Object.isExtensible(object),
+  ];
+  return {
+    from,
+    key,
+    isVariable,
+    object,
+    tag,
+    isPart,
+    contents,
+    properties: propertiesOf(object, tag),
+    prototype,
+    isExtensible,
+  };
+}
+
+function expanded(flat: FlatSnapshot, values: unknown[], at: number): Snapshot {
+  const properties = flat.layout.flatMap((key, index) => [key, values[at + index]]);
+  return {
+    ...flat,
+    tag: Tag.plain,
+    isPart: false,
+    contents: NOTHING,
+    properties,
+    prototype: Object.prototype,
+    isExtensible: true,
+  };
 }
 
 export class Snapshots {
@@ -88,43 +84,44 @@ export class Snapshots {
   readonly flatValues: unknown[] = [];
   /** What each array of numbers was made from. */
   readonly packedArrays = new Map<object, Packed>();
-  private readonly snapshots: Snapshot[] = [];
-  private readonly buffers: (readonly [ArrayBuffer, Uint8Array, Trail])[] = [];
+  /** For each buffer, the size of the largest element of its views. */
+  readonly widths = new Map<object, number>();
+  private readonly objects: Snapshot[] = [];
+  private readonly buffers: BytesSnapshot[] = [];
   private refusedAssignment: CaptureWriteError | undefined;
 
-  watch(object: object, tag: Tag, trail: Trail): void {
-    const current = contentsOf(object, tag);
+  watch(object: object, tag: Tag, trail: Trail, isPart = false): void {
+    const current = contentsFor(object, tag);
     // `concat` keeps holes cheap, and unlike `slice` runs no constructor of a subclass.
     const contents =
       this.packedArrays.get(object) ?? (current === object ? NOTHING.concat(current) : current);
-    this.snapshots.push({ object, tag, trail, contents, properties: propertiesOf(object, tag) });
+    this.objects.push(snapshotOf(trail, object, tag, isPart, contents));
   }
 
-  /** `original` must stay valid until `verify`. */
+  /** `original` must stay valid until the last comparison. */
   watchBytes(buffer: ArrayBuffer, original: Uint8Array, trail: Trail): void {
-    this.buffers.push([buffer, original, trail]);
+    this.buffers.push({ buffer, original, trail });
   }
 
   /** The error for an assignment to a variable. It is kept, in case the work catches it. */
   refuseAssignment(variable: Trail): CaptureWriteError {
-    return (this.refusedAssignment ??= writeError(pathOf(variable)));
+    return (this.refusedAssignment ??= writeError(variable));
   }
 
-  /** @throws CaptureWriteError if anything in the copy has changed */
-  verify(): void {
+  /**
+   * Adds what has changed to a patch.
+   * @throws CaptureWriteError for a change that no patch can make; with no patch, for any change
+   */
+  compare(patch?: Patch): void {
     if (this.refusedAssignment) throw this.refusedAssignment;
-    for (const snapshot of this.snapshots) verifyObject(snapshot);
+    const comparison = new Comparison(patch);
+    for (const snapshot of this.objects) comparison.object(snapshot);
     let at = 0;
     for (const flat of this.flats) {
-      const key = changedKey(flat, this.flatValues, at);
-      if (key !== undefined) throw writeError(pathOf({ from: flat, key, isVariable: false }));
+      if (!isUnchanged(flat, this.flatValues, at))
+        comparison.object(expanded(flat, this.flatValues, at));
       at += flat.layout.length;
     }
-    for (const [buffer, original, trail] of this.buffers) {
-      const isSame =
-        buffer.byteLength === original.length &&
-        (original.length === 0 || Buffer.compare(original, new Uint8Array(buffer)) === 0);
-      if (!isSame) throw writeError(pathOf(trail));
-    }
+    for (const bytes of this.buffers) comparison.bytes(bytes, this.widths.get(bytes.buffer) ?? 1);
   }
 }

@@ -79,7 +79,7 @@ function runElsewhere<Raw>(
   work: () => Raw,
   onTick?: () => void,
 ): Promise<Raw> {
-  const future = spawn(work, { result: 'value', observer: 'maker', token });
+  const future = spawn(work, { result: 'value', observer: 'maker', token, writesBack: true });
   return future.consumeAsync(refuseCanceled, onTick) as Promise<Raw>;
 }
 

@@ -18,7 +18,7 @@ function planFor<Item>(
   }
   requireFunction(body, "parallelForEach's body");
   vetOptions(options, 'parallelForEach');
-  admit(body, 'body');
+  admit(body, 'body', 'loop');
   const items = (
     Array.isArray(source) || isTyped(source) ? source : [...source]
   ) as MutableList<Item>;
@@ -37,8 +37,8 @@ function planFor<Item>(
 
 /**
  * Calls `body` for each item, on every core and in no fixed order. C++ `parallel_for_each`. An
- * iterable that is not a list is read to its end first. Another thread gets read-only copies of
- * just the items that it works on: to change items, use `parallelTransform`.
+ * iterable that is not a list is read to its end first. Another thread gets copies of just the
+ * items that it works on, and its changes are applied to the originals.
  *
  * Blocks, throws and is canceled as `parallelFor` does.
  */

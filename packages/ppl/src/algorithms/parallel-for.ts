@@ -22,7 +22,7 @@ function parse(first: number, last: number, rest: unknown[]) {
 }
 
 function planFor({ first, last, step, body, options }: ReturnType<typeof parse>): Plan<void> {
-  admit(body, 'body');
+  admit(body, 'body', 'loop');
   const range = [first, last, step];
   const partitioner = options?.partitioner;
   return {
@@ -40,13 +40,14 @@ function planFor({ first, last, step, body, options }: ReturnType<typeof parse>)
 /**
  * Calls `body` for each whole number from `first` up to, but not including, `last`, on every core
  * and in no fixed order. C++ `parallel_for`. An empty or reversed range does nothing.
+ * What other threads write to their copies of its captures is applied to the originals.
  *
  * Blocks until every call has ended; the calling thread takes part. If a call throws, the
  * iterations not yet started are dropped and one of the errors is rethrown. If an enclosing group
  * is canceled, they are dropped too and the calling task is unwound.
  * @throws TypeError if an argument has the wrong type, or `body` is async
  * @throws RangeError if a bound is not a safe integer
- * @throws CaptureWriteError if `body` writes to something that is not shared
+ * @throws CaptureWriteError if threads change the same place, or `body` assigns an outer variable
  * @throws CaptureError if `body` uses something that cannot move to another thread
  * @throws TaskCanceledError if the token or the signal in `options` stopped it
  */

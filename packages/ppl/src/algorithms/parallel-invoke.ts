@@ -12,7 +12,7 @@ export type ResultsOf<Tasks extends readonly (() => unknown)[]> = {
 /**
  * Runs any number of functions in parallel, and returns their results in the order given.
  * C++ `parallel_invoke`. The last one runs on the calling thread. A result from another thread is
- * a copy. Forks are cheap enough to nest at every level of a recursion.
+ * a copy, but for the captures in it. Forks are cheap enough to nest at every level of a recursion.
  *
  * Blocks until every function has ended. If one throws, those not yet started are dropped and one
  * of the errors is rethrown. If an enclosing group is canceled, they are dropped too and the

@@ -52,7 +52,7 @@ function planFor([items, ...rest]: unknown[]): Plan<List, List | undefined> {
   if (isBinary) requireLength(right, 'second list', items.length, true);
   if (into !== undefined) requireLength(into, '`into`', items.length, false);
   for (const input of into ? [items, right] : []) requireApart(into!, input);
-  admit(body, 'body');
+  admit(body, 'body', 'loop');
   return {
     options,
     total: items.length,
@@ -74,7 +74,8 @@ function planFor([items, ...rest]: unknown[]): Plan<List, List | undefined> {
 
 /**
  * Maps a list to a new array, on every core. C++ `parallel_transform`. Another thread gets
- * read-only copies of just the items that it works on, and its results come back as copies.
+ * copies of just the items that it works on. Its writes come back, and an item or a capture in a
+ * result is the caller's own.
  *
  * Blocks, throws and is canceled as `parallelFor` does.
  */

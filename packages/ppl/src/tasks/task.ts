@@ -55,7 +55,7 @@ export function spawnTask<Value>(
 ): Task<Value> {
   requireFunction(body, "A task's body");
   const token = tokenIn(options);
-  const { analysis } = admit(body, 'task', true);
+  const { analysis } = admit(body, 'task', 'async');
   const future = spawn(work, {
     result: 'eventual',
     observer: 'holders',
@@ -98,7 +98,8 @@ export class Task<Value> extends FutureHandle implements PromiseLike<Value> {
   }
 
   /**
-   * Blocks until it has ended, and returns a fresh copy of its value. C++ `task::get`.
+   * Blocks until it has ended, and returns a fresh copy of its value. C++ `task::get`. On the
+   * thread that made the task, a capture in that value is the original.
    * @throws what its body threw, or TaskCanceledError if it was canceled
    */
   get(): Value {

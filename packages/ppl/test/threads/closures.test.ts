@@ -141,23 +141,14 @@ describe('classes', () => {
   });
 });
 
-class Vault {
-  #secret = 1;
-  peek() {
-    return this.#secret;
-  }
-}
-
 describe('what cannot travel is refused by name', () => {
   test.each<[unknown, RegExp]>([
     [new Socket(), /is a Socket/],
     [Promise.resolve(), /is a promise/],
     [new WeakMap(), /is a WeakMap/],
     [new WeakRef({}), /is a WeakRef/],
-    [new Vault(), /#private state \(#secret\)/],
     [new Proxy({}, {}), /is a Proxy/],
     [new Set().values(), /is an iterator/],
-    [new URL('file:///a'), /is a URL/],
   ])('%#: %p', (socket, reason) => {
     const db = { socket };
     const lookup = () => String(db.socket);
@@ -170,10 +161,6 @@ describe('what cannot travel is refused by name', () => {
 
   test('in a result too', () => {
     expect(() => elsewhere(() => ({ cache: new WeakSet() }))).toThrow(/result\[1]\.cache/);
-  });
-
-  test('but a class with private state can be used inside', () => {
-    expect(elsewhere(() => new Vault().peek())).toBe(1);
   });
 });
 

@@ -63,7 +63,8 @@ describe("a write through a callback's argument is not lost", () => {
       item.tags.push('seen');
     };
     const items = [{ tags: [] }, { tags: [] }];
-    expect(() => algorithm(items, body, { partitioner })).toThrow(CaptureWriteError);
+    algorithm(items, body, { partitioner });
+    expect(items).toEqual([{ tags: ['seen'] }, { tags: ['seen'] }]);
   });
 
   test("in a built-in's callback", () => {

@@ -122,13 +122,12 @@ test("another thread's error, or its write to an item, reaches the caller", () =
   const home = threadId();
   const run = (action) => {
     const [step] = attractor();
-    ppl.parallelForEach(
-      words.map((word) => ({ word })),
-      (item) => (step(), threadId() !== home && action(item)),
-    );
+    const items = words.map((word) => ({ word }));
+    ppl.parallelForEach(items, (item) => (step(), threadId() !== home && action(item)));
+    return items;
   };
   expect(() => run(fail)).toThrow('It failed.');
-  expect(() => run((item) => (item.word = ''))).toThrow(ppl.CaptureWriteError);
+  expect(run((item) => (item.word = 'moved'))).toContainEqual({ word: 'moved' });
 });
 
 describe('the partitioners differ:', () => {

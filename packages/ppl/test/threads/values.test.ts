@@ -1,4 +1,4 @@
-import { sharedArray } from '@concrt/ppl';
+import { SharedCell, sharedArray } from '@concrt/ppl';
 import { inspect, types } from 'node:util';
 import { elsewhere, thrownBy } from '../../../../test/support/threads';
 
@@ -33,10 +33,12 @@ test.each<[string, unknown]>([
   ],
   ['Buffers', Buffer.alloc(5, 'abc')],
 ])('%s go out and come back exactly', (_, value) => {
-  const [seenThere, copy] = elsewhere(() => [shown(value), value]);
+  // A capture would come back as the original, and a cell holds a copy.
+  const cell = new SharedCell<unknown>(0);
+  const [seenThere, same] = elsewhere(() => ((cell.value = value), [shown(value), value]));
   expect(seenThere).toBe(shown(value));
-  expect(shown(copy)).toBe(shown(value));
-  expect(copy).not.toBe(value);
+  expect(shown(cell.value)).toBe(shown(value));
+  expect([same === value, cell.value === value]).toEqual([true, false]);
 });
 
 test('symbols keep their identity', () => {

@@ -1,0 +1,84 @@
+/**
+ * The modules by which the program loaded a package. Another thread loads the same ones before any
+ * of the package's files, since an entry may finish what those only begin.
+ *
+ * An entry is a file that was required, or an `import` declaration as its package's folder, the
+ * importing file and the specifier, a line each.
+ */
+import { isLayerFile } from '../base/layers';
+import { contextId } from '../memory/arena';
+import { ROOT_CONTEXT } from '../memory/layout';
+import { knownFileCount, knownFiles } from '../platform/inspector';
+import { importNow } from '../platform/loading';
+import {
+  isEsModule,
+  isPackageFile,
+  loadModule,
+  packageNameOf,
+  packageRootOf,
+  programFile,
+  requiredEntriesOf,
+  requiredOwnFiles,
+} from '../platform/modules';
+import { filesReachedFrom, importsOf, packageNameIn } from '../source/imports';
+
+const namespaces = new Map<string, object>();
+/** What other threads have said, for work that this one passes on. */
+const learnt = new Map<string, readonly string[]>();
+let userFiles = { files: [] as string[], count: -1 };
+
+/** The files of the user's program: those seen to be loaded, and those that they lead to. */
+export function filesOfProgram(): readonly string[] {
+  if (userFiles.count !== knownFileCount()) {
+    const isOwn = (file: string) =>
+      /^([\\/]|\w:)/.test(file) && !isPackageFile(file) && !isLayerFile(file);
+    const loaded = [programFile(), ...knownFiles(), ...requiredOwnFiles()].filter(isOwn);
+    userFiles = { files: filesReachedFrom(loaded).filter(isOwn), count: knownFileCount() };
+  }
+  return userFiles.files;
+}
+
+/** The folder of the package that an address begins in, if it does. */
+export function packageOf(specifier: string): string | undefined {
+  if (specifier.includes('\n')) return specifier.split('\n')[0];
+  return isLayerFile(specifier) ? undefined : packageRootOf(specifier);
+}
+
+export function importedEntriesOf(root: string): string[] {
+  const name = packageNameOf(root);
+  const bySpecifier = new Map<string, string>();
+  for (const file of filesOfProgram().filter(isEsModule)) {
+    for (const { specifier, isStatic } of importsOf(file)) {
+      const isIt = isStatic && packageNameIn(specifier) === name && !bySpecifier.has(specifier);
+      if (isIt) bySpecifier.set(specifier, [root, file, specifier].join('\n'));
+    }
+  }
+  return [...bySpecifier.values()];
+}
+
+export function loadEntry(entry: string): unknown {
+  const [, file, specifier] = entry.split('\n');
+  if (specifier === undefined) return loadModule(entry);
+  if (!namespaces.has(entry)) namespaces.set(entry, importNow(file, specifier));
+  return namespaces.get(entry);
+}
+
+export function entriesOf(root: string): readonly string[] {
+  return learnt.get(root) ?? [...importedEntriesOf(root), ...requiredEntriesOf(root)];
+}
+
+/** The exports of those that can be loaded at once. */
+export function loadEntries(entries: readonly string[]): unknown[] {
+  return entries.map((entry) => {
+    try {
+      return loadEntry(entry);
+    } catch {
+      // It has a top-level await, or is only a type's. A value that needs it will say so.
+      return undefined;
+    }
+  });
+}
+
+export function learnEntries(root: string, entries: readonly string[]): void {
+  if (contextId !== ROOT_CONTEXT) learnt.set(root, entries);
+}

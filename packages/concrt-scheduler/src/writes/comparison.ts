@@ -1,0 +1,183 @@
+/** Compares one object with its snapshot, and puts the differences as `patch.ts` needs them. */
+import { writeError } from '../advice/messages';
+import type { Trail } from '../advice/trail';
+import { Buffer } from '../platform/host';
+import {
+  Attribute,
+  MAX_DENSE_LENGTH,
+  Tag,
+  USUAL_ATTRIBUTES,
+  indicesOf,
+  isIndex,
+  propertyKeys,
+} from '../values/format';
+import { isStill, type Packed } from '../values/number-arrays';
+import { platformStateOf } from '../values/platform-values';
+import { describeProperty } from '../values/properties';
+import { Change, areSame, contentsOf, orderedKeys, type Patch } from './patch';
+
+export interface Snapshot extends Trail {
+  readonly object: object;
+  readonly tag: Tag;
+  /** It has only the properties that some function reads. */
+  readonly isPart: boolean;
+  readonly contents: readonly unknown[] | Packed;
+  /** Keys and values in turn. */
+  readonly properties: readonly unknown[];
+  readonly prototype: unknown;
+  readonly isExtensible: boolean;
+}
+
+export interface BytesSnapshot {
+  readonly buffer: ArrayBuffer;
+  readonly original: Uint8Array;
+  readonly trail: Trail;
+}
+
+export const NOTHING: readonly unknown[] = [];
+/** Changed bytes are found, and sent, in blocks of this size. It is a multiple of any element's. */
+const BLOCK_BYTES = 1024;
+
+export function contentsFor(object: object, tag: Tag): readonly unknown[] {
+  if (tag === Tag.array || tag === Tag.numbers) return object as unknown[];
+  if (tag === Tag.platform) return [platformStateOf(object)];
+  return tag === Tag.map || tag === Tag.set || tag === Tag.date ? contentsOf(object) : NOTHING;
+}
+
+export function propertiesOf(object: object, tag: Tag): unknown[] {
+  const properties: unknown[] = [];
+  for (const key of propertyKeys(object, tag))
+    properties.push(key, describeProperty(object, key, false).values[0]);
+  return properties;
+}
+
+const asMap = (inTurn: readonly unknown[]): Map<PropertyKey, unknown> =>
+  new Map(
+    Array.from({ length: inTurn.length / 2 }, (_, at) => [
+      inTurn[2 * at] as PropertyKey,
+      inTurn[2 * at + 1],
+    ]),
+  );
+
+/** Takes each change as it is found. With no patch to add it to, a change is an error. */
+export class Comparison {
+  constructor(private readonly patch: Patch | undefined) {}
+
+  private note(
+    change: number,
+    trail: Trail,
+    object: object,
+    ...rest: [where: unknown, before: unknown, after: unknown]
+  ): void {
+    if (this.patch === undefined) throw writeError(trail, 'readOnly', object);
+    this.patch.push(change, object, ...rest);
+  }
+
+  private elements(snapshot: Snapshot): void {
+    const [old, array] = [snapshot.contents as readonly unknown[], snapshot.object as unknown[]];
+    const [indices, before, after]: unknown[][] = [[], [], []];
+    const compare = (index: number) => {
+      const [was, is] = [old[index], array[index]];
+      if (Object.is(was, is) && (is !== undefined || index in old === index in array)) return;
+      const at = indices.push(index) - 1;
+      if (index in old) before[at] = was;
+      if (index in array) after[at] = is;
+    };
+    if (array.length > old.length + MAX_DENSE_LENGTH)
+      new Set([...old.keys(), ...indicesOf(array)]).forEach(compare);
+    else
+      for (let index = 0, end = Math.max(old.length, array.length); index < end; index++)
+        compare(index);
+    if (indices.length > 0) this.note(Change.elements, snapshot, array, indices, before, after);
+    if (array.length !== old.length)
+      this.note(Change.length, snapshot, array, 0, old.length, array.length);
+  }
+
+  private contents(snapshot: Snapshot): void {
+    const { object, tag, contents } = snapshot;
+    if (ArrayBuffer.isView(contents) && isStill(contents as Packed, object as unknown[])) return;
+    if (tag === Tag.array || tag === Tag.numbers) return this.elements(snapshot);
+    const current = contentsFor(object, tag);
+    if (areSame(contents as unknown[], current)) return;
+    if (tag === Tag.platform) throw writeError(snapshot, 'readOnly', object);
+    this.note(Change.contents, snapshot, object, 0, contents, current);
+  }
+
+  private properties(snapshot: Snapshot, current: readonly unknown[]): void {
+    const { object, isPart } = snapshot;
+    const [before, after] = [asMap(snapshot.properties), asMap(current)];
+    const added = new Map<PropertyKey, unknown>();
+    let firstKey: Trail | undefined;
+    for (const key of new Set([...before.keys(), ...after.keys()])) {
+      const [was, is] = [before.get(key), after.get(key)];
+      if (Object.is(was, is) && before.has(key) === after.has(key)) continue;
+      const trail = { from: snapshot, key, isVariable: false };
+      const attributes = after.has(key) ? describeProperty(object, key, false).attributes : 0;
+      const isPlainValue = before.has(key)
+        ? !(attributes & Attribute.accessor)
+        : attributes === USUAL_ATTRIBUTES;
+      if (!isPlainValue || (isPart && !after.has(key))) throw writeError(trail, 'readOnly', object);
+      if (isIndex(key)) {
+        const oneOf = (map: Map<PropertyKey, unknown>) => (map.has(key) ? [map.get(key)] : []);
+        this.note(Change.elements, trail, object, [Number(key)], oneOf(before), oneOf(after));
+      } else if (before.has(key) && after.has(key)) {
+        const isLength = key === 'length' && Array.isArray(object);
+        this.note(isLength ? Change.length : Change.value, trail, object, key, was, is);
+      } else {
+        firstKey ??= trail;
+        if (after.has(key)) added.set(key, is);
+      }
+    }
+    const [oldKeys, keys] = [before, after].map((map) => orderedKeys([...map.keys()]));
+    if (areSame(oldKeys, keys)) return;
+    const isWhole =
+      !isPart &&
+      snapshot.tag >= Tag.plain &&
+      snapshot.tag <= Tag.numbers &&
+      !(Array.isArray(object) && snapshot.tag === Tag.plain);
+    if (!isWhole && keys.length !== oldKeys.length + added.size)
+      throw writeError(firstKey!, 'readOnly', object);
+    this.note(
+      Change.keys,
+      firstKey ?? snapshot,
+      object,
+      keys,
+      isWhole ? oldKeys : undefined,
+      added,
+    );
+  }
+
+  object(snapshot: Snapshot): void {
+    const { object, tag } = snapshot;
+    if (
+      Object.getPrototypeOf(object) !== snapshot.prototype ||
+      Object.isExtensible(object) !== snapshot.isExtensible
+    )
+      throw writeError(snapshot, 'readOnly', object);
+    this.contents(snapshot);
+    const current = propertiesOf(object, tag);
+    if (!areSame(snapshot.properties, current)) this.properties(snapshot, current);
+  }
+
+  /** @param width the size of the largest element of any view on the buffer */
+  bytes({ buffer, original, trail }: BytesSnapshot, width: number): void {
+    if (buffer.byteLength !== original.length) throw writeError(trail, 'readOnly', buffer);
+    if (original.length === 0) return;
+    const current = Buffer.from(buffer);
+    const isSame = (start: number, length: number) => {
+      const end = Math.min(start + length, original.length);
+      return current.compare(original, start, end, start, end) === 0;
+    };
+    if (isSame(0, Infinity)) return;
+    for (let start = 0; start < original.length; start += BLOCK_BYTES) {
+      let end = start;
+      while (end < original.length && !isSame(end, BLOCK_BYTES)) end += BLOCK_BYTES;
+      if (end === start) continue;
+      const [before, after] = [original, current].map(
+        (bytes) => new Uint8Array(bytes.subarray(start, end)),
+      );
+      this.note(Change.bytes, trail, buffer, [start, width], before, after);
+      start = end;
+    }
+  }
+}

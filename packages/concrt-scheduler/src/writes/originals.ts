@@ -1,0 +1,68 @@
+import type { Trail } from '../advice/trail';
+import { analysisOf } from '../analysis/analysis';
+import { ownValue } from '../base/objects';
+import { environmentOf } from '../closure/reader';
+import { addressOf } from '../identity/addresses';
+import { nextNumber } from '../identity/numbering';
+import { isIndex } from '../values/format';
+
+/** What an encoder has written of one object. A flat object has only its number. */
+export type Written = Trail | number;
+
+/**
+ * The objects that some work was copied from, by their numbers in its blob. A reply from the thread
+ * that ran the work names them by the same numbers.
+ */
+export class Originals {
+  /** Tells replies to this work from those to any other. */
+  readonly id = nextNumber() & 0x7fffffff || 1;
+  private written: ReadonlyMap<object, Written> = new Map();
+  private numbered: readonly object[] | undefined = undefined;
+  private weakly: readonly WeakRef<object>[] | undefined = undefined;
+
+  /** For the encoder, whose entries are in the order of their numbers. */
+  note(written: ReadonlyMap<object, Written>): void {
+    this.written = written;
+  }
+
+  /** Stops keeping them alive. Nobody could tell a copy from an original that has been collected. */
+  weaken(): this {
+    this.weakly = Array.from(this.written.keys(), (object) => new WeakRef(object));
+    this.written = new Map();
+    return this;
+  }
+
+  at(number: number): object | undefined {
+    if (this.weakly) return this.weakly[number].deref();
+    return (this.numbered ??= [...this.written.keys()])[number];
+  }
+
+  /** Slow: for an error message. */
+  trailTo(object: object): Trail {
+    const own = this.written.get(object);
+    if (typeof own === 'object') return own;
+    for (const [holder, from] of this.written) {
+      if (typeof from === 'number' || ArrayBuffer.isView(holder) || addressOf(holder)) continue;
+      const key = Reflect.ownKeys(holder).find((each) => ownValue(holder, each) === object);
+      if (key !== undefined)
+        return { from, key: isIndex(key) ? Number(key) : key, isVariable: false, object };
+      const analysis = typeof holder === 'function' ? analysisOf(holder) : undefined;
+      const environment = analysis && environmentOf(holder, analysis);
+      const name = [...(analysis?.free.keys() ?? [])].find(
+        (each) => environment!.lookUp(each) === object,
+      );
+      if (name !== undefined) return { from, key: name, isVariable: true, object };
+    }
+    return { from: undefined, key: 'an object', isVariable: false };
+  }
+}
+
+const indexes = new WeakMap<readonly Originals[], Map<number, Originals>>();
+
+export function originalsWithId(all: readonly Originals[], id: number): Originals | undefined {
+  if (all.length <= 8) return all.find((each) => each.id === id);
+  // A gathering of many tasks would otherwise take quadratic time.
+  if (indexes.get(all)?.size !== all.length)
+    indexes.set(all, new Map(all.map((each) => [each.id, each])));
+  return indexes.get(all)!.get(id);
+}

@@ -10,6 +10,7 @@ import {
 } from '@concrt/scheduler/internal';
 import { Combinable } from '../containers/combinable';
 import { partOf, requireList, type MutableList } from './lists';
+import { canJoin } from './merge-laws';
 import { runPlan, runPlanAsync, vetOptions, type AlgorithmOptions, type Plan } from './options';
 import { chunkStart, type Chunks } from './partitioners';
 import { tally, type Meter } from './progress';
@@ -87,17 +88,30 @@ function foldShared(
   return inOrder;
 }
 
+/** Goes on from the first slice's total as `Array.reduce` would. */
+function foldRest(fold: FoldSlice, items: List, chunks: Chunks, total: unknown): unknown {
+  for (let chunk = 1; chunk < chunks.count; chunk++) {
+    runtime.currentScope()?.throwIfCanceling();
+    total = fold(partOf(items, chunkStart(chunks, chunk), chunkStart(chunks, chunk + 1)), total);
+  }
+  return total;
+}
+
+/** @param given the function for a slice, unless `merge` is to fold the items too */
 export function reduce(
   items: List,
   identity: unknown,
-  fold: FoldSlice,
+  given: FoldSlice | undefined,
   merge: Merge<unknown>,
   meter?: Meter,
 ): unknown {
   if (items.length === 0) return clone(identity, 'identity');
   const chunks = { count: Math.min(items.length, slicesFor(identity)), total: items.length };
+  const fold = given ?? FOLD_ITEMS.wrap(merge, merge);
   const body = FROM_IDENTITY.wrap(fold, fold, identity, clone);
   const totals = (isShared(items) ? foldShared : sweepChunks)(body, items, chunks, meter);
+  if (!given && !canJoin(merge, identity, totals, items))
+    return foldRest(fold, items, chunks, totals[0]);
   return totals.reduce((left, right) => merge(left, right));
 }
 
@@ -115,7 +129,7 @@ function planFor([items, identity, ...rest]: unknown[]): Plan<unknown> {
   vetOptions(options, 'parallelReduce');
   const merge = operation as Merge<unknown>;
   for (const fn of hasFold ? [given as FoldSlice, merge] : [merge]) admit(fn, 'body');
-  const fold = hasFold ? (given as FoldSlice) : FOLD_ITEMS.wrap(merge, merge);
+  const fold = given as FoldSlice | undefined;
   return {
     options,
     total: items.length,
@@ -143,6 +157,9 @@ type Widened<Value> = Value extends number
  * Folds a list on every core, keeping its order. C++ `parallel_reduce`. `merge` must be associative
  * but need not be commutative; the default is `+`. Each slice starts from its own copy of
  * `identity`, so that must change nothing when merged. An empty list gives the identity.
+ *
+ * A few extra calls try both rules. If one is broken, as by `(sum, x) => sum + x * x`, the list is
+ * folded again on one thread, for the serial answer. The form with `foldSlice` does that in parallel.
  *
  * Blocks, throws and is canceled as `parallelFor` does.
  */

@@ -5,6 +5,7 @@ import { holdLatch, releaseLatch } from '../completion/held-latches';
 import { attachmentDepth, currentScheduler, requireDetached } from '../context/attachment';
 import { bindScopeToBody } from '../context/body-scope';
 import { endOversubscription, oversubscriptionDepth } from '../context/oversubscription';
+import { adoptProcessState } from '../context/process-state';
 import { BorrowedScope } from '../context/scope';
 import { requireSetUps } from '../context/set-ups';
 import { isChecking } from '../context/settings';
@@ -132,6 +133,7 @@ function execute(
     count(currentScheduler(), SCHEDULER.steals);
     if (isTracing()) recordInstant('steal', 'steal', { from: laneName(words[job + JOB.maker]) });
   }
+  adoptProcessState();
   withCopy(words[job + JOB.payload], labelOf(kind), (_, copy) => {
     const started = now();
     const start = spanStart();

@@ -96,6 +96,10 @@ export const ARENA = defineRecord({
   /** The trace's descriptor plus one, or 0 for none. */
   traceFile: word('the root thread sets it; any clears it if a write fails'),
 
+  /** A blob of `process.argv` and `execArgv`. `context/process-state.ts` has the protocol. */
+  commandLine: word('the root thread, under its lock'),
+  commandLineLock: spinLock(),
+  commandLineChanges: word('the root thread adds'),
   /** The first set-up that `everywhere` has registered. It is never freed. */
   firstSetUp: word('the root thread, once'),
 

@@ -9,6 +9,7 @@ import {
   type MessagePort,
   type ResourceLimits,
 } from 'node:worker_threads';
+import { resolutionFlags } from './flags';
 
 export type { MessagePort as Port, Worker as Thread };
 
@@ -40,15 +41,15 @@ function withoutPreloads(make: (execArgv: string[]) => Worker): Worker {
   const { NODE_OPTIONS } = process.env;
   try {
     if (NODE_OPTIONS) process.env.NODE_OPTIONS = NODE_OPTIONS.replace(PRELOAD, '');
-    return make(process.execArgv.filter((flag) => flag.startsWith('--preserve-symlinks')));
+    return make(resolutionFlags(process.execArgv));
   } finally {
     if (NODE_OPTIONS) process.env.NODE_OPTIONS = NODE_OPTIONS;
   }
 }
 
 /**
- * Starts a thread of the pool. The manager takes none of the program's flags or preloads, which
- * would run the user's code a second time, and the workers inherit what the manager has.
+ * Starts a thread of the pool. The manager takes the flags that resolve modules, but no preloads,
+ * which would run the user's code a second time. The workers inherit what the manager has.
  * @returns the thread, and the other end of its port
  */
 export function startThread(

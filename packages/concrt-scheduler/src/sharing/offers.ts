@@ -1,5 +1,6 @@
 /** Making jobs, and offering them. Each offer counts once in its scope's `pending`. */
 import { settle } from '../completion/latch';
+import { publishProcessState } from '../context/process-state';
 import { setUpsNeeded } from '../context/set-ups';
 import { encode } from '../marshal/encoder';
 import { contextId, words } from '../memory/arena';
@@ -53,6 +54,7 @@ export function makeJob(
     words[scheduler + SCHEDULER.isWorkComing] = 1;
     if (words[scheduler + SCHEDULER.searching] === 0) dispatchIfFree(scheduler, true);
     woken = now();
+    publishProcessState();
     words[job + JOB.payload] = encode(fn, labelOf(kind), source.writesBack ? 'loop' : 'work', {
       originals,
     });

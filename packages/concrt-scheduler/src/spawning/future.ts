@@ -12,6 +12,7 @@ import {
   startFuture,
 } from '../completion/future-record';
 import { OUTCOME, OutcomeKind, isFailure, isSuccess, makeOutcome } from '../completion/outcome';
+import { publishProcessState } from '../context/process-state';
 import { TICK_MS } from '../context/ticker';
 import { thrownOf } from '../context/unobserved';
 import { expectTurn, goOutside } from '../execution/event-loop';
@@ -37,6 +38,7 @@ type Need = 'all' | 'any';
 /** Runs an action that may start futures, and then sees that this thread does not hold them up. */
 function starting<Result>(action: () => Result): Result {
   try {
+    publishProcessState();
     return action();
   } finally {
     if (thread.depth === 0) goOutside();

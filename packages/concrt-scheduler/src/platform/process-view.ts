@@ -1,0 +1,48 @@
+/** What belongs to the whole process, but Node keeps or caches for each thread. */
+import { realGlobal } from './host';
+
+export type CommandLine = readonly [argv: readonly string[], execArgv: readonly string[]];
+
+export function commandLine(): CommandLine {
+  return [process.argv, process.execArgv];
+}
+
+/** In place, for the packages that have kept the arrays. */
+export function setCommandLine([argv, execArgv]: CommandLine): void {
+  for (const [own, given] of [
+    [process.argv, argv],
+    [process.execArgv, execArgv],
+  ] as [string[], string[]][]) {
+    own.length = 0;
+    for (const each of given) own.push(each);
+  }
+}
+
+const { env } = realGlobal.process;
+let knownZone = env.TZ;
+
+/** Node drops a thread's cached time zone only when that very thread writes to `TZ`. */
+export function followTimeZone(): void {
+  const zone = env.TZ;
+  if (zone === knownZone) return;
+  if (zone === undefined) delete env.TZ;
+  else env.TZ = zone;
+  knownZone = zone;
+}
+
+let knownDirectory: string | undefined;
+
+/**
+ * Workers cache the working directory, and Node tells them of a change by wrapping `process.chdir`.
+ * A `chdir` that was imported before it did so goes round that, so this calls the wrapper.
+ */
+export function announceDirectory(): void {
+  try {
+    const directory = realGlobal.process.cwd();
+    if (directory === knownDirectory) return;
+    knownDirectory = directory;
+    realGlobal.process.chdir('.');
+  } catch {
+    // The directory is gone, or this thread may not change it.
+  }
+}

@@ -24,6 +24,8 @@ export const FUTURE = defineRecord({
   job: link('its maker; its settler takes it, under the lock'),
   scheduler: link('its maker'),
   scheduleGroup: link('its maker'),
+  /** The scheduler that was named for it, which its continuations inherit. */
+  namedScheduler: link('its maker, before it has a handle'),
   /** While gathering: a link to each input's outcome, or else the first failure. */
   gathered: link('its maker, or the first input to fail'),
   /** The first success whose token had fired, which wins only if no other does, and that token. */

@@ -23,7 +23,7 @@ import { decode } from '../marshal/decoder';
 import { encode } from '../marshal/encoder';
 import { encodeThrown } from '../marshal/transfer';
 import { words } from '../memory/arena';
-import { allocateWords, release } from '../memory/records';
+import { allocateWords, release, retain } from '../memory/records';
 import type { WaitKind } from '../pool/deadlock';
 import type { Reply } from '../sharing/replies';
 import type { Originals } from '../writes/originals';
@@ -119,6 +119,17 @@ export class Future {
   /** The record of the token that it was given or has inherited, or 0. */
   get token(): number {
     return words[this.record + FUTURE.token];
+  }
+
+  /** The record of the scheduler that its continuations inherit, or 0. */
+  get namedScheduler(): number {
+    return words[this.record + FUTURE.namedScheduler];
+  }
+
+  /** For its maker, once. */
+  nameScheduler(scheduler: number): this {
+    words[this.record + FUTURE.namedScheduler] = retain(scheduler);
+    return this;
   }
 
   /** Drops the caller's reference. A job that has started goes on. */

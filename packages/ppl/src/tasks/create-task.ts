@@ -13,6 +13,13 @@ import { TaskCompletionEvent } from './task-completion-event';
 export type ValueOf<Pending> = Pending extends Task<infer Value> ? Value : never;
 
 /**
+ * Makes a task that ends as another does. C++ `create_task`. If it is given a token, and that has
+ * been canceled when the other succeeds, it is canceled instead. Its continuations inherit the
+ * other's token and scheduler, unless it is given its own. Does not block.
+ * @throws TypeError for bad options
+ */
+export function createTask<Value>(task: Task<Value>, options?: TaskOptions): Task<Value>;
+/**
  * Starts a task on a worker, or makes one that a `TaskCompletionEvent` completes.
  * C++ `create_task`. The body's captures are copied now. It may be async, or return another task,
  * and the task then ends when that does. Declare it async if it returns a promise: a worker that is
@@ -26,11 +33,18 @@ export type ValueOf<Pending> = Pending extends Task<infer Value> ? Value : never
 export function createTask<Value>(
   body: (() => TaskResult<Value>) | TaskCompletionEvent<Value>,
   options?: TaskOptions,
+): Task<Value>;
+export function createTask<Value>(
+  body: (() => TaskResult<Value>) | TaskCompletionEvent<Value> | Task<Value>,
+  options?: TaskOptions,
 ): Task<Value> {
-  if (!(body instanceof TaskCompletionEvent)) return spawnTask(body, body, options);
-  const task = blankTask<Value>(options);
-  const future = Future.of(task);
-  future.follow(Future.of(body), future.token === 0 ? 'copy' : 'copyUnlessCanceled');
+  if (!(body instanceof TaskCompletionEvent || body instanceof Task))
+    return spawnTask(body, body, options);
+  const source = Future.of(body);
+  const inherited = body instanceof Task ? followAll([body]) : undefined;
+  const task = blankTask<Value>(options, inherited, source.namedScheduler);
+  const hasOwnToken = (options?.token ?? options?.signal) !== undefined;
+  Future.of(task).follow(source, hasOwnToken ? 'copyUnlessCanceled' : 'copy');
   return task;
 }
 

@@ -1,4 +1,5 @@
 import {
+  ImproperSchedulerReferenceError,
   Scheduler,
   capture,
   type CancellationOptions,
@@ -18,7 +19,10 @@ import type { TaskGroupStatus } from '../groups/group-base';
 
 /** C++ `task_options`. */
 export interface TaskOptions extends CancellationOptions {
-  /** Where the body runs. The default is the caller's current scheduler. */
+  /**
+   * Where the body runs, and the task's continuations too until the scheduler is released. The
+   * default is the caller's current scheduler.
+   */
   readonly scheduler?: Scheduler;
 }
 
@@ -40,21 +44,27 @@ function tokenIn(options: TaskOptions | undefined): CancellationToken | undefine
 export function blankTask<Value>(
   options: TaskOptions | undefined,
   inherited?: CancellationToken,
+  inheritedScheduler = 0,
 ): Task<Value> {
-  return Future.create(tokenIn(options) ?? inherited).intoHandle(Task) as Task<Value>;
+  return Future.create(tokenIn(options) ?? inherited)
+    .nameScheduler(options?.scheduler?.record ?? inheritedScheduler)
+    .intoHandle(Task) as Task<Value>;
 }
 
 /**
  * @param body the user's function
  * @param work what the worker calls: `body`, at once, or a continuation around it, which waits
+ * @param inheritedScheduler the record of the scheduler to use if the options name none, or 0
  */
 export function spawnTask<Value>(
   body: unknown,
   work: () => unknown,
   options?: TaskOptions,
+  inheritedScheduler = 0,
 ): Task<Value> {
   requireFunction(body, "A task's body");
   const token = tokenIn(options);
+  const scheduler = options?.scheduler?.record ?? inheritedScheduler;
   const { analysis } = admit(body, 'task', 'async');
   const future = spawn(work, {
     result: 'eventual',
@@ -62,10 +72,29 @@ export function spawnTask<Value>(
     label: work === body ? 'task' : '',
     isAsync: analysis?.looksAsync,
     token,
-    scheduler: options?.scheduler?.record,
+    scheduler: scheduler || undefined,
     isDeferred: work !== body,
   });
-  return future.intoHandle(Task) as Task<Value>;
+  return future.nameScheduler(scheduler).intoHandle(Task) as Task<Value>;
+}
+
+function spawnContinuation<Next>(
+  body: (input: never) => unknown,
+  task: Task<unknown>,
+  reaction: 'start' | 'startOnValue',
+  options: TaskOptions | undefined,
+): Task<Next> {
+  const work = continuation(body, task, reaction === 'startOnValue');
+  let next: Task<Next>;
+  try {
+    next = spawnTask(body, work, options, Future.of(task).namedScheduler);
+  } catch (error) {
+    // Asking first would not do: another thread can release the scheduler at any moment.
+    if (!(error instanceof ImproperSchedulerReferenceError)) throw error;
+    next = spawnTask(body, work, options);
+  }
+  Future.of(next).follow(Future.of(task), reaction);
+  return next;
 }
 
 /**
@@ -116,25 +145,22 @@ export class Task<Value> extends FutureHandle implements PromiseLike<Value> {
   /**
    * Runs `body` on the scheduler with this task's value. C++ value-based `task::then`. If this task
    * fails or is canceled, `body` is skipped and the new task ends the same way. The new task has
-   * this one's token unless it is given its own. Does not block; throws as `createTask` does.
+   * this one's token and named scheduler unless it is given its own. Does not block; throws as
+   * `createTask` does.
    */
   andThen<Next>(body: (value: Value) => TaskResult<Next>, options?: TaskOptions): Task<Next> {
-    const next = spawnTask<Next>(body, continuation(body, this, true), options);
-    Future.of(next).follow(Future.of(this), 'startOnValue');
-    return next;
+    return spawnContinuation(body, this, 'startOnValue', options);
   }
 
   /**
    * Runs `body` on the scheduler with this task, however it ends. C++ task-based `task::then`. The
-   * new task inherits no token. Does not block; throws as `createTask` does.
+   * new task inherits a named scheduler, but no token. Does not block; throws as `createTask` does.
    */
   continueWith<Next>(
     body: (task: Task<Value>) => TaskResult<Next>,
     options?: TaskOptions,
   ): Task<Next> {
-    const next = spawnTask<Next>(body, continuation(body, this, false), options);
-    Future.of(next).follow(Future.of(this), 'start');
-    return next;
+    return spawnContinuation(body, this, 'start', options);
   }
 
   /** A promise's `then`: the callbacks run on the calling thread. Does not block. */

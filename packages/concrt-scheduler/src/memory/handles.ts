@@ -26,7 +26,8 @@ const finalizer = new FinalizationRegistry<number>((record) => {
   releaseIfDead(record);
   if (sweepIsDue) return;
   sweepIsDue = true;
-  queueMicrotask(sweepManager);
+  // Fake timers would hold back `queueMicrotask`.
+  void Promise.resolve().then(sweepManager);
 });
 
 function releaseIfDead(record: number): void {

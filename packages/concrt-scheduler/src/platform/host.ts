@@ -3,14 +3,21 @@ import { performance } from 'node:perf_hooks';
 import { promisify, types } from 'node:util';
 import { runInThisContext } from 'node:vm';
 
-export { clearTimeout, setImmediate, setTimeout } from 'node:timers';
+export { clearTimeout, setImmediate, setTimeout } from './event-loop-timers';
 export { Buffer, promisify, types };
 
 /** The thread's own global object. Under jest, `globalThis` is a sandbox inside it. */
 export const realGlobal = runInThisContext('globalThis') as typeof globalThis;
 
-/** Milliseconds on a clock that fake timers do not reach. */
-export const now: () => number = performance.now.bind(performance);
+/** Milliseconds on a clock that fake timers do not reach. They shadow the prototype's method. */
+export const now: () => number = (
+  Object.getPrototypeOf(performance) as typeof performance
+).now.bind(performance);
+
+const { uptime } = realGlobal.process;
+
+/** The same on every thread. Fake timers do not reach it either. */
+export const uptimeMs = (): number => uptime() * 1000;
 
 export function environmentVariable(name: string): string | undefined {
   return process.env[name];

@@ -10,6 +10,7 @@ import {
   type ResourceLimits,
 } from 'node:worker_threads';
 import { resolutionFlags } from './flags';
+import { realGlobal, uptimeMs } from './host';
 
 export type { MessagePort as Port, Worker as Thread };
 
@@ -20,11 +21,16 @@ export interface ThreadData {
   readonly contextId: number;
   /** A worker's line to the manager; the manager's line to the root thread. */
   readonly port: MessagePort;
+  readonly clockOrigin: number;
 }
 
 /** Undefined on the root thread: the main thread, or a worker of the user's own. */
 export const threadData = (workerData as { concrtThread?: ThreadData } | null | undefined)
   ?.concrtThread;
+
+/** When the process began, by `hrtime`. The root's reading holds for all, since it may be a fake. */
+export const clockOrigin: number =
+  threadData?.clockOrigin ?? Number(realGlobal.process.hrtime.bigint()) / 1e6 - uptimeMs();
 
 const WORKER_STACK_MB = 16;
 /** With less, Node overflows before it can report that, and ends the whole process. */
@@ -59,7 +65,7 @@ export function startThread(
   limits: ResourceLimits = {},
 ): [Worker, MessagePort] {
   const { port1, port2 } = new MessageChannel();
-  const concrtThread: ThreadData = { arena, contextId, port: port2 };
+  const concrtThread: ThreadData = { arena, contextId, port: port2, clockOrigin };
   const stackSizeMb = Math.max(LEAST_STACK_MB, limits.stackSizeMb ?? WORKER_STACK_MB);
   const make = (execArgv?: string[]) =>
     new Worker(join(__dirname, ENTRY_FILES[role]), {

@@ -1,4 +1,5 @@
-import { clearTimeout, now, realGlobal, setTimeout } from './host';
+import { clearTimeout, now, setTimeout, uptimeMs } from './host';
+import { clockOrigin } from './threads';
 
 const LONGEST_TIMEOUT_MS = 2 ** 31 - 1;
 
@@ -15,7 +16,7 @@ export function startTimer(delayMs: number, fire: () => void): () => void {
   return () => clearTimeout(timer);
 }
 
-/** Milliseconds on a clock that all threads agree on. */
+/** Milliseconds on a clock that all threads agree on: `hrtime`, but out of reach of fake timers. */
 export function sharedClock(): number {
-  return Number(realGlobal.process.hrtime.bigint() / 1000n) / 1000;
+  return clockOrigin + uptimeMs();
 }

@@ -4,6 +4,7 @@ import { dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { readText } from './files';
 import { realGlobal } from './host';
+import { unmarked } from './script-names';
 
 const PACKAGE_ROOT = /^.*[\\/]node_modules[\\/](?:@[^\\/]+[\\/])?[^\\/]+[\\/]/;
 
@@ -14,7 +15,8 @@ let hasRequireHook = false;
 let programPackage: string | undefined;
 
 /** A script's name as a path, if it is a `file:` URL. */
-export function pathOf(name: string): string {
+export function pathOf(scriptName: string): string {
+  const name = unmarked(scriptName);
   return name.startsWith('file:') ? fileURLToPath(name) : name;
 }
 

@@ -1,5 +1,6 @@
 import { findSourceMap } from 'node:module';
 import { pathOf } from './modules';
+import { COPY_MARK, unmarked } from './script-names';
 
 const FRAME = /^(\s+at (?:.*? \()?)(.+):(\d+):(\d+)(\)?)$/gm;
 
@@ -12,4 +13,12 @@ export function withSourceMaps(stack: string): string {
     const { originalSource, originalLine, originalColumn } = entry;
     return `${head}${pathOf(originalSource)}:${originalLine + 1}:${originalColumn + 1}${tail}`;
   });
+}
+
+/** Gives the frames of marked copies their files' names. Node could not map those, so this does. */
+export function withFileNames(stack: string, mustMap: boolean): string {
+  if (!stack.includes(COPY_MARK)) return stack;
+  const restore = (line: string): string =>
+    mustMap && line.includes(COPY_MARK) ? withSourceMaps(unmarked(line)) : unmarked(line);
+  return stack.split('\n').map(restore).join('\n');
 }

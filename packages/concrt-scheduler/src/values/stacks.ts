@@ -1,7 +1,7 @@
 /** An error's stack. Only the root thread has the source maps, so it maps each stack once. */
 import { contextId } from '../memory/arena';
 import { ROOT_CONTEXT } from '../memory/layout';
-import { withSourceMaps } from '../platform/source-maps';
+import { withFileNames, withSourceMaps } from '../platform/source-maps';
 import { readPrimitive, writePrimitive } from './primitives';
 import type { Reader, Writer } from './stream';
 
@@ -9,8 +9,9 @@ const fromRoot = new WeakSet<object>();
 
 export function writeStack(writer: Writer, error: Error): void {
   const { stack } = error;
-  writer.int(Number(contextId === ROOT_CONTEXT || fromRoot.has(error)));
-  writePrimitive(writer, typeof stack === 'string' ? stack : undefined);
+  const isRoot = contextId === ROOT_CONTEXT;
+  writer.int(Number(isRoot || fromRoot.has(error)));
+  writePrimitive(writer, typeof stack === 'string' ? withFileNames(stack, isRoot) : undefined);
 }
 
 /** A bare error with the stack that was written. */

@@ -1,8 +1,8 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { LAYERS, compile, install, runBothWays, runMixed } from '../support/consumers';
-import { run, tool } from '../support/processes';
-import { emptyFolder, tarballOf, typeScriptApp } from '../support/projects';
+import { ROOT, run, tool } from '../support/processes';
+import { emptyFolder, read, tarballOf, typeScriptApp } from '../support/projects';
 
 describe.each(LAYERS)('the tarball of %s', (layer) => {
   test('works with only the scheduler, by import and by require, with types', async () => {
@@ -26,4 +26,10 @@ describe.each(LAYERS)('the tarball of %s', (layer) => {
 
 test('import and require reach one pool', async () => {
   expect(await runMixed(typeScriptApp('module'), '@concrt/')).toBe('one pool\n');
+});
+
+test("every package asks for the Node that the scheduler's dependencies do", () => {
+  const rangeOf = (folder: string) => JSON.parse(read(join(ROOT, folder), 'package.json')).engines;
+  for (const folder of ['.', 'packages/concrt-scheduler', 'packages/ppl', 'packages/agents-lite'])
+    expect(rangeOf(folder)).toEqual(rangeOf('node_modules/eslint-scope'));
 });

@@ -31,7 +31,9 @@ function install(version) {
 
 function passesOn(version, jestArguments) {
   const node = install(version);
-  const env = { ...process.env, PATH: `${dirname(node)}${delimiter}${process.env.PATH}` };
+  // Windows spells it `Path`, and a copy of the environment would otherwise hold both.
+  const path = Object.keys(process.env).find((name) => /^path$/i.test(name)) ?? 'PATH';
+  const env = { ...process.env, [path]: `${dirname(node)}${delimiter}${process.env.PATH}` };
   const jest = createRequire(import.meta.url).resolve('jest/bin/jest');
   spawnSync(node, ['--print', '"\\nNode " + process.version'], { stdio: 'inherit' });
   const { status } = spawnSync(node, [jest, ...jestArguments], {

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { LAYERS, install, runMixed } from '../support/consumers';
-import { node, succeed } from '../support/processes';
+import { node, npm, succeed } from '../support/processes';
 import { emptyFolder, tarballOf, write } from '../support/projects';
 
 const DEADLINE_MS = 180_000;
@@ -10,7 +10,7 @@ let registry: string;
 
 beforeAll(async () => {
   tools = await install(['pnpm@10', 'yarn@1'], { deadline: DEADLINE_MS });
-  registry = (await succeed(tools, ['npm', 'config', 'get', 'registry'])).trim();
+  registry = (await succeed(tools, npm('config', 'get', 'registry'))).trim();
 }, DEADLINE_MS);
 
 // No registry has the scheduler, so an install that asked one for it would fail.

@@ -1,7 +1,7 @@
 /** Projects that install the library and use it as its README says. */
 import { join } from 'node:path';
 import ts from 'typescript';
-import { type Options, ROOT, node, succeed } from './processes';
+import { type Options, ROOT, node, npm, succeed } from './processes';
 import { FIXTURES, emptyFolder, read, write } from './projects';
 
 export const LAYERS = ['scheduler', 'ppl', 'agents-lite'];
@@ -9,7 +9,7 @@ export const LAYERS = ['scheduler', 'ppl', 'agents-lite'];
 export async function install(specifiers: string[], options?: Options) {
   const folder = emptyFolder();
   write(folder, { 'package.json': {} });
-  const command = ['npm', 'install', '--prefer-offline', '--no-audit', ...specifiers];
+  const command = npm('install', '--prefer-offline', '--no-audit', ...specifiers);
   await succeed(folder, command, options);
   return folder;
 }

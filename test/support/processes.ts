@@ -42,6 +42,12 @@ export async function succeed(cwd: string, command: string[], options?: Options)
 /** A command for the Node that runs the tests. */
 export const node = (...args: string[]) => [process.execPath, ...args];
 
+/** A command for npm, which on Windows cannot be started by its name. */
+export const npm = (...args: string[]): string[] => [
+  ...JSON.parse(process.env.CONCRT_TEST_NPM!),
+  ...args,
+];
+
 /** A command for a program of one of this repository's development dependencies. */
 export function tool(name: string, ...args: string[]) {
   const folder = join(ROOT, 'node_modules', name);

@@ -4,6 +4,7 @@ import { cpSync, mkdirSync, mkdtempSync, readdirSync, realpathSync } from 'node:
 import { symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { npmCommand } from '../../scripts/npm.mjs';
 
 const root = join(import.meta.dirname, '..', '..');
 const REAL_PACKAGES = ['fast-check', 'publint'];
@@ -18,7 +19,10 @@ export default function setUp() {
   writeFileSync(join(app, 'package.json'), '{}');
   execFileSync(process.execPath, [join(root, 'scripts', 'pack.mjs'), tarballs], options);
   const files = readdirSync(tarballs).map((file) => join(tarballs, file));
-  execFileSync('npm', ['install', '--prefer-offline', '--no-audit', ...files], options);
+  const [npm, ...args] = npmCommand('install', '--prefer-offline', '--no-audit', ...files);
+  execFileSync(npm, args, options);
+  // For the test files, which are CommonJS and cannot import it.
+  process.env.CONCRT_TEST_NPM = JSON.stringify(npmCommand());
 
   const modules = join(app, 'node_modules');
   cpSync(join(root, 'test', 'fixtures', 'packages'), modules, { recursive: true });

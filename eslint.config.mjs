@@ -52,7 +52,7 @@ export default tseslint.config(
   tseslint.configs.recommended,
   { languageOptions: { globals: globals.node } },
   {
-    files: ['entries/*.js', 'test/fixtures/**/*.{js,cjs}'],
+    files: ['entries/*.js', 'test/{fixtures,programs}/**/*.{js,cjs}'],
     rules: { '@typescript-eslint/no-require-imports': 'off' },
   },
   {

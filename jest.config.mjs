@@ -45,6 +45,12 @@ export default {
       displayName: 'samples',
       testMatch: ['<rootDir>/packages/*/test/samples/*.test.ts'],
     },
+    {
+      ...shared,
+      displayName: 'programs',
+      setupFilesAfterEnv: [],
+      testMatch: ['<rootDir>/test/programs/*.test.ts'],
+    },
     // These run programs against the packed tarballs, and load no library themselves.
     ...['toolchains', 'packages'].map((displayName) => ({
       ...shared,

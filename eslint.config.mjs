@@ -9,7 +9,7 @@ const ENTRIES = ['**/src/{index,internal,worker-main}.ts', '**/manager-main.ts']
 
 /** The scheduler's folders, lowest first, as in docs/architecture.md. */
 const FOLDERS = `
-  base platform
+  base platform modules inspector
   memory tracing pool waiters completion manager
   analysis source closure identity advice packages values writes marshal
   context sharing ranges execution forks blocking loops groups spawning
@@ -18,7 +18,10 @@ const FOLDERS = `
   .trim()
   .split(/\s+/);
 
-const NODE = { group: ['node:*'], message: 'Only platform/ may use Node directly.' };
+const NODE = {
+  group: ['node:*'],
+  message: 'Only platform/, modules/ and inspector/ may use Node directly.',
+};
 
 /** A folder may import from itself and from those before it. */
 function onlyDownwards(folder, rank) {
@@ -26,7 +29,8 @@ function onlyDownwards(folder, rank) {
     regex: `^\\.\\./(?!(${FOLDERS.slice(0, rank).join('|')})/)`,
     message: `${folder}/ may import only from the folders below it.`,
   };
-  const patterns = folder === 'platform' ? [upwards] : [upwards, NODE];
+  const patterns =
+    rank <= FOLDERS.indexOf('inspector') && folder !== 'base' ? [upwards] : [upwards, NODE];
   return {
     files: [`${SCHEDULER}/${folder}/**`],
     rules: { 'no-restricted-imports': ['error', { patterns }] },

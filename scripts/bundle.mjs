@@ -16,7 +16,7 @@ const present = (...names) => names.map((name) => join(modules, `${name}.js`)).f
 
 /** In a program bundled as an ES module, the first `require` would fail with no word of the cure. */
 async function unbundledCheck() {
-  const { BUNDLED_MESSAGE } = await import(pathToFileURL(join(modules, 'platform/bundling.js')));
+  const { BUNDLED_MESSAGE } = await import(pathToFileURL(join(modules, 'modules/bundling.js')));
   return `if (typeof __filename === 'undefined') throw new Error(${JSON.stringify(BUNDLED_MESSAGE)});`;
 }
 

@@ -7,8 +7,9 @@ test.each([
   ['', 'for (let i = 1; i < n - 1; i++) {\n}', 'parallelFor(1, n - 1, (i) => {\n});'],
   ['', 'for (const { x } of xs) {\n}', 'parallelForEach(xs, ({ x }) => {\n});'],
   [' async', 'xs.map(f).join();', '(await parallelTransformAsync(xs, f)).join();'],
+  [' tasks', 'xs.map(f);', 'xs.map((item) => createTask(() => (f)(item)));'],
 ])('parallelize rewrites the marked loop%s: %j', (mode, serial, parallel) => {
-  const [name] = /parallel\w+/.exec(parallel)!;
+  const [name] = /parallel\w+|createTask/.exec(parallel)!;
   const above = `ys.map(f);\n// parallel${mode}\n`;
   expect(parallelize('a.mjs', above + serial)).toBe(
     `import { ${name} } from '@concrt/ppl'; ${above}${parallel}`,

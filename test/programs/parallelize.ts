@@ -2,7 +2,7 @@ import { type AnyNode, type Comment, parse } from 'acorn';
 import { withImport } from './imports';
 
 /** On the line above a loop, because prettier moves a comment that follows a `{`. */
-const MARK = /^ parallel( async)?$/;
+const MARK = /^ parallel( async| tasks)?$/;
 
 const METHODS = new Map([
   ['map', 'parallelTransform'],
@@ -69,6 +69,15 @@ export function parallelize(file: string, source: string) {
   if (!loop) throw new Error(`${file} has no loop on the line after its "// parallel" comment.`);
 
   const { node, opening, rest } = loop;
+  if (marks[0].value.endsWith('tasks')) {
+    // The algorithms take no async body, so each item of an async `map` gets a task.
+    const callback = `(item) => createTask(() => (${source.slice(rest, node.end - 1)})(item))`;
+    return withImport(
+      file,
+      source.slice(0, rest) + callback + source.slice(node.end - 1),
+      'createTask',
+    );
+  }
   const isAsync = marks[0].value.endsWith('async');
   const name = isAsync ? `${loop.algorithm}Async` : loop.algorithm;
   const call = `${isAsync ? 'await ' : ''}${name}(${opening}${source.slice(rest, node.end)}`;

@@ -44,6 +44,35 @@ describe.each(cases)('%s, type %s', (_, format, start, thrower) => {
   test('an ESM-only package loads there', () => expectImportsWorked(folder, 'esm-imports'));
 });
 
+const SET_UP_PROGRAM = {
+  'render.ts': `
+    import { threadId } from 'node:worker_threads';
+    const seen = new WeakSet<object>();
+    export const render = (page: object): number => (seen.add(page), threadId);`,
+  'set-up.ts': `
+    import { createTask, everywhere } from '@concrt/ppl';
+    async function main(): Promise<void> {
+      const { render } = await everywhere(() => import('./render.ts'));
+      console.log(render({}), (await createTask(() => render({}))) > 0);
+    }
+    void main();`,
+};
+
+const loaders: [string, Format, string[]][] = [
+  ['tsx', 'commonjs', tool('tsx')],
+  ['tsx', 'module', tool('tsx')],
+];
+if (NODE_MAJOR >= 22) loaders.push(["Node's type stripping", 'module', node()]);
+
+test.each(loaders)(
+  'everywhere loads a TypeScript module: %s, type %s',
+  async (_, format, start) => {
+    const folder = typeScriptApp(format);
+    write(folder, SET_UP_PROGRAM);
+    expect(await succeed(folder, [...start, 'set-up.ts'])).toBe('0 true\n');
+  },
+);
+
 test("with --enable-source-maps, a worker's stack names the line of TypeScript", async () => {
   const folder = typeScriptApp('module');
   await tsc(folder, { module: 'node20' });

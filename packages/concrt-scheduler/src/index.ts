@@ -6,7 +6,7 @@ import { privateMember } from './closure/privates';
 import { Overlay } from './closure/replaced-builtins';
 import { coverageSink, keepName } from './closure/stand-ins';
 import { requireFrom } from './marshal/portable';
-import { importFrom } from './platform/loading';
+import { importFrom } from './modules/loading';
 
 export { capture } from './closure/capture';
 export * from './base/errors';

@@ -11,7 +11,7 @@ async function toEntry({ name, contents }) {
   return [name, { file: name.replace('.', `.${hash.slice(0, 8)}.`), etag: await crc32(contents) }];
 }
 
-// parallel async
+// parallel tasks
 const entries = await Promise.all(assets.map(toEntry));
 
 const manifest = Object.fromEntries(entries);

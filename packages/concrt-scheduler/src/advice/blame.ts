@@ -3,9 +3,9 @@ import { analysisOf } from '../analysis/analysis';
 import { isLayerFile } from '../base/layers';
 import { isObject, ownValue } from '../base/objects';
 import { originOf } from '../closure/reader';
+import type { Origin } from '../modules/origin';
+import { isPackageFile, packageNameOf, packageRootOf } from '../modules/packages';
 import { types } from '../platform/host';
-import { isPackageFile, packageNameOf, packageRootOf } from '../platform/modules';
-import type { Origin } from '../platform/origin';
 import { findDeclaration, lineOfUse, type Declaration } from '../source/declarations';
 import { pathOf, stepsOf, type Trail } from './trail';
 

@@ -1,6 +1,6 @@
 /** Turns positions in a script's text from one form into another. */
-import type { Script, ScriptPosition } from '../platform/inspector';
-import type { Origin } from '../platform/origin';
+import type { Script, ScriptPosition } from '../inspector/scopes';
+import type { Origin } from '../modules/origin';
 
 const LINE_BREAK = /\r\n|[\n\r\u2028\u2029]/g;
 

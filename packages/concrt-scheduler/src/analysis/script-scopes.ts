@@ -1,7 +1,7 @@
 /** What a whole script's text says about its variables. It is parsed at most once, and on need. */
 import type { Scope, ScopeManager, Variable } from 'eslint-scope';
 import type { Node } from 'estree';
-import type { Script, ScriptPosition } from '../platform/inspector';
+import type { Script, ScriptPosition } from '../inspector/scopes';
 import { offsetOf } from './positions';
 import { endOf, parse, resolveScopes, startOf } from './syntax';
 

@@ -4,8 +4,8 @@
  */
 import type { Scope } from 'eslint-scope';
 import type { Node } from 'estree';
-import type { Script, ScriptPosition } from '../platform/inspector';
-import type { Origin } from '../platform/origin';
+import type { Script, ScriptPosition } from '../inspector/scopes';
+import type { Origin } from '../modules/origin';
 import { offsetOf, originAt } from './positions';
 import { scopeAt } from './script-scopes';
 import { endOf, startOf } from './syntax';

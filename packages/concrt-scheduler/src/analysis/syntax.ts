@@ -1,6 +1,6 @@
 import type { ScopeManager } from 'eslint-scope';
 import type { Expression, ExpressionStatement, MemberExpression, Node, Program } from 'estree';
-import { loadModule } from '../platform/modules';
+import { loadModule } from '../modules/packages';
 
 // Both load on first use: a worker that only runs loop bodies never needs them.
 const acorn = () => loadModule('acorn') as typeof import('acorn');

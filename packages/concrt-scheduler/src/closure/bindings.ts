@@ -4,7 +4,7 @@ import type { ComputedKey } from '../analysis/classes';
 import { IMPORT, IMPORT_META } from '../analysis/surroundings';
 import { CaptureError, CaptureWriteError } from '../base/errors';
 import { isUserVisibleParent, ownValue, textOf } from '../base/objects';
-import { importFrom, importMetaOf, typeScriptLoader } from '../platform/loading';
+import { importFrom, importMetaOf, typeScriptLoader } from '../modules/loading';
 import { UNDECLARED, UNREADABLE, isBuiltinGlobal, type Environment } from './environment';
 import type { Prerequisites, Recipe } from './rebuild';
 import { Refusal } from './refusal';

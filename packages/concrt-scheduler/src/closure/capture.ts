@@ -6,7 +6,7 @@ import { requireFunction } from '../base/arguments';
 import { Cache } from '../base/cache';
 import { CaptureError } from '../base/errors';
 import { textOf } from '../base/objects';
-import { callSiteOf, findNear, type Origin } from '../platform/origin';
+import { callSiteOf, findNear, type Origin } from '../modules/origin';
 import { environmentOver, knownEnvironments } from './environment';
 
 type Path = readonly string[];

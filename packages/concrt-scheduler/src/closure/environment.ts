@@ -1,6 +1,6 @@
 import { makeHiddenField } from '../base/hidden-field';
+import type { Origin } from '../modules/origin';
 import { realGlobal } from '../platform/host';
-import type { Origin } from '../platform/origin';
 
 /** What a lookup gives for a name that no enclosing scope declares. */
 export const UNDECLARED = Symbol('undeclared');

@@ -1,6 +1,6 @@
 /** Finds the `Intl` object behind `collator.compare` or `formatter.format`, which V8 does not show. */
 import { ownValue } from '../base/objects';
-import { instancesOf } from '../platform/inspector-frames';
+import { instancesOf } from '../inspector/frames';
 
 const owners = new WeakMap<object, object>();
 

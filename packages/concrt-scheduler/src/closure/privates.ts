@@ -7,8 +7,8 @@ import type { ClassFacts } from '../analysis/classes';
 import { CaptureError } from '../base/errors';
 import { makeHiddenField } from '../base/hidden-field';
 import { classOf, textOf } from '../base/objects';
-import { canReadScopes } from '../platform/inspector';
-import { readPrivateOf, writePrivateOf } from '../platform/inspector-frames';
+import { readPrivateOf, writePrivateOf } from '../inspector/frames';
+import { canReadScopes } from '../inspector/scopes';
 
 type Accessors = Record<
   string,

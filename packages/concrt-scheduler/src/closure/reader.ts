@@ -11,8 +11,8 @@ import {
   type Script,
   type ScriptPosition,
   type Variables,
-} from '../platform/inspector';
-import { UNKNOWN_ORIGIN, type Origin } from '../platform/origin';
+} from '../inspector/scopes';
+import { UNKNOWN_ORIGIN, type Origin } from '../modules/origin';
 import { bindingsOf } from './bindings';
 import {
   UNDECLARED,

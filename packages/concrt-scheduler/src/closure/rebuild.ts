@@ -9,9 +9,9 @@ import { CLASS_KEYS, SUPERCLASS } from '../analysis/classes';
 import { Cache } from '../base/cache';
 import { CaptureError, type CaptureWriteError } from '../base/errors';
 import { makeHiddenField } from '../base/hidden-field';
+import type { Origin } from '../modules/origin';
+import { scriptNameFor } from '../modules/script-names';
 import { evaluate } from '../platform/host';
-import type { Origin } from '../platform/origin';
-import { scriptNameFor } from '../platform/script-names';
 import { UNREADABLE, environmentOver, knownEnvironments } from './environment';
 import { noteAccessors } from './privates';
 import { overlaid } from './replaced-builtins';
@@ -124,7 +124,7 @@ export function rebuild(recipeJson: string, { self, superclass, keys }: Prerequi
   if (keyHolder.privates) noteAccessors(fn, keyHolder.privates);
 
   const bind: Rebuilt['bind'] = (given, refuse) => {
-    const values = given.map(overlaid);
+    const values = given.map((value, index) => overlaid(value, names[index]));
     steps.next(values);
     setTraps(traps, recipe, values, refuse);
     const isPlain = recipe.guarded.length + recipe.missing.length === 0 && self === undefined;

@@ -10,10 +10,10 @@ import { endOf, parentsIn, startOf, thisOwner, type Parents } from '../analysis/
 import { makeHiddenField } from '../base/hidden-field';
 import { isLayerFile } from '../base/layers';
 import { classOf, isObject, ownValue, textOf } from '../base/objects';
+import { withFrames, type Frame } from '../inspector/frames';
+import type { Script, ScriptPosition } from '../inspector/scopes';
+import { isPackageFile } from '../modules/packages';
 import { types } from '../platform/host';
-import type { Script, ScriptPosition } from '../platform/inspector';
-import { withFrames, type Frame } from '../platform/inspector-frames';
-import { isPackageFile } from '../platform/modules';
 
 /** How far from the library's own variables it keeps a work function. */
 const LIBRARY_DEPTH = 3;

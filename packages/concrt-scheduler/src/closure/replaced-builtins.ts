@@ -20,6 +20,13 @@ export const isIntrinsic = (name: string): boolean => INTRINSIC.test(name);
 const isOnlyHere = (value: unknown): value is object =>
   isReplacement(value) && !madeEverywhere.has(value);
 
+/** The built-in of a name, if a subclass has taken its place. */
+export function builtinBelow(value: unknown, name: string): unknown {
+  let type = value;
+  while (isReplacement(type) || types.isProxy(type)) type = Object.getPrototypeOf(type);
+  return isObject(type) && ownValue(type, 'name') === name ? type : value;
+}
+
 /** Each replacement that only this thread has, by a name such as `Date.prototype.toJSON`. */
 export function findReplacements(): Map<object, string> {
   const found = new Map<object, string>();
@@ -46,10 +53,7 @@ export function noteMadeEverywhere(replacement: object): void {
 
 /** Travels in place of a built-in that has some members replaced. */
 export class Overlay {
-  constructor(
-    readonly name: string,
-    readonly members: Record<string, object>,
-  ) {}
+  constructor(readonly members: Record<string, object>) {}
 }
 
 /** What a function that makes these uses of a global should get for it, if not each thread's own. */
@@ -69,15 +73,15 @@ export function replacementFor(
   );
   return replaced.length === 0
     ? undefined
-    : new Overlay(name, Object.fromEntries(replaced) as Overlay['members']);
+    : new Overlay(Object.fromEntries(replaced) as Overlay['members']);
 }
 
 const overlays = new WeakMap<object, Overlay>();
 
-/** The value that a rebuilt function's variable gets. */
-export function overlaid(value: unknown): unknown {
+/** The value that a rebuilt function's variable gets. The overlay may be filled in later. */
+export function overlaid(value: unknown, name: string): unknown {
   if (types.isProxy(value) || !(value instanceof Overlay)) return value;
-  const proxy = new Proxy(Reflect.get(globalThis, value.name) as object, {
+  const proxy = new Proxy(Reflect.get(globalThis, name) as object, {
     get: (target, key) => ownValue(value.members, key) ?? Reflect.get(target, key),
   });
   overlays.set(proxy, value);

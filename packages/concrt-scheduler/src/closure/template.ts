@@ -4,8 +4,8 @@
  */
 import { Cache } from '../base/cache';
 import { textOf } from '../base/objects';
+import { UNKNOWN_ORIGIN } from '../modules/origin';
 import { evaluate } from '../platform/host';
-import { UNKNOWN_ORIGIN } from '../platform/origin';
 import { rebuild, type Recipe } from './rebuild';
 import { refuseAssignment } from './refusal';
 import { keepName } from './stand-ins';

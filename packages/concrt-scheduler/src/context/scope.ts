@@ -110,7 +110,8 @@ export class Scope {
 
   /** Takes what a task threw, and cancels the rest. The first failure is the one reported. */
   fail(thrown: unknown): void {
-    if (!(thrown instanceof CancellationUnwind)) this.failure ??= { thrown };
+    const isFirst = this.record === 0 || Atomics.load(words, this.record + SCOPE.error) === 0;
+    if (isFirst && !(thrown instanceof CancellationUnwind)) this.failure ??= { thrown };
     this.cancel();
   }
 

@@ -16,10 +16,10 @@ import { contextId, words } from '../memory/arena';
 import { defineRecord, link, word } from '../memory/fields';
 import { ARENA, ROOT_CONTEXT } from '../memory/layout';
 import { allocate, release } from '../memory/records';
+import { UNKNOWN_ORIGIN } from '../modules/origin';
+import { isPackageFile } from '../modules/packages';
 import { forgetBaselines } from '../packages/briefing';
 import { types } from '../platform/host';
-import { isPackageFile } from '../platform/modules';
-import { UNKNOWN_ORIGIN } from '../platform/origin';
 import { vetAssignments } from '../writes/visible-writes';
 
 const SET_UP_RECORD = defineRecord({

@@ -2,7 +2,7 @@
 import { SchedulerWorkerCreationError } from '../base/errors';
 import { words } from '../memory/arena';
 import { ARENA } from '../memory/layout';
-import { BUNDLED_MESSAGE } from '../platform/bundling';
+import { BUNDLED_MESSAGE } from '../modules/bundling';
 import { usableCores } from '../platform/cores';
 import { environmentVariable } from '../platform/host';
 import { hasEntryFiles } from '../platform/threads';

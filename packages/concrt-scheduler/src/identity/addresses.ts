@@ -6,9 +6,9 @@ import { CaptureError } from '../base/errors';
 import { layerAt, layers, type Layer } from '../base/layers';
 import { isObject, ownValue } from '../base/objects';
 import { isBuiltinGlobal } from '../closure/environment';
-import { isIntrinsic, isReplacement } from '../closure/replaced-builtins';
+import { builtinBelow, isIntrinsic, isReplacement } from '../closure/replaced-builtins';
+import { loadedBuiltins, loadedPackageFiles, packageRootOf } from '../modules/packages';
 import { realGlobal, types } from '../platform/host';
-import { loadedBuiltins, loadedPackageFiles, packageRootOf } from '../platform/modules';
 import { importedEntriesOf, loadEntry } from './entries';
 import { isModuleLike, readExport } from './module-objects';
 import { SET_UP, keepOwn, markOwn, resolveOwn } from './own-values';
@@ -62,8 +62,10 @@ function indexGlobals(global: object): void {
   const read = (name: string) =>
     /^(process|Buffer|performance)$/.test(name) ? readExport(global, name) : ownValue(global, name);
   const ordinary = names.filter((name) => !/^(global(This)?|__.*)$/.test(name));
-  for (const name of ordinary) index(read(name), ['', name], 0);
-  for (const name of ordinary) index(read(name), ['', name], 1, isFunction);
+  const builtin = (name: string) =>
+    isIntrinsic(name) ? builtinBelow(read(name), name) : read(name);
+  for (const name of ordinary) index(builtin(name), ['', name], 0);
+  for (const name of ordinary) index(builtin(name), ['', name], 1, isFunction);
   for (const key of ['env', 'versions']) {
     index((read('process') as Holder)[key], ['', 'process', key], 0);
   }

@@ -6,10 +6,10 @@
  * importing file and the specifier, a line each.
  */
 import { isLayerFile } from '../base/layers';
+import { knownFileCount, knownFiles } from '../inspector/scopes';
 import { contextId } from '../memory/arena';
 import { ROOT_CONTEXT } from '../memory/layout';
-import { knownFileCount, knownFiles } from '../platform/inspector';
-import { importNow } from '../platform/loading';
+import { importNow } from '../modules/loading';
 import {
   isEsModule,
   isPackageFile,
@@ -19,8 +19,8 @@ import {
   programFile,
   requiredEntriesOf,
   requiredOwnFiles,
-} from '../platform/modules';
-import { filesReachedFrom, importsOf, packageNameIn } from '../source/imports';
+} from '../modules/packages';
+import { filesReachedFrom, importsOf, packageNameIn, type Import } from '../source/imports';
 
 const namespaces = new Map<string, object>();
 /** What other threads have said, for work that this one passes on. */
@@ -44,16 +44,24 @@ export function packageOf(specifier: string): string | undefined {
   return isLayerFile(specifier) ? undefined : packageRootOf(specifier);
 }
 
-export function importedEntriesOf(root: string): string[] {
+function entriesBy(wanted: Import['form'], root: string, files: readonly string[]): string[] {
   const name = packageNameOf(root);
   const bySpecifier = new Map<string, string>();
-  for (const file of filesOfProgram().filter(isEsModule)) {
-    for (const { specifier, isStatic } of importsOf(file)) {
-      const isIt = isStatic && packageNameIn(specifier) === name && !bySpecifier.has(specifier);
+  for (const file of files) {
+    for (const { specifier, form } of importsOf(file)) {
+      const isIt =
+        form === wanted && packageNameIn(specifier) === name && !bySpecifier.has(specifier);
       if (isIt) bySpecifier.set(specifier, [root, file, specifier].join('\n'));
     }
   }
   return [...bySpecifier.values()];
+}
+
+export function importedEntriesOf(root: string): string[] {
+  const declared = entriesBy('declaration', root, filesOfProgram().filter(isEsModule));
+  if (declared.length > 0 || requiredEntriesOf(root).length > 0) return declared;
+  // Something loaded the package, so a call of `import` was made.
+  return entriesBy('import', root, filesOfProgram());
 }
 
 export function loadEntry(entry: string): unknown {

@@ -3,8 +3,8 @@ import { analysisOf } from '../analysis/analysis';
 import { isLayerFile } from '../base/layers';
 import { isObject, ownValue } from '../base/objects';
 import { environmentOf, originOf } from '../closure/reader';
+import type { Origin } from '../modules/origin';
 import { types } from '../platform/host';
-import type { Origin } from '../platform/origin';
 import { addressOf } from './addresses';
 
 export interface UserFunction extends Origin {

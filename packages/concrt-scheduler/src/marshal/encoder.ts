@@ -6,6 +6,7 @@ import { makeDemand, type Demand } from '../analysis/uses';
 import { classOf, isObject, isUserVisibleParent, ownValue } from '../base/objects';
 import { isPrivateKey, privateClassesOf } from '../closure/privates';
 import { Refusal } from '../closure/refusal';
+import { Overlay } from '../closure/replaced-builtins';
 import { addressOf, builtinBehind, type Address } from '../identity/addresses';
 import { packageOf } from '../identity/entries';
 import { isModuleLike } from '../identity/module-objects';
@@ -38,6 +39,7 @@ import { writePrimitive } from '../values/primitives';
 import {
   deletedMethods,
   describeProperty,
+  fixedLength,
   isDeclared,
   isOrdinaryElement,
   lockOf,
@@ -211,6 +213,7 @@ class Encoder {
       });
     if (
       canNarrow(object, demand) &&
+      !(object instanceof Overlay) &&
       privateClassesOf(Object.getPrototypeOf(object) as object | null).length === 0
     )
       return NARROWED;
@@ -381,7 +384,11 @@ class Encoder {
       case Tag.array:
         return this.properties(
           object,
-          [...this.elements(object as unknown[], entry), ...namedKeysOf(object)],
+          [
+            ...this.elements(object as unknown[], entry),
+            ...namedKeysOf(object),
+            ...fixedLength(object),
+          ],
           entry,
         );
       case Tag.map:
@@ -395,6 +402,7 @@ class Encoder {
         ? [...demand.properties.keys()].filter((key) => Object.hasOwn(object, key))
         : [];
     const keys = propertyKeys(object, plan.tag);
+    if (plan.tag === Tag.numbers) keys.push(...fixedLength(object));
     this.properties(
       object,
       demanded.length > 0 ? [...new Set([...keys, ...demanded])] : keys,

@@ -9,10 +9,10 @@ import { environmentOf } from '../closure/reader';
 import { noteHolder } from '../closure/receivers';
 import { Refusal } from '../closure/refusal';
 import { addressOf, refreshIndex, searchPackageFile, type Address } from '../identity/addresses';
+import { canReadScopes, readBound, type BoundParts } from '../inspector/scopes';
 import { prepareToPrint } from '../memory/printing';
+import { isPackageFile } from '../modules/packages';
 import { noteSent } from '../packages/suspects';
-import { canReadScopes, readBound, type BoundParts } from '../platform/inspector';
-import { isPackageFile } from '../platform/modules';
 import { Tag } from '../values/format';
 
 export interface SourcePlan {

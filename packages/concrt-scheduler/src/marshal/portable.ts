@@ -4,9 +4,9 @@ import { ownValue, textOf } from '../base/objects';
 import { Template } from '../closure/template';
 import { addressOf } from '../identity/addresses';
 import { isSettingUp } from '../identity/own-values';
+import { canReadScopes, readScopes } from '../inspector/scopes';
+import { requireAsFrom, typeScriptLoader } from '../modules/loading';
 import { promisify, types } from '../platform/host';
-import { canReadScopes, readScopes } from '../platform/inspector';
-import { requireAsFrom, typeScriptLoader } from '../platform/loading';
 
 type Promisify = (original: never) => (...values: unknown[]) => unknown;
 

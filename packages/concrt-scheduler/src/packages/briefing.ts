@@ -9,20 +9,24 @@ import { withEdits } from '../advice/messages';
 import { Cache } from '../base/cache';
 import { CaptureError } from '../base/errors';
 import { entriesOf, filesOfProgram, learnEntries, loadEntries } from '../identity/entries';
+import { knownFiles } from '../inspector/scopes';
 import { contextId } from '../memory/arena';
 import { ROOT_CONTEXT } from '../memory/layout';
-import { knownFiles } from '../platform/inspector';
-import { loadedPackageFiles, manifestOf, packageNameOf, packageRootOf } from '../platform/modules';
+import { loadedPackageFiles, manifestOf, packageNameOf, packageRootOf } from '../modules/packages';
 import { importsOf, packageNameIn } from '../source/imports';
-import { fingerprintOf, type Fingerprint } from './fingerprint';
+import { isDoubtful } from '../source/statements';
+import { textOfSpan } from '../source/tokens';
+import { fingerprintOf, isSetting, type Fingerprint } from './fingerprint';
 import { suspectsFor } from './suspects';
 
 interface Check {
   readonly root: string;
   readonly entries: readonly string[];
   readonly methods: readonly string[];
-  /** No statement plainly configures it, so state that a package calls private does not count. */
-  readonly isDoubtful: boolean;
+  /** No statement plainly configures it, so only a plain change of a setting counts. */
+  readonly isUnclear: boolean;
+  /** The strings in the statements. */
+  readonly names: readonly string[];
   readonly fingerprint: Fingerprint;
   readonly message: string;
 }
@@ -55,20 +59,18 @@ function checkFor(root: string): Check[] {
   const entries = suspects.length === 0 ? [] : entriesOf(root);
   if (entries.length === 0) return [];
   const methods = [
-    ...new Set(
-      suspects
-        .filter(({ kind }) => kind === 'configures' || kind === 'calls')
-        .map(({ path }) => path.at(-1)!),
-    ),
+    ...new Set(suspects.filter(({ kind }) => kind !== 'lends').map(({ path }) => path.at(-1)!)),
   ];
   const { file, from } = suspects[0].span;
   const message =
     `The package ${name} was configured on this thread only (${file.path}:${file.tokens[from].line + 1}), so other threads ` +
     `would give other results. Configure it on each.${withEdits(suspects.map(({ span }) => span))}`;
-  const fingerprint = fingerprintOf(loadEntries(entries), methods);
-  return [
-    { root, entries, methods, isDoubtful: suspects[0].kind === 'calls', fingerprint, message },
-  ];
+  const isUnclear = isDoubtful(suspects[0]);
+  const names = suspects.flatMap(
+    ({ span }) => textOfSpan(span).match(/(?<=['"])[\w-]+(?=['"])/g) ?? [],
+  );
+  const fingerprint = fingerprintOf(loadEntries(entries), methods, isUnclear);
+  return [{ root, entries, methods, isUnclear, names, fingerprint, message }];
 }
 
 const relatives = new Cache<string, readonly string[]>();
@@ -111,18 +113,19 @@ function runCheck({
   root,
   entries,
   methods,
-  isDoubtful,
+  isUnclear,
+  names,
   fingerprint: theirs,
   message,
 }: Check): void {
-  const current = fingerprintOf(loadEntries(entries), methods);
-  const key = JSON.stringify([root, entries, methods]);
+  const current = fingerprintOf(loadEntries(entries), methods, isUnclear);
+  const key = JSON.stringify([root, entries, methods, isUnclear]);
   if (!baselines.has(key)) baselines.set(key, current);
   const baseline = baselines.get(key)!;
   const differs = (path: string) =>
     theirs[path] !== baseline[path] &&
     theirs[path] !== current[path] &&
-    !(isDoubtful && /[.(]_/.test(path));
+    (!isUnclear || isSetting(path, baseline[path], theirs[path], names));
   if (Object.keys({ ...theirs, ...baseline }).some(differs)) throw new CaptureError(message);
 }
 

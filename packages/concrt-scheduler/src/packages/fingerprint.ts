@@ -6,8 +6,8 @@ import { analysisOf } from '../analysis/analysis';
 import { isObject, ownValue, textOf } from '../base/objects';
 import { addressOf } from '../identity/addresses';
 import { isModuleLike, readExport } from '../identity/module-objects';
+import { canReadScopes, readBound, readScopes } from '../inspector/scopes';
 import { types } from '../platform/host';
-import { canReadScopes, readBound, readScopes } from '../platform/inspector';
 
 /** A short description of the value at each path. */
 export type Fingerprint = Record<string, string>;
@@ -17,7 +17,7 @@ const MAX_HELPER_DEPTH = 2;
 const MAX_KEYS = 1000;
 const MAX_PLACES = 20_000;
 /** Using a package fills these, which changes no result. */
-const CACHE = /cache|memo/i;
+const CACHE = /cache|memo|^stack$/i;
 const FUNCTION_OWN = /^(length|name|arguments|caller|constructor)$/;
 
 function describe(value: unknown): string {
@@ -50,7 +50,10 @@ function membersOf(object: object): [string, unknown][] {
   const read = isModuleLike(object) ? readExport : ownValue;
   const isWanted = (key: string) =>
     !CACHE.test(key) && !(typeof object === 'function' && FUNCTION_OWN.test(key));
-  return keys.filter(isWanted).map((key) => [key, read(object, key)]);
+  // A setter stands for its property, as the variables that it writes hold the value.
+  return keys
+    .filter(isWanted)
+    .map((key) => [key, read(object, key) ?? Object.getOwnPropertyDescriptor(object, key)?.set]);
 }
 
 /** Node's own objects, such as `process.stdout`, differ between threads whatever a package does. */
@@ -89,6 +92,15 @@ function writtenBy(
   }
 }
 
+/** Whether a function's own text assigns to a variable or a member of it, and never counts with it. */
+function sets(fn: object, variable: string): boolean {
+  const name = `(?<![\\w$.])${variable.replaceAll('$', '\\$')}(?![\\w$])`;
+  const has = (pattern: string) => new RegExp(pattern).test(textOf(fn));
+  return (
+    has(`${name}[.[\\]\\w$]*\\s*=[^=]`) && !has(`(\\+\\+|--)${name}|${name}\\s*(\\+\\+|--|[-+]=)`)
+  );
+}
+
 /** Adds the places below some values, nearest first, and returns each function that it meets by its key. */
 function walk(roots: [string, unknown][], into: Fingerprint): [string, object][] {
   const functions: [string, object][] = [];
@@ -107,10 +119,30 @@ function walk(roots: [string, unknown][], into: Fingerprint): [string, object][]
   return functions;
 }
 
-/** @param methods the names of the functions whose variables count */
+/**
+ * Whether a difference at a path is one that mere use does not make, as it does lazy members, tables
+ * and counters: a public scalar has changed, or a function has been filed under one of these names.
+ */
+export function isSetting(
+  path: string,
+  ours: string | undefined,
+  theirs: string | undefined,
+  names: readonly string[],
+): boolean {
+  if (ours === undefined)
+    return /^function/.test(theirs!) && names.some((name) => path.endsWith(`.${name}`));
+  const isScalar = (described = 'object') => !/^(object$|function)/.test(described);
+  return isScalar(ours) && isScalar(theirs) && !/[.(]_|.\.\d+(\.|$)|\.(size|length)$/.test(path);
+}
+
+/**
+ * @param isStrict leaves out the variables that those only count with, or that their helpers write
+ * @param methods the names of the functions whose variables count
+ */
 export function fingerprintOf(
   exports: readonly unknown[],
   methods: readonly string[],
+  isStrict: boolean,
 ): Fingerprint {
   const fingerprint: Fingerprint = {};
   const functions = walk(
@@ -120,7 +152,11 @@ export function fingerprintOf(
   const variables = new Map<string, unknown>();
   for (const method of canReadScopes() ? methods : []) {
     const fn = functions.find(([key]) => key === method)?.[1];
-    writtenBy(fn ?? exports.find((each) => typeof each === 'function'), 0, variables, new Set());
+    const called = fn ?? exports.find((each) => typeof each === 'function');
+    const written = new Map<string, unknown>();
+    writtenBy(called, 0, written, new Set());
+    for (const [name, value] of written)
+      if (!isStrict || sets(called as object, name)) variables.set(name, value);
   }
   walk(
     [...variables].map(([name, value]) => [`(${name})`, value]),

@@ -3,7 +3,7 @@ import { textOf } from '../base/objects';
 import { filesOfProgram } from '../identity/entries';
 import { readText } from '../platform/files';
 import { importsOf, packageNameIn } from '../source/imports';
-import { statementAt, statementsOn, type Statement } from '../source/statements';
+import { isDoubtful, statementAt, statementsOn, type Statement } from '../source/statements';
 import {
   isInsideEverywhere,
   sourceFile,
@@ -103,6 +103,6 @@ export function suspectsFor(name: string): readonly Statement[] {
   const files = filesOfProgram();
   if (scans.get(name)?.files !== files) scans.set(name, { files, statements: scan(name, files) });
   const suspects = onlyHere(scans.get(name)!.statements);
-  const plain = suspects.filter(({ kind }) => kind !== 'calls');
+  const plain = suspects.filter((each) => !isDoubtful(each));
   return plain.length > 0 ? plain : suspects;
 }

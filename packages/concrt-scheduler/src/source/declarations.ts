@@ -1,5 +1,5 @@
 /** Finds where one of the user's variables gets its value. */
-import type { Origin } from '../platform/origin';
+import type { Origin } from '../modules/origin';
 import { filesReachedFrom, importsOf } from './imports';
 import {
   bracketAround,

@@ -1,14 +1,14 @@
 /** What the user's files import, going by their text. */
 import { Cache } from '../base/cache';
+import { besideFile, isBuiltin, isFile, isPackageFile } from '../modules/packages';
 import { readText } from '../platform/files';
-import { besideFile, isBuiltin, isFile, isPackageFile } from '../platform/modules';
 
 export interface Import {
   readonly specifier: string;
   /** The variables that it declares, each with the name that it has in the module. */
   readonly names: ReadonlyMap<string, string>;
-  /** It is a declaration, and so was loaded along with its file. */
-  readonly isStatic: boolean;
+  /** A declaration was loaded along with its file, but a call may never have been made. */
+  readonly form: 'declaration' | 'import' | 'require';
   /** Where its keyword is in the file's text. */
   readonly offset: number;
 }
@@ -19,7 +19,7 @@ const DECLARATION = new RegExp(
   'g',
 );
 const CALL = new RegExp(
-  String.raw`(?<=(?:(?<names>[\w$]+|\{[^{}]*\})\s*=\s*(?:\(?await\s+|[\w$]+\()?)?)\b(?:require|import)\(\s*${SPECIFIER}`,
+  String.raw`(?<=(?:(?<names>[\w$]+|\{[^{}]*\})\s*=\s*(?:\(?await\s+|[\w$]+\()?)?)\b(?<callee>require|import)\(\s*${SPECIFIER}`,
   'g',
 );
 const SUFFIXES = ['', '.js', '.ts', '.tsx', '/index.js', '/index.ts'];
@@ -43,7 +43,7 @@ export function importsOf(path: string): readonly Import[] {
       Array.from(text.matchAll(pattern), ({ groups, index }) => ({
         specifier: groups!.specifier,
         names: namesIn(groups!.names ?? ''),
-        isStatic: pattern === DECLARATION,
+        form: (groups!.callee ?? 'declaration') as Import['form'],
         offset: index,
       })),
     );

@@ -2,6 +2,7 @@
 import type { Declaration } from './declarations';
 import {
   bracketAround,
+  endsOperand,
   expressionAt,
   isBreak,
   isInsideEverywhere,
@@ -21,14 +22,19 @@ export interface Statement {
    * - `configures`: calls it, or a member, by a name that is usual for that.
    * - `passes`: gives it to a call whose result is dropped.
    * - `calls`: calls it, or a member, and drops the result.
+   * - `lends`: gives it to a call whose result is kept.
    */
-  readonly kind: 'assigns' | 'configures' | 'passes' | 'calls';
+  readonly kind: 'assigns' | 'configures' | 'passes' | 'calls' | 'lends';
 }
+
+/** Code that only uses a package does the same. */
+export const isDoubtful = ({ kind }: Statement): boolean => kind === 'calls' || kind === 'lends';
 
 const CONFIGURING =
   /^(set|use|extend|config|configure|register|unregister|add|remove|locale|mixin|define|plugin|seed|init|enable|disable|install|load|update|options?|defaults?)([A-Z_]\w*)?$/;
 /** These are also the usual names for working on an argument, so the result tells them apart. */
 const AMBIGUOUS = /^(add|remove|load|update|extend|defaults|set$)/;
+const NO_CONFIGURER = /^(console|if|while|switch|catch|assert|expect|parallel\w*|createTask)$/;
 const ASSIGNMENT = /^([-+*/|&]|\?\?|\|\||&&)?=$/;
 
 /** Whether nothing takes the value of a span. */
@@ -58,21 +64,39 @@ function chainAt(file: SourceFile, from: number): { to: number; path: string[]; 
   }
 }
 
+/** The first token of the `a.b(c)[d]` or `[a].b` that a token ends. */
+function chainStart(file: SourceFile, last: number): number {
+  const isCloser = (at: number) => /^[)\]]$/.test(tokenAt(file, at).text);
+  let from = last;
+  for (;;) {
+    const isBracketed = isCloser(from);
+    if (isBracketed) from = file.tokens[from].partner;
+    const before = tokenAt(file, from - 1);
+    if (/^\??\.$/.test(before.text)) from -= 2;
+    else if (isBracketed && endsOperand(before) && before.end === tokenAt(file, from).start) from--;
+    else return from;
+  }
+}
+
 function callThatTakes(file: SourceFile, at: number, to: number): Span | undefined {
   const bracket = bracketAround(file, at);
   const isArgument =
     /^[(,]$/.test(tokenAt(file, at - 1).text) && /^[,)]$/.test(tokenAt(file, to).text);
-  if (!isArgument || tokenAt(file, bracket).text !== '(') return undefined;
-  let from = bracket - 1;
-  if (tokenAt(file, from).text === ')') from = file.tokens[from].partner - 1;
-  while (tokenAt(file, from - 1).text === '.') from -= 2;
-  const { isName, text } = tokenAt(file, from);
+  const isCall = tokenAt(file, bracket).text === '(' && endsOperand(tokenAt(file, bracket - 1));
+  if (!isArgument || !isCall) return undefined;
+  const from = chainStart(file, bracket - 1);
+  const end = file.tokens[bracket].partner + 1;
   if (
-    !isName ||
-    /^(console|if|while|switch|catch|assert|expect|parallel\w*|createTask)$/.test(text)
+    from < 0 ||
+    NO_CONFIGURER.test(file.tokens[from].text) ||
+    /^(\{|=>)$/.test(tokenAt(file, end).text)
   )
     return undefined;
-  return { file, from, to: chainAt(file, from).to };
+  return {
+    file,
+    from: tokenAt(file, from - 1).text === 'new' ? from - 1 : from,
+    to: chainAt(file, end - 1).to,
+  };
 }
 
 /** What the code does with the variable that is mentioned at a token. */
@@ -85,7 +109,7 @@ export function statementAt(file: SourceFile, at: number): Statement | undefined
     return { span: { ...span, from: at - 1 }, path, kind: 'assigns' };
   if (!isCall) {
     const call = callThatTakes(file, at, to);
-    return call && isDropped(call) ? { span: call, path, kind: 'passes' } : undefined;
+    return call && { span: call, path, kind: isDropped(call) ? 'passes' : 'lends' };
   }
   if (/^(new|function)$/.test(tokenAt(file, at - 1).text)) return undefined;
   const name = path.at(-1)!;
@@ -106,7 +130,9 @@ export function statementsOn(file: SourceFile, names: ReadonlySet<string>): Stat
 /** The statements beside a declaration that finish making its value. */
 export function followUpsOf({ name, at, value: { file } }: Declaration): Statement[] {
   return statementsOn(file, new Set([name])).filter(
-    ({ span, kind }) =>
-      kind !== 'calls' && span.from > at && file.tokens[span.from].level === file.tokens[at].level,
+    (each) =>
+      !isDoubtful(each) &&
+      each.span.from > at &&
+      file.tokens[each.span.from].level === file.tokens[at].level,
   );
 }

@@ -3,8 +3,8 @@
  * TypeScript or JSX, so it is only split into tokens, and never parsed.
  */
 import { Cache } from '../base/cache';
+import { loadModule } from '../modules/packages';
 import { readText } from '../platform/files';
-import { loadModule } from '../platform/modules';
 
 export interface Token {
   readonly text: string;
@@ -52,7 +52,7 @@ const isCloser = ({ text }: Token): boolean => /^[)\]}]$|^\}[^]*`$/.test(text);
 
 export const tokenAt = ({ tokens }: SourceFile, index: number): Token => tokens[index] ?? NO_TOKEN;
 
-function endsOperand(token: Token): boolean {
+export function endsOperand(token: Token): boolean {
   return token.isName
     ? !OPERATOR_WORD.test(token.text)
     : /^[\d'"`]|^\/.|[)\]}`]$|^(\+\+|--)$/.test(token.text) &&

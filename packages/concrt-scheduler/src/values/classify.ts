@@ -7,8 +7,8 @@ import { Refusal } from '../closure/refusal';
 import { addressOf } from '../identity/addresses';
 import { isModuleLike } from '../identity/module-objects';
 import { sharingFor } from '../identity/sharing';
+import { canReadScopes } from '../inspector/scopes';
 import { realGlobal, types } from '../platform/host';
-import { canReadScopes } from '../platform/inspector';
 import { Tag } from './format';
 import { platformKindOf } from './platform-values';
 

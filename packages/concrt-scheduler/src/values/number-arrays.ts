@@ -5,8 +5,10 @@
  * A large table tends to be captured again and again, and comparing is several times cheaper than
  * filling fresh memory. So both sides keep what they made for as long as its source lives.
  */
+import { ownValue } from '../base/objects';
 import { allocateBuffer } from '../memory/buffers';
 import { namedKeysOf } from './format';
+import { isOrdinaryElement, lockOf } from './properties';
 
 export type Packed = Int32Array | Float64Array;
 
@@ -14,13 +16,26 @@ const SHORTEST = 64;
 /** From here on, a shared buffer of its own is cheaper than two more copies of the numbers. */
 const SHARED_BYTES = 2 ** 19;
 
+/** Nothing tells at once whether any element has attributes of its own, and asking each is slow. */
+const LONGEST_INSPECTED = 1024;
+
 const packings = new WeakMap<object, Packed>();
 const unpackings = new WeakMap<object, unknown[]>();
 
 function looksNumeric(array: readonly unknown[]): boolean {
   const { length } = array;
-  const isNumberAt = (index: number) => typeof Reflect.get(array, index) === 'number';
+  const isNumberAt = (index: number) => typeof ownValue(array, index) === 'number';
   return length >= SHORTEST && [0, length >> 1, length - 1].every(isNumberAt);
+}
+
+function hasUnusualElement(array: readonly unknown[]): boolean {
+  const lock = lockOf(array);
+  const step = Math.ceil(array.length / LONGEST_INSPECTED) ** 2;
+  for (let index = 0; index < array.length; index += step) {
+    const element = Object.getOwnPropertyDescriptor(array, index);
+    if (!element || !isOrdinaryElement(element, lock)) return true;
+  }
+  return false;
 }
 
 function typeFor(
@@ -37,7 +52,7 @@ function typeFor(
 
 /** Undefined unless the array is long, and has a number at every index. */
 export function pack(array: readonly unknown[], isCapture: boolean): Packed | undefined {
-  if (!looksNumeric(array)) return undefined;
+  if (!looksNumeric(array) || (isCapture && hasUnusualElement(array))) return undefined;
   const earlier = packings.get(array);
   if (earlier && isStill(earlier, array)) return earlier;
   const type = typeFor(array);

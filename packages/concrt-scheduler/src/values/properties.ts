@@ -73,11 +73,16 @@ export function deletedMethods(fn: object, { classFacts }: Analysis, holder: obj
 /** How tightly an object is locked. */
 export function lockOf(object: object): number {
   if (Object.isExtensible(object)) return Lock.none;
-  return Object.isFrozen(object)
-    ? Lock.frozen
-    : Object.isSealed(object)
-      ? Lock.sealed
-      : Lock.closed;
+  // V8 calls an array frozen whatever its length allows.
+  if (Object.isFrozen(object) && (!Array.isArray(object) || fixedLength(object).length > 0)) {
+    return Lock.frozen;
+  }
+  return Object.isSealed(object) ? Lock.sealed : Lock.closed;
+}
+
+/** The key of an array's length, if that cannot be written. */
+export function fixedLength(array: object): string[] {
+  return Object.getOwnPropertyDescriptor(array, 'length')!.writable ? [] : ['length'];
 }
 
 export function applyLock(object: object, lock: number): void {

@@ -1,7 +1,7 @@
 /** An error's stack. Only the root thread has the source maps, so it maps each stack once. */
 import { contextId } from '../memory/arena';
 import { ROOT_CONTEXT } from '../memory/layout';
-import { withFileNames, withSourceMaps } from '../platform/source-maps';
+import { withFileNames, withSourceMaps } from '../modules/source-maps';
 import { readPrimitive, writePrimitive } from './primitives';
 import type { Reader, Writer } from './stream';
 

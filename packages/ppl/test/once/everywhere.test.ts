@@ -6,7 +6,12 @@ const PACKAGES = {
   'node_modules/money/index.js': `
     let digits = 2;
     exports.setDigits = (count) => { digits = count; };
-    exports.format = (amount) => amount.toFixed(digits);
+    Object.defineProperty(exports, 'digits', { set(count) { digits = count; } });
+    let ids = 0;
+    exports.nextId = () => { exports.table ??= [1]; return ++ids; };
+    exports.round = (count) => { digits = count; };
+    exports.options = { sign: '' };
+    exports.format = (amount) => exports.options.sign + amount.toFixed(digits);
     exports.Pool = class Pool { #free = new WeakSet(); take() { return this.#free.has(this); } };`,
   'node_modules/money/package.json': '{ "name": "money" }',
 };
@@ -127,6 +132,20 @@ describe('a package that is configured', () => {
       { 'set-up.mjs': `\uFEFFimport { setDigits } from 'money';\r\nsetDigits(\r\n  3);\r\n` },
       /set-up\.mjs:2-3 to:\n\n {4}everywhere\(\(\) => setDigits\(\n {6}3\)\);\n/,
     ],
+    ['by a call of any name', `money.round(3);`, {}, /everywhere\(\(\) => money\.round\(3\)\);/],
+    ['by a setter', `money.digits = 3;`, {}, /everywhere\(\(\) => money\.digits = 3\);/],
+    [
+      'by a callback',
+      `[3].forEach(money.setDigits);`,
+      {},
+      /everywhere\(\(\) => \[3\]\.forEach\(money\.setDigits\)\);/,
+    ],
+    [
+      'by a helper',
+      `const sign = (lib) => (lib.options.sign = '$');\nconst used = sign(money);`,
+      {},
+      /const used = everywhere\(\(\) => sign\(money\)\);/,
+    ],
     [
       'in a function',
       `function init() { money.setDigits(3); }\ninit();`,
@@ -141,7 +160,7 @@ describe('a package that is configured', () => {
     ],
   ])('on one thread is refused, with the edit: %s', (_, configure, files, edit) => {
     const { status, stdout, stderr } = runModule(
-      `import money from 'money';\n${configure}\n${USE}`,
+      `import money from 'money';\n${configure}\nawait ppl.createTask(() => money.format(1));`,
       files,
     );
     expect([status, stdout]).toEqual([1, '']);
@@ -163,9 +182,14 @@ describe('a package that is configured', () => {
       '1.000',
     ],
     ['by code that never ran', `if (process.env.NEVER) money.setDigits(3); ${USE}`, '1.00'],
-    ['not at all, but used', `money.format(2); ${USE}`, '1.00'],
+    ['not at all, but used', `money.format(2); money.nextId(); ${USE}`, '1.00'],
   ])('is accepted: %s', (_, code, printed) => {
     expect(runModule(`import money from 'money';\n${code}`)).toEqual(succeededWith(`${printed}\n`));
+  });
+
+  test('after import() is refused too', () => {
+    const code = `const money = await import('money');\nmoney.setDigits(3);\nawait ppl.createTask(() => money.format(1));`;
+    expect(runModule(code).stderr).toContain('everywhere(() => money.setDigits(3));');
   });
 
   test('on one thread is found by CONCRT_CHECK, on two items and one core', () => {

@@ -138,7 +138,7 @@ describe('a replaced built-in', () => {
       ${type}.prototype.toJSON = () => 'mine';
       for (const n of [1, 2]) elsewhere(() => n);`);
     expect(status).toBe(0);
-    expect(stderr.match(/Warning.*/g)).toEqual([
+    expect(stderr.match(/concrt:.*/g)).toEqual([
       expect.stringMatching(/prototype\.toJSON.*everywhere/),
     ]);
   });

@@ -1,4 +1,4 @@
-import { CaptureError, CaptureWriteError, parallelInvoke } from '@concrt/ppl';
+import { CaptureError, CaptureWriteError } from '@concrt/ppl';
 import { elsewhere } from '../../../../test/support/threads';
 
 class Circle {
@@ -35,13 +35,13 @@ class Circle {
 }
 
 class Ring extends Circle {
-  #r: number;
+  #inner: number;
   constructor(outer: number, inner: number) {
     super(outer);
-    this.#r = inner;
+    this.#inner = inner;
   }
   facts() {
-    return [...super.facts(), this.#r];
+    return [...super.facts(), this.#inner];
   }
 }
 
@@ -69,6 +69,15 @@ describe('#private', () => {
   test("a task's write to one is an error", () => {
     const circle = new Circle(1);
     expect(() => elsewhere(() => circle.grow())).toThrow(CaptureWriteError);
+  });
+
+  test('one name in both a class and its parent is refused', () => {
+    class Disc extends Circle {
+      #r = 1;
+      inner = () => this.#r;
+    }
+    const disc = new Disc(2);
+    expect(() => elsewhere(() => disc.facts())).toThrow(CaptureError);
   });
 
   test('a constructor does not run again', () => {
@@ -129,12 +138,6 @@ describe("an arrow's this", () => {
     expect([[2, 3], 'refused']).toContainEqual(nested);
     const escaped = new Tracer(7).later();
     expect([7, 'refused']).toContain(attempt(() => elsewhere(escaped)));
-    expect(
-      parallelInvoke(
-        () => 1,
-        () => 2,
-      ),
-    ).toEqual([1, 2]);
   });
 });
 

@@ -1,7 +1,5 @@
 import {
   CaptureWriteError,
-  CriticalSection,
-  Event,
   createTask,
   parallelFor,
   parallelForAsync,
@@ -11,6 +9,7 @@ import {
   parallelTransformAsync,
   sharedArray,
 } from '@concrt/ppl';
+import { CriticalSection, Event } from '@concrt/scheduler';
 import fc from 'fast-check';
 import { elsewhere, threadId, thrownBy } from '../../../../test/support/threads';
 

@@ -1,14 +1,14 @@
 import { realpathSync, statSync } from 'node:fs';
-import { Module, isBuiltin } from 'node:module';
+import { Module } from 'node:module';
 import { dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { readText } from './files';
-import { realGlobal } from './host';
+import { readText } from '../platform/files';
+import { realGlobal } from '../platform/host';
 import { unmarked } from './script-names';
 
 const PACKAGE_ROOT = /^.*[\\/]node_modules[\\/](?:@[^\\/]+[\\/])?[^\\/]+[\\/]/;
 
-export { isBuiltin };
+export const isBuiltin = (specifier: string): boolean => Module.isBuiltin(specifier);
 
 const esModules = new Set<string>();
 let hasRequireHook = false;

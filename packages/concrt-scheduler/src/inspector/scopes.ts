@@ -1,6 +1,6 @@
 import type { Debugger, Runtime, Session } from 'node:inspector';
-import { MAILBOX, ask, mailbox, valuesOf, withSession } from './inspector-session';
-import { noteEsModule, pathOf } from './modules';
+import { noteEsModule, pathOf } from '../modules/packages';
+import { MAILBOX, ask, mailbox, valuesOf, withSession } from './session';
 
 /** The variables of one lexical scope. */
 export type Variables = Record<string, unknown>;

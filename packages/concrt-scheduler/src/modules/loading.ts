@@ -2,8 +2,8 @@
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { besideFile, compileAs, isPackageFile, noteRequireHook, pathOf } from './modules';
-import { threadData } from './threads';
+import { threadData } from '../platform/threads';
+import { besideFile, compileAs, isPackageFile, noteRequireHook, pathOf } from './packages';
 
 let tsxFolder: string | undefined;
 let hasTsx = false;

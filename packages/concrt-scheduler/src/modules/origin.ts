@@ -1,6 +1,6 @@
 /** Where code was written, and how to find that without the inspector. */
-import { readText } from './files';
-import { pathOf } from './modules';
+import { readText } from '../platform/files';
+import { pathOf } from './packages';
 
 /** Where a function's text begins, counting from 0. `file` is empty when unknown. */
 export interface Origin {

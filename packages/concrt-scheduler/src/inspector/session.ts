@@ -1,7 +1,7 @@
 /** An in-process session with V8's inspector. It answers at once, and opens no port. */
 import type { Runtime, Session } from 'node:inspector';
-import { realGlobal } from './host';
-import { loadModule } from './modules';
+import { loadModule } from '../modules/packages';
+import { realGlobal } from '../platform/host';
 
 /** Carries objects between this module and the expressions that the inspector evaluates. */
 interface Mailbox {
@@ -15,7 +15,10 @@ let session: Session | undefined;
 
 export function mailbox(): Mailbox {
   if (!(MAILBOX in realGlobal)) Object.defineProperty(realGlobal, MAILBOX, { value: {} });
-  return Reflect.get(realGlobal, MAILBOX) as Mailbox;
+  const value = Reflect.get(realGlobal, MAILBOX) as Mailbox;
+  // A test runner's sandbox has a global object of its own, which is the one that its frames see.
+  if (!(MAILBOX in globalThis)) Object.defineProperty(globalThis, MAILBOX, { value });
+  return value;
 }
 
 /** An in-process session answers before `post` returns. */

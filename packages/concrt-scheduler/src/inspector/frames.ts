@@ -1,7 +1,7 @@
 /** What the inspector shows besides a function's scopes: frames, private members and instances. */
 import type { Debugger, Runtime } from 'node:inspector';
-import { fileOfScript, withDebugger, type ScriptPosition, type Variables } from './inspector';
-import { MAILBOX, ask, mailbox, valuesOf, withSession } from './inspector-session';
+import { fileOfScript, withDebugger, type ScriptPosition, type Variables } from './scopes';
+import { MAILBOX, ask, mailbox, valuesOf, withSession } from './session';
 
 /** A call in progress. Its values can be read only while the thread is paused. */
 export interface Frame {

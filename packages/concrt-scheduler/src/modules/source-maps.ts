@@ -1,5 +1,5 @@
 import { findSourceMap } from 'node:module';
-import { pathOf } from './modules';
+import { pathOf } from './packages';
 import { COPY_MARK, unmarked } from './script-names';
 
 const FRAME = /^(\s+at (?:.*? \()?)(.+):(\d+):(\d+)(\)?)$/gm;

@@ -68,6 +68,12 @@ function cureForVariable({ name, isBehindHelper }: Blame): string {
 /** How a write was found: as two threads' changes to one place, or in work that may change nothing. */
 export type WriteFault = 'collides' | 'grows' | 'readOnly';
 
+const LOSSES: Record<WriteFault, string> = {
+  collides: 'in the same place on several threads, so a write would be lost',
+  grows: 'on several threads, so what it holds and in what order would depend on timing',
+  readOnly: 'but other threads only get a copy of it, so the write would be lost',
+};
+
 function cureForObject(fault: WriteFault, object: object): string {
   if (fault === 'grows')
     return 'Return each value from parallelTransform instead, and gather them afterwards.';
@@ -95,13 +101,9 @@ export function writeError(
       'changes as it is used, so a copy will not do',
     ) as CaptureWriteError;
   }
-  const loss =
-    fault === 'readOnly'
-      ? 'but other threads only get a copy of it, so the write'
-      : 'in the same place on several threads, so a write';
   let cure = object ? cureForObject(fault, object) : cureForVariable(found);
   if (object && isScratch(found)) cure = makeOnEachThread(found);
   return new CaptureWriteError(
-    `A work function writes to \`${found.path}\`${found.where}, ${loss} would be lost. ${cure}`,
+    `A work function writes to \`${found.path}\`${found.where}, ${LOSSES[fault]}. ${cure}`,
   );
 }

@@ -38,7 +38,7 @@ function hasUnusualElement(array: readonly unknown[]): boolean {
   return false;
 }
 
-function typeFor(
+export function typeFor(
   array: readonly unknown[],
 ): Int32ArrayConstructor | Float64ArrayConstructor | undefined {
   let areIntegers = true;

@@ -11,7 +11,7 @@ import {
   isIndex,
   propertyKeys,
 } from '../values/format';
-import { isStill, type Packed } from '../values/number-arrays';
+import { isStill, typeFor, type Packed } from '../values/number-arrays';
 import { platformStateOf } from '../values/platform-values';
 import { describeProperty } from '../values/properties';
 import { Change, areSame, contentsOf, orderedKeys, type Patch } from './patch';
@@ -35,8 +35,20 @@ export interface BytesSnapshot {
 }
 
 export const NOTHING: readonly unknown[] = [];
-/** Changed bytes are found, and sent, in blocks of this size. It is a multiple of any element's. */
-const BLOCK_BYTES = 1024;
+/** Changed bytes and numbers are found, and sent, so many at a time. Any element's size divides it. */
+const BLOCK = 1024;
+
+function* changedRuns(
+  length: number,
+  isSameAt: (start: number) => boolean,
+): Generator<[start: number, end: number]> {
+  for (let start = 0; start < length; start += BLOCK) {
+    let end = start;
+    while (end < length && !isSameAt(end)) end += BLOCK;
+    if (end > start) yield [start, end];
+    start = end;
+  }
+}
 
 export function contentsFor(object: object, tag: Tag): readonly unknown[] {
   if (tag === Tag.array || tag === Tag.numbers) return object as unknown[];
@@ -93,9 +105,45 @@ export class Comparison {
       this.note(Change.length, snapshot, array, 0, old.length, array.length);
   }
 
+  /** The quick way for an array that held only numbers. Returns false if it no longer does. */
+  private numbers(snapshot: Snapshot, before: Packed): boolean {
+    const array = snapshot.object as unknown[];
+    if (isStill(before, array)) return true;
+    if (array.length !== before.length || typeFor(array) === undefined) return false;
+    const after = new Float64Array(array.length);
+    after.set(array as number[]);
+    const isSame = (start: number) => {
+      const end = Math.min(start + BLOCK, after.length);
+      while (start < end && Object.is(after[start], before[start])) start++;
+      return start === end;
+    };
+    for (const [start, end] of changedRuns(after.length, isSame)) {
+      const old = new Float64Array(before.subarray(start, end));
+      this.note(Change.numbers, snapshot, array, start, old, after.slice(start, end));
+    }
+    return true;
+  }
+
+  /** The quick way for an object whose keys are as they were. Returns false if they are not. */
+  private values(snapshot: Snapshot, current: readonly unknown[]): boolean {
+    const { object, properties } = snapshot;
+    if (properties.length !== current.length || Array.isArray(object)) return false;
+    for (let at = 0; at < current.length; at += 2) {
+      const key = current[at] as PropertyKey;
+      if (properties[at] !== key || isIndex(key) || typeof current[at + 1] === 'function')
+        return false;
+    }
+    for (let at = 0; at < current.length; at += 2) {
+      const [key, was, is] = [current[at] as PropertyKey, properties[at + 1], current[at + 1]];
+      if (!Object.is(was, is))
+        this.note(Change.value, { from: snapshot, key, isVariable: false }, object, key, was, is);
+    }
+    return true;
+  }
+
   private contents(snapshot: Snapshot): void {
     const { object, tag, contents } = snapshot;
-    if (ArrayBuffer.isView(contents) && isStill(contents as Packed, object as unknown[])) return;
+    if (ArrayBuffer.isView(contents) && this.numbers(snapshot, contents as Packed)) return;
     if (tag === Tag.array || tag === Tag.numbers) return this.elements(snapshot);
     const current = contentsFor(object, tag);
     if (areSame(contents as unknown[], current)) return;
@@ -156,7 +204,8 @@ export class Comparison {
       throw writeError(snapshot, 'readOnly', object);
     this.contents(snapshot);
     const current = propertiesOf(object, tag);
-    if (!areSame(snapshot.properties, current)) this.properties(snapshot, current);
+    if (areSame(snapshot.properties, current) || this.values(snapshot, current)) return;
+    this.properties(snapshot, current);
   }
 
   /** @param width the size of the largest element of any view on the buffer */
@@ -169,15 +218,11 @@ export class Comparison {
       return current.compare(original, start, end, start, end) === 0;
     };
     if (isSame(0, Infinity)) return;
-    for (let start = 0; start < original.length; start += BLOCK_BYTES) {
-      let end = start;
-      while (end < original.length && !isSame(end, BLOCK_BYTES)) end += BLOCK_BYTES;
-      if (end === start) continue;
+    for (const [start, end] of changedRuns(original.length, (at) => isSame(at, BLOCK))) {
       const [before, after] = [original, current].map(
         (bytes) => new Uint8Array(bytes.subarray(start, end)),
       );
       this.note(Change.bytes, trail, buffer, [start, width], before, after);
-      start = end;
     }
   }
 }

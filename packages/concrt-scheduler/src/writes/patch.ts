@@ -27,6 +27,8 @@ export const Change = {
   keys: 4,
   /** A Map's keys and values in turn, a Set's values, or a Date's time. */
   contents: 5,
+  /** A run of an array of numbers. `where` is its first index. */
+  numbers: 6,
 } as const;
 
 /** Five values for each change: its `Change`, its object, where, before and after. */
@@ -71,6 +73,20 @@ function applyElements(
     if (before[at] === undefined && index in array !== at in before) return false;
     if (after[at] !== undefined || at in after) array[index] = after[at];
     else delete array[index];
+  }
+  return true;
+}
+
+function applyNumbers(
+  array: unknown[],
+  start: number,
+  before: Float64Array,
+  after: Float64Array,
+): boolean {
+  for (let at = 0; at < after.length; at++) {
+    if (Object.is(after[at], before[at])) continue;
+    if (!Object.is(array[start + at], before[at])) return false;
+    array[start + at] = after[at];
   }
   return true;
 }
@@ -145,6 +161,8 @@ function applyChange(change: unknown, object: object, ...[where, before, after]:
       return applyValue(object, where, before, after);
     case Change.elements:
       return applyElements(object as Keyed, where, before, after);
+    case Change.numbers:
+      return applyNumbers(object as unknown[], where, before, after);
     case Change.length:
       return applyLength(object as unknown[], before, after);
     case Change.bytes:

@@ -21,8 +21,7 @@ import { Originals } from '../writes/originals';
 export class Fork extends WorkSource {
   readonly results: unknown[] = [];
   /** One for each of the first tasks. */
-  private readonly offers: Offer[] = [];
-  private originals: Originals[] | undefined = undefined;
+  private readonly offers: (Offer & { readonly originals: Originals })[] = [];
   /** Tasks from here on have been started by the owner. */
   private firstStarted: number;
   private wasStolenFrom = false;
@@ -61,9 +60,8 @@ export class Fork extends WorkSource {
       this.site,
       originals,
     );
-    (this.originals ??= []).push(originals);
     try {
-      this.offers.push(offer(job, this.scheduler));
+      this.offers.push({ ...offer(job, this.scheduler), originals });
     } catch (error) {
       release(job);
       throw error;
@@ -94,9 +92,9 @@ export class Fork extends WorkSource {
         this.attempt(() => (results[index] = runInPlace(tasks[index], true)));
     }
     join(this.record);
-    offers.forEach(({ job }, index) => {
+    offers.forEach(({ job, originals }, index) => {
       const blob = words[job + JOB.result];
-      if (blob !== 0) this.attempt(() => (results[index] = decode(blob, this.originals)));
+      if (blob !== 0) this.attempt(() => (results[index] = decode(blob, [originals])));
       release(job);
     });
     if (this.wasStolenFrom) this.site.noteStolen(words[this.record + SCOPE.stolenWithGain] > 0);

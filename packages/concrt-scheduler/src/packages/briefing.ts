@@ -13,6 +13,7 @@ import { knownFiles } from '../inspector/scopes';
 import { contextId } from '../memory/arena';
 import { ROOT_CONTEXT } from '../memory/layout';
 import { loadedPackageFiles, manifestOf, packageNameOf, packageRootOf } from '../modules/packages';
+import { now } from '../platform/host';
 import { importsOf, packageNameIn } from '../source/imports';
 import { isDoubtful } from '../source/statements';
 import { textOfSpan } from '../source/tokens';
@@ -37,18 +38,34 @@ interface Briefing {
   readonly checks: readonly Check[];
 }
 
-/** Made once for each parallel call, as the program can change nothing while one is under way. */
-const briefings = new Map<string, string>();
+interface Made {
+  readonly json: string;
+  /** The parallel call that it was made for. The program can change nothing during one. */
+  readonly call: number;
+  readonly times: number;
+  /** Later calls use it until then. */
+  readonly goodUntil: number;
+}
+
+/** A briefing that is slow to make, or whose suspects may be mere use, gets only this share of the time. */
+const TIME_SHARE = 0.05;
+const SLOW_MS = 10;
+const ALWAYS_MADE = 4;
+
+let call = 0;
+const briefings = new Map<string, Made>();
 const understood = new Cache<string, string>();
 /** Each package as this thread had it before any work, since work may change it too. */
 const baselines = new Map<string, Fingerprint>();
 
-export function forgetBriefings(): void {
-  if (briefings.size > 0) briefings.clear();
+/** Call at the start of each parallel call. */
+export function ageBriefings(): void {
+  call = (call + 1) & 0x3fffffff;
 }
 
 /** Call after a set-up. */
 export function forgetBaselines(): void {
+  briefings.clear();
   baselines.clear();
   understood.clear();
 }
@@ -96,17 +113,19 @@ function relativesOf(root: string): string[] {
 /** @param isChecked the package is for work, and not for a set-up or a value */
 export function briefingFor(root: string, isChecked: boolean): string {
   const key = `${isChecked} ${root}`;
-  if (!briefings.has(key)) {
-    const checked =
-      isChecked && contextId === ROOT_CONTEXT ? [root, ...relatives.obtain(root, relativesOf)] : [];
-    const briefing: Briefing = {
-      root,
-      entries: entriesOf(root),
-      checks: checked.flatMap(checkFor),
-    };
-    briefings.set(key, JSON.stringify(briefing));
-  }
-  return briefings.get(key)!;
+  const [last, start] = [briefings.get(key), now()];
+  if (last && (last.call === call || start < last.goodUntil)) return last.json;
+  const checked =
+    isChecked && contextId === ROOT_CONTEXT ? [root, ...relatives.obtain(root, relativesOf)] : [];
+  const briefing: Briefing = { root, entries: entriesOf(root), checks: checked.flatMap(checkFor) };
+  const [json, times] = [JSON.stringify(briefing), (last?.times ?? 0) + 1];
+  const cost = now() - start;
+  const mayWait =
+    cost > SLOW_MS ||
+    (briefing.checks.length > 0 && briefing.checks.every(({ isUnclear }) => isUnclear));
+  const goodUntil = mayWait && times >= ALWAYS_MADE ? start + cost / TIME_SHARE : 0;
+  briefings.set(key, { json, call, times, goodUntil });
+  return json;
 }
 
 function runCheck({

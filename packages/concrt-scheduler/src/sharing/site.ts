@@ -7,7 +7,7 @@ import { bindingsOf } from '../closure/bindings';
 import { environmentOf, roughEnvironmentOf } from '../closure/reader';
 import { Refusal } from '../closure/refusal';
 import { defaultCores } from '../context/settings';
-import { forgetBriefings } from '../packages/briefing';
+import { ageBriefings } from '../packages/briefing';
 import { now, types } from '../platform/host';
 import { firstLostWrite, vetAssignments, vetWrites } from '../writes/visible-writes';
 import { discountSharing } from './clock';
@@ -200,7 +200,7 @@ export type Role = 'task' | 'loop' | 'async';
 
 /** The site of a function that runs before the present call returns, or not at all. */
 export function admitForNow(fn: object, label: string, role: Role = 'task'): Site {
-  forgetBriefings();
+  ageBriefings();
   const site = siteOf(fn, role === 'async');
   site.vet(fn, label, role === 'loop');
   return site;

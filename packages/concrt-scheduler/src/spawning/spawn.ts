@@ -10,7 +10,7 @@ import type { Handle } from '../identity/handle';
 import { encode } from '../marshal/encoder';
 import { words } from '../memory/arena';
 import { allocate, retain } from '../memory/records';
-import { forgetBriefings } from '../packages/briefing';
+import { ageBriefings } from '../packages/briefing';
 import { JOB, JobKind } from '../pool/job-record';
 import { SCOPE, makeScopeRecord } from '../pool/scope-record';
 import { Originals } from '../writes/originals';
@@ -72,7 +72,7 @@ export function spawn(work: Work, options: SpawnOptions): Future {
     words[future.record + FUTURE.scheduleGroup] = retain(options.scheduleGroup ?? 0);
     words[future.record + FUTURE.observer] = Observer[options.observer];
     const originals = options.observer === 'nobody' ? undefined : new Originals();
-    forgetBriefings();
+    ageBriefings();
     giveJob(future.record, work, options, originals);
     // A task's handle may be kept long after it has ended, and must not keep its captures.
     if (originals)

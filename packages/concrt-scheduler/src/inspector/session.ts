@@ -15,10 +15,7 @@ let session: Session | undefined;
 
 export function mailbox(): Mailbox {
   if (!(MAILBOX in realGlobal)) Object.defineProperty(realGlobal, MAILBOX, { value: {} });
-  const value = Reflect.get(realGlobal, MAILBOX) as Mailbox;
-  // A test runner's sandbox has a global object of its own, which is the one that its frames see.
-  if (!(MAILBOX in globalThis)) Object.defineProperty(globalThis, MAILBOX, { value });
-  return value;
+  return Reflect.get(realGlobal, MAILBOX) as Mailbox;
 }
 
 /** An in-process session answers before `post` returns. */

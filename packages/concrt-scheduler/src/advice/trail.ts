@@ -21,7 +21,8 @@ function stepText({ from, key, isVariable }: Trail): string {
   if (isPrivateKey(key)) return `.#${privateNameOf(key)}`;
   if (isVariable) return ` > ${String(key)}`;
   const isName = typeof key === 'string' && /^[\p{ID_Start}$_][\p{ID_Continue}$]*$/u.test(key);
-  return isName ? `.${key}` : `[${typeof key === 'string' ? JSON.stringify(key) : String(key)}]`;
+  const isText = typeof key === 'string' && !/^\d+$/.test(key);
+  return isName ? `.${key}` : `[${isText ? JSON.stringify(key) : String(key)}]`;
 }
 
 /** From the root on. */

@@ -79,6 +79,26 @@ function accessChain(reference: Node, parents: Parents): [Node, Step[]] {
   }
 }
 
+/** The steps of an access, with literal indices too. */
+function literalKeys(access: Node): Step[] {
+  if (access.type !== 'MemberExpression') return [];
+  const { property } = access;
+  const key = property.type === 'Literal' ? String(property.value) : fixedKey(access);
+  return [...literalKeys(access.object), key];
+}
+
+/** Whether a store is the outermost function's value, or its first statement. */
+function isUnconditional(access: Node, parents: Parents): boolean {
+  let statement = parents.get(access)!;
+  if (parents.get(statement)?.type === 'ExpressionStatement') statement = parents.get(statement)!;
+  let around = parents.get(statement);
+  if (around?.type === 'BlockStatement' && around.body[0] === statement)
+    around = parents.get(around);
+  if (!around?.type.includes('Function')) return false;
+  while ((around = parents.get(around))) if (around.type.includes('Function')) return false;
+  return true;
+}
+
 function widen(demand: Demand, steps: readonly Step[], isCalled: boolean): void {
   let part = demand;
   for (const step of steps) {
@@ -109,7 +129,11 @@ export function recordUse(
   }
   if (steps.length === 0) return undefined;
   const [path, key] = [steps.slice(0, -1), steps.at(-1)];
-  if (isStoredTo(access, parents)) return { name, path, by: 'store', key };
+  if (isStoredTo(access, parents)) {
+    // A store to `found[0]` under a condition may well have one writer, and then comes back.
+    const keys = isUnconditional(access, parents) ? literalKeys(access) : steps;
+    return { name, path: keys.slice(0, -1), by: 'store', key: keys.at(-1) };
+  }
   return isCalled && CHANGING_METHOD.test(key ?? '')
     ? { name, path, by: 'method', key }
     : undefined;

@@ -53,12 +53,17 @@ export function valuesOf(
   remotes: readonly Partial<Runtime.RemoteObject>[],
   objectId = remotes.find((each) => each.objectId)?.objectId,
 ): unknown[] {
+  // A frame's values belong to its own realm. A test runner wipes whatever that has ever held.
+  const isSandboxed = globalThis !== realGlobal;
+  const [box, relay]: Mailbox[] = [mailbox(), {}];
+  if (isSandboxed) Reflect.set(globalThis, MAILBOX, relay);
   ask(connected, 'Runtime.callFunctionOn', {
     objectId,
     functionDeclaration: `(...values) => { ${MAILBOX}.received = values; }`,
     arguments: remotes.map(toArgument),
   });
-  const { received = [] } = mailbox();
-  mailbox().received = undefined;
+  if (isSandboxed) Reflect.deleteProperty(globalThis, MAILBOX);
+  const received = box.received ?? relay.received ?? [];
+  box.received = undefined;
   return received;
 }

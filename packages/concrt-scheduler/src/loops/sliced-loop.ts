@@ -175,15 +175,16 @@ class SlicedLoop extends WorkSource {
     runner.run(driverOfCopy(work.body), workClock());
   }
 
-  /** The first iteration goes by itself, so that writes which could collide do so even with two. */
+  /** Three slices, the first of one iteration, so that writes which could collide do so. */
   private runChecked(): void {
     this.unlist();
-    for (const size of [this.work.count - 1, 1]) if (size > 0) this.offerLast(size);
+    const half = this.work.count >> 1;
+    for (const size of [half, this.work.count - half - 1, 1]) if (size > 0) this.offerLast(size);
     joinChecked(this.record);
   }
 
   private runOwnPart(): void {
-    if (isChecking() && !this.isCopy && room() > 1) return this.runChecked();
+    if (isChecking() && !this.isCopy && room() > 2) return this.runChecked();
     this.runRange(0, this.work.count);
     for (let slice = this.offered.pop(); slice; slice = this.offered.pop()) {
       if (withdraw(slice.made)) {

@@ -27,8 +27,10 @@ export function typeScriptLoader(): string {
 function useLoader(folder: string): void {
   if (folder === '' || hasTsx || threadData === undefined) return;
   hasTsx = true;
-  const load = createRequire(join(folder, 'package.json'));
-  for (const api of ['tsx/esm/api', 'tsx/cjs/api']) (load(api) as { register(): void }).register();
+  const inside = join(folder, 'package.json');
+  // Each must be loaded in its own format: the CommonJS build of the first cannot find its hooks.
+  for (const api of [importNow(inside, 'tsx/esm/api'), createRequire(inside)('tsx/cjs/api')])
+    (api as { register(): void }).register();
   noteRequireHook();
 }
 

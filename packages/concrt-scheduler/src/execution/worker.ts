@@ -6,10 +6,10 @@ import { acceptPostedJobs, deliverMail } from '../context/mail';
 import { catchUp } from '../context/set-ups';
 import { asyncBody } from '../identity/async-body';
 import { contextId, words } from '../memory/arena';
-import { collectHandles, isWorthCollecting, releaseAllHandles } from '../memory/handles';
+import { collectHandles, collectIfDue, isWorthCollecting } from '../memory/handles';
 import { CONTEXT } from '../memory/layout';
 import { prepareToPrint } from '../memory/printing';
-import { release, retain, returnFreeLists } from '../memory/records';
+import { release, retain } from '../memory/records';
 import { setImmediate } from '../platform/host';
 import { exitThread } from '../platform/threads';
 import { State, read } from '../pool/contexts';
@@ -63,10 +63,7 @@ function rest(seenWakes: number): void {
     if (!awaitProcessor(0) && isWorthCollecting()) collectHandles();
     awaitProcessor(Infinity);
   }
-  if (hasProcessor()) return;
-  releaseAllHandles();
-  returnFreeLists();
-  exitThread();
+  if (!hasProcessor()) exitThread();
 }
 
 function nextQueued(): number {
@@ -122,6 +119,7 @@ function whenSetUp(job: number, run: (job: number) => void): void {
 
 function take(job: number): void {
   stopSearching();
+  collectIfDue();
   if (words[job + JOB.isAsync] === 0) whenSetUp(job, () => runJob(job, true));
   else if (forwardToHost(job, home, true)) release(job);
   else whenSetUp(job, runHosted);

@@ -1,17 +1,20 @@
 /** The manager's store of shared buffers. `memory/buffers.ts` has the protocol. */
-import type { Posted } from '../memory/manager-link';
+import { words } from '../memory/arena';
+import { ARENA } from '../memory/layout';
+import type { KeptBuffer } from '../memory/manager-link';
 import { referenceCount, release } from '../memory/records';
 import { collectGarbage } from '../platform/collector';
 
-const COLLECT_AFTER_BYTES = 4 * 2 ** 20;
+const COLLECT_AFTER_KILOBYTES = 4096;
 
-export const keptBuffers = new Map<number, Posted>();
-let forgottenBytes = 0;
+export const keptBuffers = new Map<number, KeptBuffer>();
+let forgottenKilobytes = 0;
 
 function forgetUnused(): void {
-  for (const record of keptBuffers.keys()) {
+  for (const [record, { kilobytes }] of keptBuffers) {
     if (referenceCount(record) > 1) continue;
-    forgottenBytes += keptBuffers.get(record)!.byteLength ?? 0;
+    forgottenKilobytes += kilobytes;
+    Atomics.sub(words, ARENA.bufferKilobytes, kilobytes);
     keptBuffers.delete(record);
     release(record);
   }
@@ -19,7 +22,7 @@ function forgetUnused(): void {
 
 export function sweepBuffers(): void {
   forgetUnused();
-  if (forgottenBytes < COLLECT_AFTER_BYTES) return;
-  forgottenBytes = 0;
+  if (forgottenKilobytes < COLLECT_AFTER_KILOBYTES) return;
+  forgottenKilobytes = 0;
   collectGarbage();
 }

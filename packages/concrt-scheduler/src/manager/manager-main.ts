@@ -5,6 +5,7 @@
 import { arena, words } from '../memory/arena';
 import { CONTEXT, MANAGER, ROOT_CONTEXT, contextBase } from '../memory/layout';
 import { takeOwnRequests, type Request } from '../memory/manager-link';
+import { sweepCycles } from '../memory/sweeps';
 import { setImmediate } from '../platform/host';
 import { startThread, takeMessage, threadData, type Port } from '../platform/threads';
 import { read } from '../pool/contexts';
@@ -37,6 +38,7 @@ function startWorker(context: number): void {
       drain(context);
       ports.delete(context);
       reapWorker(context, failure);
+      sweep();
     });
     listen(context, port);
   } catch (error) {
@@ -52,17 +54,22 @@ function drain(context: number): void {
 function sendBuffer(context: number, record: number): void {
   // The buffer was posted before its record was shared, but perhaps on a port not yet read.
   if (!keptBuffers.has(record)) for (const sender of [...ports.keys()]) drain(sender);
-  ports.get(context)!.postMessage(keptBuffers.get(record));
+  ports.get(context)!.postMessage(keptBuffers.get(record)?.buffer);
   Atomics.add(words, contextBase(context) + CONTEXT.replies, 1);
   Atomics.notify(words, contextBase(context) + CONTEXT.replies);
 }
 
+function sweep(): void {
+  sweepBuffers();
+  sweepCycles(sweepBuffers);
+}
+
 function handle(context: number, request: Request): void {
   if (request.kind === 'start') startWorker(request.context);
-  else if (request.kind === 'keep') keptBuffers.set(request.record, request.buffer);
+  else if (request.kind === 'keep') keptBuffers.set(request.record, request);
   else if (request.kind === 'fetch') sendBuffer(context, request.record);
   else if (request.kind === 'cancelAfter') cancelAfter(request.token, request.delayMs);
-  else sweepBuffers();
+  else sweep();
 }
 
 function listen(context: number, port: Port): void {

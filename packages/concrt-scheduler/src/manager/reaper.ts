@@ -3,9 +3,11 @@ import { failHeldLatches, failScope } from '../completion/held-latches';
 import { announceShutdown, shutDownIfSpent } from '../completion/shutdown';
 import { claimQueued } from '../completion/submission';
 import { words } from '../memory/arena';
+import { releaseHoldings } from '../memory/holdings';
 import { ARENA, CONTEXT, contextBase } from '../memory/layout';
 import { endOwner } from '../memory/owners';
 import { release } from '../memory/records';
+import { returnCachedSlots } from '../memory/slots';
 import { warn } from '../platform/output';
 import { State, contextsWhere, read } from '../pool/contexts';
 import { dispatch, forgetWorker, withPool } from '../pool/dispatch';
@@ -54,6 +56,8 @@ export function reapWorker(context: number, error: Error | undefined): void {
   }
   // A new worker is started by this thread, so it cannot meet the old one's latches.
   failHeldLatches(context, lossFrom(error));
+  releaseHoldings(context);
+  returnCachedSlots(context);
   if (neverStarted && words[home + SCHEDULER.workers] === 0) failQueuedTasks(home);
   const isSpent = withPool(() => {
     // The freed number may be what another scheduler was short of.

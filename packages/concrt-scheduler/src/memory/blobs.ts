@@ -4,10 +4,14 @@
  * Small contents follow in the blob's own record. Large ones get a buffer of their own, whose memory
  * goes back to the system afterwards. A small integer needs no record: its blob is a negative number.
  */
-import { words } from './arena';
+import { now } from '../platform/host';
+import { contextId, words } from './arena';
 import { allocateBuffer, bufferOfRecord, recordOfBuffer } from './buffers';
+import { collectCycles } from './cycles';
 import { defineRecord, link, word } from './fields';
-import { allocateLinks, allocateWords, release, retain } from './records';
+import { collectHandles } from './handles';
+import { allocateLinks, release, retain, storeFullError, tryAllocate } from './records';
+import { returnCachedSlots } from './slots';
 
 const BLOB = defineRecord({
   buffer: link('its maker'),
@@ -27,10 +31,29 @@ export interface Contents {
   readonly end: number;
 }
 
+/** After a collection that did not make room, the next waits this many times as long as it took. */
+const PAUSE_PER_COLLECTION = 10;
+let nextCollectionAt = 0;
+
+/** Blobs are what fills the store, and whoever makes one expects that garbage may be collected. */
+function allocateBlob(fields: number): number {
+  let blob = tryAllocate(fields, BLOB.linkCount);
+  if (blob === 0 && now() >= nextCollectionAt) {
+    const started = now();
+    collectHandles();
+    Array.from(collectCycles());
+    returnCachedSlots(contextId);
+    blob = tryAllocate(fields, BLOB.linkCount);
+    if (blob === 0) nextCollectionAt = now() + PAUSE_PER_COLLECTION * (now() - started);
+  }
+  if (blob === 0) throw storeFullError();
+  return blob;
+}
+
 /** Copies the first `length` words into a new blob, which the caller holds. */
 export function makeBlob(source: Int32Array, length: number, mentioned: readonly number[]): number {
   const isInline = length <= MAX_INLINE_WORDS;
-  const blob = allocateWords(BLOB.wordCount + (isInline ? length : 0), BLOB.linkCount);
+  const blob = allocateBlob(BLOB.wordCount + (isInline ? length : 0));
   try {
     words[blob + BLOB.length] = length;
     if (mentioned.length > 0) words[blob + BLOB.mentions] = allocateLinks(mentioned);

@@ -6,7 +6,9 @@
  * Any other fetches it from there, once. The manager holds a reference of its own, and forgets
  * the buffer when no other is left.
  */
+import { words } from './arena';
 import { addPressure, bindHandle, objectFor } from './handles';
+import { ARENA } from './layout';
 import { askManager, tellManager, type Posted } from './manager-link';
 import { allocateWords, retain } from './records';
 
@@ -32,7 +34,9 @@ export function recordOfBuffer(buffer: Posted): number {
   let record = records.get(buffer);
   if (record === undefined) {
     record = allocateWords(0, 0);
-    tellManager({ kind: 'keep', record: retain(record), buffer });
+    const kilobytes = Math.ceil((buffer.byteLength ?? 0) / 1024);
+    Atomics.add(words, ARENA.bufferKilobytes, kilobytes);
+    tellManager({ kind: 'keep', record: retain(record), buffer, kilobytes });
     remember(buffer, record);
   }
   return record;

@@ -2,69 +2,105 @@
  * This thread's objects that stand for shared records. Each holds one reference to its record,
  * dropped after the object is collected.
  *
- * V8 does not see shared memory as pressure, and finalizers need an event loop that a worker or
- * a long script never returns to. So the table also forces collections, in step with its growth.
+ * V8 does not see shared memory, and any of its growth may be pinned by this thread's dead handles.
+ * So each time that it has grown by a step, a collection is due. A root thread that is returning to
+ * its event loop leaves that to V8's incremental collector, since a forced one would stall it. Any
+ * other thread forces one, as finalizers need an event loop.
  */
-import { collectGarbage, heapBytes, releaseWeakTargets } from '../platform/collector';
-import { hasManager, tellManager } from './manager-link';
-import { release } from './records';
+import {
+  collectGarbage,
+  hastenCollection,
+  heapBytes,
+  releaseWeakTargets,
+} from '../platform/collector';
+import { setImmediate } from '../platform/host';
+import { contextId } from './arena';
+import { letGo, noteHolding } from './holdings';
+import { ROOT_CONTEXT } from './layout';
+import { STORE_CAPACITY, sharedBytes, storeBytes } from './pages';
+import { requestSweep } from './sweeps';
 
-const COLLECT_AFTER_BYTES = 128 * 2 ** 20;
-const IDLE_COLLECT_AFTER_BYTES = 4 * 2 ** 20;
+const MEGABYTE = 2 ** 20;
+const USUAL_STEP = 64 * MEGABYTE;
+const LEAST_STEP = 4 * MEGABYTE;
 /** What an object weighs, so that many small ones also lead to a collection. */
-const HANDLE_BYTES = 2048;
+const HANDLE_BYTES = 1024;
 /** An object can hold a whole copied closure, which ordinary collections must be able to free. */
 const HANDLES_PER_RELEASE = 128;
 
-const objects = new Map<number, WeakRef<object>>();
+class Binding extends WeakRef<object> {
+  holding = 0;
+}
+
+const bindings = new Map<number, Binding>();
 let handlesBound = 0;
+/** Since the last collection: what this thread has come to hold, and the least that all have. */
 let pressure = 0;
-let pressureLimit = COLLECT_AFTER_BYTES;
-let sweepIsDue = false;
+let leastShared = 0;
+let step = USUAL_STEP;
+let reachesEventLoop = contextId === ROOT_CONTEXT;
+let isSweepDue = false;
 
 const finalizer = new FinalizationRegistry<number>((record) => {
   releaseIfDead(record);
-  if (sweepIsDue) return;
-  sweepIsDue = true;
-  // Fake timers would hold back `queueMicrotask`.
-  void Promise.resolve().then(sweepManager);
+  if (isSweepDue) return;
+  isSweepDue = true;
+  setImmediate(() => {
+    isSweepDue = false;
+    requestSweep();
+  });
 });
 
 function releaseIfDead(record: number): void {
-  const entry = objects.get(record);
-  if (entry === undefined || entry.deref() !== undefined) return;
-  objects.delete(record);
-  release(record);
+  const binding = bindings.get(record);
+  if (binding === undefined || binding.deref() !== undefined) return;
+  bindings.delete(record);
+  letGo(record, binding.holding);
 }
 
-function sweepManager(): void {
-  sweepIsDue = false;
-  if (hasManager()) tellManager({ kind: 'sweep' });
+function startStep(): void {
+  [pressure, leastShared] = [0, sharedBytes()];
+  // A collection takes time in step with the heap, so a large heap gets fewer of them.
+  step = Math.max(USUAL_STEP, heapBytes() / 2);
 }
 
 /** Collects garbage, and lets go of the records whose objects were part of it. */
 export function collectHandles(): void {
   collectGarbage();
-  for (const record of objects.keys()) releaseIfDead(record);
-  sweepManager();
-  pressure = 0;
-  // A collection takes time in step with the heap, so a large heap gets fewer of them.
-  pressureLimit = Math.max(COLLECT_AFTER_BYTES, heapBytes());
+  for (const record of bindings.keys()) releaseIfDead(record);
+  requestSweep();
+  startStep();
+}
+
+function growth(): number {
+  const shared = sharedBytes();
+  if (shared < leastShared) leastShared = shared;
+  return bindings.size === 0 ? 0 : shared - leastShared;
+}
+
+export function collectIfDue(): void {
+  const room = Math.max(LEAST_STEP, STORE_CAPACITY - storeBytes());
+  if (pressure < step && growth() < Math.min(Math.max(step, leastShared / 2), room)) return;
+  if (!reachesEventLoop) return collectHandles();
+  reachesEventLoop = false;
+  setImmediate(() => (reachesEventLoop = true));
+  hastenCollection();
+  startStep();
 }
 
 /** Counts shared memory that this thread is about to hold, and may collect first. */
 export function addPressure(bytes: number): void {
-  if (pressure >= pressureLimit) collectHandles();
+  collectIfDue();
   pressure += bytes;
 }
 
 /** Whether a thread with nothing else to do may be pinning enough to make a collection useful. */
 export function isWorthCollecting(): boolean {
-  return pressure >= IDLE_COLLECT_AFTER_BYTES;
+  return pressure >= LEAST_STEP || (pressure > 0 && sharedBytes() >= LEAST_STEP);
 }
 
 export function objectFor(record: number): object | undefined {
-  return objects.get(record)?.deref();
+  return bindings.get(record)?.deref();
 }
 
 /** Makes `object` stand for `record` on this thread. Takes over one of the caller's references. */
@@ -72,13 +108,8 @@ export function bindHandle(record: number, object: object): void {
   addPressure(HANDLE_BYTES);
   if (++handlesBound % HANDLES_PER_RELEASE === 0) releaseWeakTargets();
   releaseIfDead(record);
-  objects.set(record, new WeakRef(object));
+  const binding = new Binding(object);
+  binding.holding = noteHolding(record);
+  bindings.set(record, binding);
   finalizer.register(object, record);
-}
-
-/** Lets go of every record, before this thread ends. */
-export function releaseAllHandles(): void {
-  for (const record of objects.keys()) release(record);
-  objects.clear();
-  sweepManager();
 }

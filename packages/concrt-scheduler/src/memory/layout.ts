@@ -1,12 +1,14 @@
 /** The map of the arena, the one buffer that every thread of a pool shares. */
-import { LINE, defineRecord, embedded, onNewLine, spinLock, word } from './fields';
+import { defineRecord, embedded, onNewLine, spinLock, word } from './fields';
 
 export const ARENA_WORDS = 2 ** 28;
 export const MAX_CONTEXTS = 500;
 export const ROOT_CONTEXT = 0;
 /** The manager runs no work, but needs a number to hold a spin lock with. */
 export const MANAGER = MAX_CONTEXTS;
-export const SIZE_CLASSES = 29;
+export const SIZE_CLASSES = 17;
+export const PAGE_WORDS = 4096;
+const MAX_PAGES = ARENA_WORDS / PAGE_WORDS;
 export const MAX_HELD_LATCHES = 16384;
 export const DEQUE_CAPACITY = 16384;
 
@@ -16,6 +18,23 @@ export const SLOT = defineRecord({
   job: word('the owner'),
   scope: word('the owner'),
   scheduler: word('the owner'),
+});
+
+/** One page of the heap. `pages.ts` and `slots.ts` have the protocols. */
+export const PAGE = defineRecord({
+  /** The words in each of its slots; 0 if it is free, or continues the slot of an earlier page. */
+  slotWords: word('under the page lock'),
+  firstFree: word("under its size class's lock"),
+  /** Counts those in a thread's cache too. */
+  slotsInUse: word("under its size class's lock"),
+});
+
+/** A set of pages, a bit for each. */
+export const PAGE_SET = defineRecord({
+  lock: spinLock(),
+  /** A search for the lowest can start at this word of `bits`. */
+  hint: word('under its lock'),
+  bits: onNewLine(word('under its lock', Math.ceil(MAX_PAGES / 32))),
 });
 
 /** The words of one context, which is to say of one thread that can run work. */
@@ -54,6 +73,11 @@ export const CONTEXT = defineRecord({
   claims: word('itself; the manager once it is dead'),
   /** How many threads have had this number and ended. */
   incarnation: word('the manager'),
+
+  /** A list of free slots for each size class. */
+  slotCaches: onNewLine(word('itself; the manager once it is dead', SIZE_CLASSES)),
+  /** The newest chunk of its `holdings.ts`. */
+  holdings: word('itself; the manager once it is dead'),
 
   /** The counters of its deque. */
   top: onNewLine(word('itself')),
@@ -111,10 +135,18 @@ export const ARENA = defineRecord({
 
   /** The last number given to a class or a symbol. */
   lastIdentity: onNewLine(word('anyone adds')),
-  /** Words of the heap that have been handed out at least once. */
-  heapUsed: onNewLine(word('anyone raises it')),
-  /** A line for each size class, holding its list of freed records. */
-  freeLists: onNewLine(word('anyone pushes, or takes all', SIZE_CLASSES * LINE)),
+  /** The size of the shared buffers that the manager keeps. */
+  bufferKilobytes: onNewLine(word('their first sharer adds; the manager subtracts')),
+  pagesInUse: word('under the page lock'),
+  /** No page from here on has ever been used. */
+  pagesTouched: word('under the page lock'),
+  /** Lets one thread at a time free cycles. */
+  cycleLock: spinLock(),
+  /** The pages in use. Its lock is the page lock. */
+  takenPages: onNewLine(embedded(PAGE_SET)),
+  /** For each size class, its pages that have a free slot. */
+  pagesWithRoom: onNewLine(embedded(PAGE_SET, SIZE_CLASSES)),
+  pages: onNewLine(embedded(PAGE, MAX_PAGES)),
   contexts: onNewLine(embedded(CONTEXT, MANAGER + 1)),
   /** The rest of the arena. */
   heap: onNewLine(word("each record's declaration says", 0)),

@@ -7,9 +7,15 @@ import { CONTEXT, MANAGER, contextBase } from './layout';
 
 export type Posted = object & { readonly byteLength?: number };
 
+export interface KeptBuffer {
+  readonly buffer: Posted;
+  /** What it added to `bufferKilobytes`. It may have grown since. */
+  readonly kilobytes: number;
+}
+
 export type Request =
   | { readonly kind: 'start'; readonly context: number }
-  | { readonly kind: 'keep'; readonly record: number; readonly buffer: Posted }
+  | ({ readonly kind: 'keep'; readonly record: number } & KeptBuffer)
   | { readonly kind: 'fetch'; readonly record: number }
   | { readonly kind: 'sweep' }
   /** Cancels a token after a delay, or with `Infinity` drops its timer. Passes a reference. */

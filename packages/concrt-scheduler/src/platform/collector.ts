@@ -7,14 +7,20 @@ interface Collector {
 }
 
 let collector: Collector | undefined;
+const ballast: WeakRef<ArrayBuffer>[] = [];
+
+/** `--expose-gc-as` can give it any name, and a thread is not told the process's V8 flags. */
+const FIND_COLLECT = 'Object.values(globalThis).find((each) => typeof each === "function")';
+
+const freshContext = (): Context => createContext({}, { microtaskMode: 'afterEvaluate' });
 
 function makeCollector(): Collector {
   // The flag is process-wide, so another thread may clear it between these lines.
-  for (;;) {
-    setFlagsFromString('--expose-gc');
-    const context = createContext({}, { microtaskMode: 'afterEvaluate' });
-    if (!('gc' in globalThis)) setFlagsFromString('--no-expose-gc');
-    const collect = runInContext('globalThis.gc', context) as (() => void) | undefined;
+  for (let isOurs = false; ; isOurs = true) {
+    if (isOurs) setFlagsFromString('--expose-gc');
+    const context = freshContext();
+    if (isOurs) setFlagsFromString('--no-expose-gc');
+    const collect = runInContext(FIND_COLLECT, context) as (() => void) | undefined;
     if (collect) return { context, collect };
   }
 }
@@ -34,4 +40,13 @@ export function collectGarbage(): void {
 
 export function heapBytes(): number {
   return getHeapStatistics().used_heap_size;
+}
+
+/** V8 starts an incremental collection for each 64 MB of external memory that has survived. */
+const BALLAST_BYTES = 65 * 2 ** 20;
+
+/** Has V8 start a full collection in its own way, in small steps. The ballast is never touched. */
+export function hastenCollection(): void {
+  // A `WeakRef` keeps its target through the minor collections.
+  ballast.splice(0, 1, new WeakRef(new ArrayBuffer(BALLAST_BYTES)));
 }

@@ -3,7 +3,7 @@ import { performance } from 'node:perf_hooks';
 import { promisify, types } from 'node:util';
 import { runInThisContext } from 'node:vm';
 
-export { clearTimeout, setImmediate, setTimeout } from './event-loop-timers';
+export { clearTimeout, setImmediate, setTimeout, type Timeout } from './event-loop-timers';
 export { Buffer, promisify, types };
 
 /** The thread's own global object. Under jest, `globalThis` is a sandbox inside it. */

@@ -5,7 +5,7 @@
 import { contextId, words } from '../memory/arena';
 import { defineRecord, link, word } from '../memory/fields';
 import { CONTEXT, contextBase } from '../memory/layout';
-import { allocate, release, retain } from '../memory/records';
+import { allocateForWait, release, retain } from '../memory/records';
 
 /** A wait queue and a claim on a lock each have a variant. */
 export const NODE = defineRecord(
@@ -30,7 +30,7 @@ const handlers = new Map<number, () => void>();
 
 /** Makes a node, which the caller holds, and which holds its subject. */
 export function makeNode(subject: number, context = contextId): number {
-  const node = allocate(NODE);
+  const node = allocateForWait(NODE);
   words[node + NODE.subject] = retain(subject);
   words[node + NODE.context] = context;
   return node;

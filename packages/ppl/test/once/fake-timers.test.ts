@@ -44,7 +44,7 @@ describe.each(FAKES)("under %s's fake timers", (_, install) => {
   ])('installed %s the library loads, tasks and timed waits end', (_, start) => {
     expect(runProgram({ 'main.cjs': start + WORK }, { flags: ['--no-warnings'] })).toEqual({
       ...succeededWith('2\ntrue\n6\nfalse false\ntrue\ntick\nunawaited\n'),
-      stderr: expect.stringMatching(/^concrt: Date was replaced on this thread only[^\n]*\n$/),
+      stderr: expect.stringMatching(/^concrt: Date.* was replaced on this thread only[^\n]*\n$/),
     });
   });
 });

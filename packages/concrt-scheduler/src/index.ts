@@ -15,9 +15,11 @@ export { CurrentScheduler } from './schedulers/current-scheduler';
 export { everywhere } from './schedulers/everywhere';
 export { Location } from './context/location';
 export { ScheduleGroup } from './schedulers/schedule-group';
-export { Scheduler, type SchedulerStats } from './schedulers/scheduler';
+export { Scheduler } from './schedulers/scheduler';
+export type { SchedulerLoad, SchedulerStats } from './schedulers/stats';
 export type {
   ResourceLimits,
+  SchedulerOptions,
   SchedulerPolicy,
   SchedulingProtocol,
 } from './context/scheduler-policy';

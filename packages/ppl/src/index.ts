@@ -25,6 +25,7 @@ export {
   MissingWaitError,
   NestedSchedulerMissingDetachError,
   OperationTimedOutError,
+  QueueFullError,
   SchedulerNotAttachedError,
   SchedulerResourceAllocationError,
   SchedulerWorkerCreationError,

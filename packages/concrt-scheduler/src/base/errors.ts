@@ -33,6 +33,11 @@ export class WorkerLostError extends ConcurrencyError {
   override readonly code = 'worker_lost';
 }
 
+/** A task was refused, since its scheduler's queue is at `maxQueuedTasks`. Has no C++ original. */
+export class QueueFullError extends ConcurrencyError {
+  override readonly code = 'queue_full';
+}
+
 /** C++ `scheduler_resource_allocation_error`: the scheduler could not get a resource it needs. */
 export class SchedulerResourceAllocationError extends ConcurrencyError {
   override readonly code: string = 'scheduler_resource_allocation_error';

@@ -7,6 +7,7 @@ import { wake } from '../pool/dispatch';
 import { wakeEventLoop } from '../pool/inbox';
 import { JOB, JobKind } from '../pool/job-record';
 import { MANY_WAITERS, SCOPE, isChainCanceled } from '../pool/scope-record';
+import { noteEnded } from '../pool/task-meter';
 import { FUTURE, Reaction, addDependent, settleFuture } from './future-record';
 import { OutcomeKind, makeOutcome } from './outcome';
 
@@ -24,6 +25,7 @@ function outcomeOf(scope: number, job: number): number {
 }
 
 function finishSpawned(scope: number): void {
+  noteEnded(scope);
   const future = Atomics.exchange(words, scope + SCOPE.future, 0);
   const successor = words[scope + SCOPE.successor];
   if (successor !== 0 && words[scope + SCOPE.canceled] === 0)

@@ -14,6 +14,7 @@ import { Mail, postUnsolicited, wakeEventLoop } from '../pool/inbox';
 import { enqueueJob } from '../pool/injector';
 import { JOB, Stage } from '../pool/job-record';
 import { SCHEDULER } from '../pool/scheduler-record';
+import { noteSubmitted } from '../pool/task-meter';
 
 /**
  * Posts an async job to a host, if the scheduler has all the hosts that it may have.
@@ -43,6 +44,7 @@ export function submitJob(job: number, scheduler: number, group: number): void {
   words[scheduler + SCHEDULER.cannotStart] = 0;
   if (Atomics.add(words, ARENA.spawned, 1) === 0 && contextId !== ROOT_CONTEXT)
     wakeEventLoop(ROOT_CONTEXT);
+  noteSubmitted(words[job + JOB.scope], scheduler);
   if (words[job + JOB.isAsync] === 1 && forwardToHost(job, scheduler, false)) return;
   Atomics.store(words, job + JOB.stage, Stage.queued);
   enqueueJob(scheduler, group || words[scheduler + SCHEDULER.defaultGroup], retain(job));

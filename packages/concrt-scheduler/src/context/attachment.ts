@@ -15,13 +15,13 @@ import { dispatch, setState, withPool } from '../pool/dispatch';
 import { makeGroupRecord } from '../pool/injector';
 import { attachedScheduler, yieldProcessor } from '../pool/parking';
 import { LIMIT_NAMES, SCHEDULER } from '../pool/scheduler-record';
-import { resolvePolicy, type ResolvedPolicy, type SchedulerPolicy } from './scheduler-policy';
+import { resolvePolicy, type ResolvedPolicy, type SchedulerOptions } from './scheduler-policy';
 import { defaultCores } from './settings';
 
 /** What this thread was attached to before each explicit attach; 0 for nothing. */
 const outerSchedulers: number[] = [];
 let defaultScheduler = 0;
-let defaultPolicy: SchedulerPolicy = {};
+let defaultPolicy: SchedulerOptions = {};
 
 /** Makes a scheduler with a count of 1. The caller holds the record. */
 export function makeScheduler(policy: ResolvedPolicy, workersKept = policy.maxConcurrency): number {
@@ -33,6 +33,8 @@ export function makeScheduler(policy: ResolvedPolicy, workersKept = policy.maxCo
   words[scheduler + SCHEDULER.processors] = words[scheduler + SCHEDULER.free] =
     policy.maxConcurrency;
   words[scheduler + SCHEDULER.contextCap] = policy.maxContexts;
+  if (policy.maxQueuedTasks !== Infinity)
+    words[scheduler + SCHEDULER.maxWaitingTasks] = policy.maxQueuedTasks;
   words[scheduler + SCHEDULER.workersKept] = workersKept;
   words[scheduler + SCHEDULER.rotatesGroups] = Number(
     policy.schedulingProtocol === 'enhanceForwardProgress',
@@ -44,7 +46,7 @@ export function makeScheduler(policy: ResolvedPolicy, workersKept = policy.maxCo
   return scheduler;
 }
 
-export function setDefaultPolicy(policy: SchedulerPolicy): void {
+export function setDefaultPolicy(policy: SchedulerOptions): void {
   resolvePolicy(policy, defaultCores());
   if (defaultScheduler !== 0 || contextId !== ROOT_CONTEXT) {
     throw new DefaultSchedulerExistsError(

@@ -30,10 +30,20 @@ export interface SchedulerPolicy {
   resourceLimits?: ResourceLimits;
 }
 
-export type ResolvedPolicy = Required<SchedulerPolicy>;
+/** A policy, with the keys that govern which work a scheduler accepts. Has no C++ original. */
+export interface SchedulerOptions extends SchedulerPolicy {
+  /**
+   * While this many tasks wait for a worker, `createTask`, `scheduleTask`, `runAsync` and the
+   * algorithms' `Async` twins refuse more with `QueueFullError`. Default `Infinity`.
+   */
+  maxQueuedTasks?: number;
+}
+
+export type ResolvedPolicy = Required<SchedulerOptions>;
 
 export const MAX_PROCESSORS = 256;
 const MAX_THREADS = 500;
+const MAX_QUEUE_BOUND = 2 ** 31 - 1;
 const USUAL_MAX_CONTEXTS = 128;
 const PROTOCOLS: readonly unknown[] = ['enhanceScheduleGroupLocality', 'enhanceForwardProgress'];
 
@@ -60,7 +70,7 @@ function areLimits(value: unknown): boolean {
   );
 }
 
-const RULES: Record<keyof SchedulerPolicy, Rule> = {
+const RULES: Record<keyof SchedulerOptions, Rule> = {
   minConcurrency: PROCESSOR_COUNT,
   maxConcurrency: PROCESSOR_COUNT,
   targetOversubscriptionFactor: whole(1, MAX_PROCESSORS),
@@ -71,6 +81,11 @@ const RULES: Record<keyof SchedulerPolicy, Rule> = {
     '0, or 512 to 1048576',
   ],
   resourceLimits: [areLimits, `an object of megabytes under the keys ${LIMIT_NAMES.join(', ')}`],
+  maxQueuedTasks: [
+    // A policy that has been through JSON has null for Infinity.
+    (value) => value === Infinity || value === null || isBetween(value, 1, MAX_QUEUE_BOUND),
+    `a whole number from 1 to ${MAX_QUEUE_BOUND}, or Infinity for no bound`,
+  ],
 };
 
 function vet(policy: unknown): void {
@@ -83,7 +98,7 @@ function vet(policy: unknown): void {
         `A scheduler policy has no key "${key}". The keys are ${Object.keys(RULES).join(', ')}.`,
       );
     }
-    const [isValid, expected] = RULES[key as keyof SchedulerPolicy];
+    const [isValid, expected] = RULES[key as keyof SchedulerOptions];
     if (value !== undefined && !isValid(value)) {
       throw new InvalidSchedulerPolicyValueError(
         `The policy's ${key} must be ${expected}, but is ${describeValue(value)}.`,
@@ -100,7 +115,7 @@ function requireOrder(lower: string, low: number, higher: string, high: number):
 }
 
 /** Checks a policy and fills in its defaults, for a machine of so many cores. */
-export function resolvePolicy(policy: SchedulerPolicy, cores: number): ResolvedPolicy {
+export function resolvePolicy(policy: SchedulerOptions, cores: number): ResolvedPolicy {
   vet(policy);
   const { minConcurrency: least = 1, maxConcurrency: most = Infinity } = policy;
   const { targetOversubscriptionFactor = 1, contextStackSize = 0 } = policy;
@@ -123,5 +138,11 @@ export function resolvePolicy(policy: SchedulerPolicy, cores: number): ResolvedP
     schedulingProtocol: policy.schedulingProtocol ?? 'enhanceScheduleGroupLocality',
     contextStackSize,
     resourceLimits: { ...policy.resourceLimits },
+    maxQueuedTasks: policy.maxQueuedTasks ?? Infinity,
   };
+}
+
+/** Reads a resolved policy back from JSON, which has no Infinity. */
+export function parsePolicy(json: string): ResolvedPolicy {
+  return JSON.parse(json, (_, value: unknown) => value ?? Infinity) as ResolvedPolicy;
 }

@@ -23,6 +23,7 @@ import { startSearching, totalTimeParked } from '../pool/parking';
 import { SCHEDULER } from '../pool/scheduler-record';
 import { SCOPE } from '../pool/scope-record';
 import { count } from '../pool/statistics';
+import { noteStarted } from '../pool/task-meter';
 import type { LoopBody } from '../ranges/driver';
 import { SharedRanges } from '../ranges/ranges';
 import { helpWithLoop } from '../ranges/runner';
@@ -132,7 +133,7 @@ function execute(
   if (words[record + SCOPE.isSpawned] === 0) {
     count(currentScheduler(), SCHEDULER.steals);
     if (isTracing()) recordInstant('steal', 'steal', { from: laneName(words[job + JOB.maker]) });
-  }
+  } else noteStarted(record);
   adoptProcessState();
   withCopy(words[job + JOB.payload], labelOf(kind), (_, copy) => {
     const started = now();

@@ -1,4 +1,5 @@
 import { defineRecord, link, onNewLine, pair, spinLock, word } from '../memory/fields';
+import { DURATION_BUCKETS } from './durations';
 
 export const LIMIT_NAMES = [
   'stackSizeMb',
@@ -20,6 +21,8 @@ export const SCHEDULER = defineRecord({
   contextCap: word('its maker'),
   /** How many idle workers it keeps. */
   workersKept: word('its maker'),
+  /** Its policy's `maxQueuedTasks`, or 0 for no bound. */
+  maxWaitingTasks: word('its maker'),
   /** 1 for `enhanceForwardProgress`. */
   rotatesGroups: word('its maker'),
   /** In kilobytes; 0 for Node's default. */
@@ -58,4 +61,8 @@ export const SCHEDULER = defineRecord({
   steals: pair('anyone adds'),
   blocks: pair('anyone adds'),
   busyMicroseconds: pair('anyone adds'),
+  /** Unlike `queued`, it counts tasks that were posted to a host, and no stale entries. */
+  waitingTasks: word('a submitter adds; whoever starts the task, or ends it unstarted, subtracts'),
+  waitTimes: pair('anyone adds', DURATION_BUCKETS),
+  runTimes: pair('anyone adds', DURATION_BUCKETS),
 });

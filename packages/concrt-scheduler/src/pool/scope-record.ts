@@ -6,7 +6,7 @@
  * 0 then reads `waiter`. One of the two must see the other's write, so no wake-up is lost.
  */
 import { contextId, words } from '../memory/arena';
-import { defineRecord, link, word } from '../memory/fields';
+import { defineRecord, link, pair, word } from '../memory/fields';
 import { allocate, retain } from '../memory/records';
 import { isTokenCanceled } from './token-record';
 
@@ -37,6 +37,10 @@ export const SCOPE = defineRecord({
   isUnwaited: word('whoever adds a task sets it; waiters clear it'),
   /** 1 for the scope of a spawned job, which nothing joins. */
   isSpawned: word('its maker'),
+  /** For `task-meter.ts`: a spawned job's scheduler, which its future holds, and how far it has got. */
+  meteredBy: word('its submitter'),
+  phase: word('its submitter, then whoever starts it, then whoever ends it'),
+  phaseStart: pair('whoever writes its phase'),
 });
 
 export const MANY_WAITERS = -1;

@@ -11,5 +11,11 @@ export function spawnLightweight(
   placement: Pick<SpawnOptions, 'scheduler' | 'scheduleGroup' | 'affinity'>,
 ): void {
   admit(task, 'task');
-  spawn(task, { ...placement, result: 'none', observer: 'nobody', label: 'task' }).release();
+  spawn(task, {
+    ...placement,
+    result: 'none',
+    observer: 'nobody',
+    label: 'task',
+    mayRefuse: true,
+  }).release();
 }

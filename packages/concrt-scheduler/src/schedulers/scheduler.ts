@@ -12,7 +12,7 @@ import {
   setDefaultPolicy,
 } from '../context/attachment';
 import { Location } from '../context/location';
-import { resolvePolicy, type SchedulerPolicy } from '../context/scheduler-policy';
+import { parsePolicy, resolvePolicy, type SchedulerOptions } from '../context/scheduler-policy';
 import { cores } from '../context/settings';
 import { goOutside } from '../execution/event-loop';
 import { thread } from '../execution/frames';
@@ -27,31 +27,13 @@ import { withPool } from '../pool/dispatch';
 import { SCHEDULE_GROUP, makeGroupRecord } from '../pool/injector';
 import { attachedScheduler } from '../pool/parking';
 import { SCHEDULER } from '../pool/scheduler-record';
-import { readCounter } from '../pool/statistics';
 import { handOverGroups } from '../sharing/private-deque';
 import { admit, requireSynchronous } from '../sharing/site';
 import { spawn } from '../spawning/spawn';
 import { Event } from '../sync/event';
 import { spawnLightweight } from './lightweight-task';
 import { ScheduleGroup } from './schedule-group';
-
-/** What a scheduler has done since it was made. */
-export interface SchedulerStats {
-  /** Tasks of groups, lightweight tasks, and the parts of forks and loops that changed threads. */
-  readonly tasks: number;
-  /** Work that one thread took from another's deque. */
-  readonly steals: number;
-  /** Times that a context gave up its processor to wait. */
-  readonly blocks: number;
-  /** Its worker threads now. */
-  readonly threads: number;
-  /** The most that it has had at one time. */
-  readonly peakThreads: number;
-  /** How many it has started in all. */
-  readonly threadsStarted: number;
-  /** Milliseconds that its workers have spent in finished tasks, not counting waits. */
-  readonly busyTime: number;
-}
+import { statsOf, type SchedulerLoad, type SchedulerStats } from './stats';
 
 /** Detaches the current scheduler, after offering it the tasks that are still queued here. */
 export function detachCurrent(): void {
@@ -74,7 +56,7 @@ export class Scheduler extends Handle {
    * @throws InvalidSchedulerPolicyKeyError, InvalidSchedulerPolicyValueError or
    * InvalidSchedulerPolicyThreadSpecificationError for a bad policy
    */
-  static create(policy: SchedulerPolicy = {}): Scheduler {
+  static create(policy: SchedulerOptions = {}): Scheduler {
     return new Scheduler(makeScheduler(resolvePolicy(policy, cores())));
   }
 
@@ -83,7 +65,7 @@ export class Scheduler extends Handle {
    * C++ `Scheduler::SetDefaultSchedulerPolicy`.
    * @throws DefaultSchedulerExistsError if it has been made; otherwise as `create`
    */
-  static setDefaultPolicy(policy: SchedulerPolicy): void {
+  static setDefaultPolicy(policy: SchedulerOptions): void {
     setDefaultPolicy(policy);
   }
 
@@ -98,10 +80,8 @@ export class Scheduler extends Handle {
   }
 
   /** A copy of its policy, with every default filled in. C++ `Scheduler::GetPolicy`. */
-  get policy(): Required<SchedulerPolicy> {
-    return JSON.parse(
-      decode(words[this.record + SCHEDULER.policy]) as string,
-    ) as Required<SchedulerPolicy>;
+  get policy(): Required<SchedulerOptions> {
+    return parsePolicy(decode(words[this.record + SCHEDULER.policy]) as string);
   }
 
   /** C++ `Scheduler::GetNumberOfVirtualProcessors`. */
@@ -143,7 +123,10 @@ export class Scheduler extends Handle {
     }
   }
 
-  /** Runs a work function on one of its workers, and leaves this thread's event loop free. */
+  /**
+   * Runs a work function on one of its workers, and leaves this thread's event loop free. Rejects
+   * with `QueueFullError` if its queue has reached `maxQueuedTasks`.
+   */
   async runAsync<Result>(work: () => Result): Promise<Result> {
     requireFunction(work, "Scheduler.runAsync's argument");
     admit(work, 'task');
@@ -152,6 +135,7 @@ export class Scheduler extends Handle {
       observer: 'maker',
       label: 'task',
       scheduler: this.record,
+      mayRefuse: true,
     });
     return future.consumeAsync() as Promise<Result>;
   }
@@ -204,6 +188,7 @@ export class Scheduler extends Handle {
    * C++ `Scheduler::ScheduleTask`. Its captures are copied now. It keeps the process alive while
    * it can still move, and what it throws becomes an unhandled rejection.
    * @throws CaptureError if the task cannot move to another thread; TypeError if it is async
+   * @throws QueueFullError if its queue has reached `maxQueuedTasks`
    */
   scheduleTask(task: () => void, location?: Location): void {
     requireFunction(task, 'The task');
@@ -211,17 +196,8 @@ export class Scheduler extends Handle {
     keepingAlive(this, () => spawnLightweight(task, placement));
   }
 
-  /** A snapshot of its counters. Does not throw. */
-  stats(): SchedulerStats {
-    const { record } = this;
-    return {
-      tasks: readCounter(record, SCHEDULER.tasks),
-      steals: readCounter(record, SCHEDULER.steals),
-      blocks: readCounter(record, SCHEDULER.blocks),
-      threads: Atomics.load(words, record + SCHEDULER.workers),
-      peakThreads: words[record + SCHEDULER.peakWorkers],
-      threadsStarted: words[record + SCHEDULER.workersStarted],
-      busyTime: readCounter(record, SCHEDULER.busyMicroseconds) / 1000,
-    };
+  /** A snapshot of its counters and its load. Does not throw. */
+  stats(): SchedulerStats & SchedulerLoad {
+    return statsOf(this);
   }
 }

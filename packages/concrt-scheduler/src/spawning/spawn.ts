@@ -13,6 +13,7 @@ import { allocate, retain } from '../memory/records';
 import { ageBriefings } from '../packages/briefing';
 import { JOB, JobKind } from '../pool/job-record';
 import { SCOPE, makeScopeRecord } from '../pool/scope-record';
+import { requireRoomInQueue } from '../pool/task-meter';
 import { Originals } from '../writes/originals';
 import { Future } from './future';
 
@@ -36,6 +37,8 @@ export interface SpawnOptions {
   readonly writesBack?: boolean;
   /** It waits for `start`, or for a future that it follows. */
   readonly isDeferred?: boolean;
+  /** It is new work of the user's, which a full queue refuses with `QueueFullError`. */
+  readonly mayRefuse?: boolean;
 }
 
 const JOB_KINDS = { none: JobKind.task, value: JobKind.taskWithResult, eventual: JobKind.eventual };
@@ -65,6 +68,7 @@ function giveJob(future: number, work: Work, options: SpawnOptions, originals?: 
 export function spawn(work: Work, options: SpawnOptions): Future {
   const scheduler = options.scheduler ?? currentScheduler();
   requireOpen(scheduler);
+  if (options.mayRefuse) requireRoomInQueue(scheduler);
   const future = Future.create(options.token);
   try {
     // Before the encoding, which may collect the handles of these.

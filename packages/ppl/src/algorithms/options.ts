@@ -79,7 +79,13 @@ function runElsewhere<Raw>(
   work: () => Raw,
   onTick?: () => void,
 ): Promise<Raw> {
-  const future = spawn(work, { result: 'value', observer: 'maker', token, writesBack: true });
+  const future = spawn(work, {
+    result: 'value',
+    observer: 'maker',
+    token,
+    writesBack: true,
+    mayRefuse: true,
+  });
   return future.consumeAsync(refuseCanceled, onTick) as Promise<Raw>;
 }
 

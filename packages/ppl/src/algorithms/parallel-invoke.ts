@@ -53,6 +53,6 @@ export async function parallelInvokeAsync<Tasks extends readonly (() => unknown)
     () => [forkJoin, tasks],
     () => forkJoin(tasks),
   );
-  const future = scheduler.spawn(work, { result: 'value', observer: 'maker' });
+  const future = scheduler.spawn(work, { result: 'value', observer: 'maker', mayRefuse: true });
   return future.consumeAsync() as Promise<ResultsOf<Tasks>>;
 }

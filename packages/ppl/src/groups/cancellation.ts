@@ -35,7 +35,13 @@ export async function runWithCancellationTokenAsync(
   requireFunction(body, "runWithCancellationTokenAsync's action");
   admit(body, 'body');
   requireInstance(token, CancellationToken, 'The token');
-  const future = spawn(body, { result: 'none', observer: 'maker', label: 'body', token });
+  const future = spawn(body, {
+    result: 'none',
+    observer: 'maker',
+    label: 'body',
+    token,
+    mayRefuse: true,
+  });
   return (await future.consumeAsync(() => 'canceled')) ? 'canceled' : 'completed';
 }
 

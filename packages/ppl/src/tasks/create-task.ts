@@ -29,6 +29,7 @@ export function createTask<Value>(task: Task<Value>, options?: TaskOptions): Tas
  * enclosing group or task cancels it.
  * @throws TypeError for bad arguments
  * @throws CaptureError if the body cannot move to another thread, or writes to a copy
+ * @throws QueueFullError if it has a body, and the scheduler's queue has reached `maxQueuedTasks`
  */
 export function createTask<Value>(
   body: (() => TaskResult<Value>) | TaskCompletionEvent<Value>,

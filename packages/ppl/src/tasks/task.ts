@@ -74,6 +74,7 @@ export function spawnTask<Value>(
     token,
     scheduler: scheduler || undefined,
     isDeferred: work !== body,
+    mayRefuse: work === body,
   });
   return future.nameScheduler(scheduler).intoHandle(Task) as Task<Value>;
 }
@@ -146,7 +147,7 @@ export class Task<Value> extends FutureHandle implements PromiseLike<Value> {
    * Runs `body` on the scheduler with this task's value. C++ value-based `task::then`. If this task
    * fails or is canceled, `body` is skipped and the new task ends the same way. The new task has
    * this one's token and named scheduler unless it is given its own. Does not block; throws as
-   * `createTask` does.
+   * `createTask` does, but a full queue never refuses it.
    */
   andThen<Next>(body: (value: Value) => TaskResult<Next>, options?: TaskOptions): Task<Next> {
     return spawnContinuation(body, this, 'startOnValue', options);
@@ -154,7 +155,7 @@ export class Task<Value> extends FutureHandle implements PromiseLike<Value> {
 
   /**
    * Runs `body` on the scheduler with this task, however it ends. C++ task-based `task::then`. The
-   * new task inherits a named scheduler, but no token. Does not block; throws as `createTask` does.
+   * new task inherits a named scheduler, but no token. Does not block; throws as `andThen` does.
    */
   continueWith<Next>(
     body: (task: Task<Value>) => TaskResult<Next>,

@@ -17,7 +17,7 @@ const EXPLORED = new RegExp(
   `^(${[
     '(base|waiters|completion|blocking)/.*',
     'memory/(cell|fields|layout|owners|records|spin-lock)',
-    'pool/(?!statistics).*',
+    'pool/(?!statistics|durations|task-meter).*',
     'manager/(locks|reaper|timers)',
     'context/mail',
     'execution/(suspension|worker)',

@@ -23,11 +23,13 @@ export const thread = { depth: 1 };
 export const startTimer = () => nothing;
 export const spanStart = () => 0;
 export const SEARCH_SPIN_MS = 0;
+export const DURATION_BUCKETS = 0;
 
 export { no as hasEventLoop, no as hasPrivateWork, no as hasWorkToOffer, no as isHost };
 export { no as isWorthCollecting, no as shareWhileIdle };
 export { nothing as count, nothing as currentScheduler, nothing as currentScope };
 export { nothing as catchUp };
+export { nothing as noteEnded, nothing as noteSubmitted };
 export { nothing as exposeLoops, nothing as goOutside, nothing as takeBackProcessor };
 export { unexpected as watchFailure, unexpected as collectHandles };
 export { unexpected as countHosted, unexpected as exitThread, unexpected as expectTurn };

@@ -122,5 +122,5 @@ function startTask(timer: Timer<unknown>, run: number, due: number): void {
     () => [keepTime, timer, run, due],
     () => keepTime(timer, run, due),
   );
-  spawn(work, { result: 'eventual', observer: 'nobody', isAsync: true }).release();
+  spawn(work, { result: 'eventual', observer: 'nobody', isAsync: true, isUrgent: true }).release();
 }

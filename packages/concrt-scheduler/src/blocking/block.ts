@@ -3,7 +3,13 @@ import { TaskCanceledError } from '../base/errors';
 import { watchToken } from '../completion/cancellation';
 import { currentScheduler } from '../context/attachment';
 import { deliverMail } from '../context/mail';
-import { countAwait, goOutside, hasEventLoop, takeBackProcessor } from '../execution/event-loop';
+import {
+  addAwait,
+  goOutside,
+  hasEventLoop,
+  removeAwait,
+  takeBackProcessor,
+} from '../execution/event-loop';
 import { thread } from '../execution/frames';
 import { describeWait, exposeWork, suspend, type WaitDescription } from '../execution/suspension';
 import { currentScope } from '../forks/fork';
@@ -11,9 +17,10 @@ import { asyncBody } from '../identity/async-body';
 import { words } from '../memory/arena';
 import { ARENA } from '../memory/layout';
 import { now } from '../platform/host';
+import { requireStack } from '../platform/stack';
 import { startTimer } from '../platform/timer';
 import { State, WaitFlag } from '../pool/contexts';
-import type { WaitKind } from '../pool/deadlock';
+import { endlessAwaitError, type WaitKind } from '../pool/deadlock';
 import { hasMail, onPost } from '../pool/inbox';
 import { backOff, isProcessorWanted, spin, wakeCount } from '../pool/parking';
 import { SCHEDULER } from '../pool/scheduler-record';
@@ -71,6 +78,7 @@ function blockUntilOver(wait: Wait, timeoutMs: number): boolean {
       backOff(seenWakes, Math.min(BACK_OFF_MS, deadline - clock));
       continue;
     }
+    requireStack();
     while (isUndisturbed() && now() < deadline && exposeWork());
     const flags =
       (timeoutMs === Infinity ? WaitFlag.breakable : WaitFlag.timed) |
@@ -107,7 +115,11 @@ export function blockAsync(wait: Wait, timeoutMs: number): Promise<boolean> {
       stopWatching();
       for (const node of wait.nodes) onPost(node, undefined);
       wait.end(wasSuccessful);
-      countAwait(-1);
+      removeAwait(giveUp);
+    };
+    const giveUp = () => {
+      finish(false);
+      reject(endlessAwaitError(wait.kind));
     };
     const check = (isLastChance = false) => {
       try {
@@ -126,7 +138,7 @@ export function blockAsync(wait: Wait, timeoutMs: number): Promise<boolean> {
     const token = wait.ignoresCancellation ? 0 : (asyncBody.getStore()?.token ?? 0);
     const stopWatching = watchToken(token, () => check());
     const stopTimer = startTimer(timeoutMs, () => check(true));
-    countAwait(1);
+    addAwait(giveUp);
     for (const node of wait.nodes) onPost(node, check);
     check(timeoutMs === 0);
   });

@@ -7,17 +7,13 @@
  */
 import { words } from '../memory/arena';
 import { ARENA, CONTEXT } from '../memory/layout';
-import { allocate, release } from '../memory/records';
+import { shielded } from '../memory/mortality';
+import { allocateForWait, release, retain } from '../memory/records';
 import { State, WaitFlag, contextsWhere, read } from '../pool/contexts';
 import { unpark, wake, withPool } from '../pool/dispatch';
 import { NODE, makeNode, onPost, post } from '../pool/inbox';
 import { SCOPE, isChainCanceled } from '../pool/scope-record';
-import {
-  REGISTRATION,
-  lineageOf,
-  listRegistration,
-  unlistRegistration,
-} from '../pool/token-record';
+import { REGISTRATION, listRegistration, unlistRegistration } from '../pool/token-record';
 
 function isBlockedInVain(context: number): boolean {
   const isCancelable = (read(context, CONTEXT.waitFlags) & WaitFlag.cancelable) !== 0;
@@ -25,15 +21,22 @@ function isBlockedInVain(context: number): boolean {
   return isChainCanceled(read(context, CONTEXT.waitScope));
 }
 
-export function announceCancellation(): void {
+/** Enough for a private scope, below which no thread can be blocked. */
+export function countCancellation(): void {
   Atomics.add(words, ARENA.cancels, 1);
   Atomics.add(words, ARENA.epoch, 1);
+}
+
+export function announceCancellation(): void {
+  countCancellation();
   if (Atomics.load(words, ARENA.blocked) > 0)
     withPool(() => contextsWhere(isBlockedInVain).forEach(unpark));
 }
 
 export function cancelScope(scope: number): void {
-  if (Atomics.exchange(words, scope + SCOPE.canceled, 1) === 0) announceCancellation();
+  shielded(() => {
+    if (Atomics.exchange(words, scope + SCOPE.canceled, 1) === 0) announceCancellation();
+  });
 }
 
 /** Asks the thread that registered a callback to run it, even if that thread is blocked. */
@@ -46,12 +49,13 @@ export function sendCallbackHome(registration: number): void {
 /** Calls back on this thread when a token (0 for none) is canceled. Returns a function to stop. */
 export function watchToken(token: number, callback: () => void): () => void {
   if (token === 0) return () => {};
-  const watch = allocate(REGISTRATION);
-  const node = (words[watch + REGISTRATION.node] = makeNode(token));
+  const watch = allocateForWait(REGISTRATION);
+  const node = (words[watch + REGISTRATION.node] = makeNode(0));
   onPost(node, callback);
-  for (const each of lineageOf(token)) listRegistration(each, watch);
+  listRegistration(retain(token), watch);
   return () => {
-    for (const each of lineageOf(token)) unlistRegistration(each, watch);
+    unlistRegistration(token, watch);
+    release(token);
     onPost(node, undefined);
     release(watch);
   };

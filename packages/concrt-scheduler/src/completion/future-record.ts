@@ -3,21 +3,23 @@
  *
  * Settling sets `outcome` and takes the list of dependents, under `lock`; adding a dependent looks
  * at `outcome` under the same lock. So each dependent is told exactly once. Telling runs no user
- * code and no codec, so the manager can do it for a task whose worker was lost.
+ * code and no codec, so the manager can do it for a task whose worker was lost. Nor does it need room
+ * in the store: a future is made with a blank outcome.
  */
 import { words } from '../memory/arena';
 import { defineRecord, embedded, link, spinLock, word } from '../memory/fields';
-import { allocate, release, retain } from '../memory/records';
+import { allocate, allocateForWait, release, retain } from '../memory/records';
 import { withSpinLock } from '../memory/spin-lock';
 import { JOB } from '../pool/job-record';
 import { SCOPE } from '../pool/scope-record';
 import { isTokenCanceled } from '../pool/token-record';
 import { EVENT, setEvent } from '../waiters/event-record';
-import { OUTCOME, OutcomeKind, isFailure, isSuccess, makeOutcome, postFailure } from './outcome';
+import { OUTCOME, OutcomeKind, fillOutcome, isFailure, isSuccess, postFailure } from './outcome';
 import { submitJob } from './submission';
 
 export const FUTURE = defineRecord({
   outcome: link('under its lock, once'),
+  blankOutcome: link('its maker; its settler takes it, under the lock'),
   dependents: link('under its lock'),
   token: link('its maker, or else the first input to pass one on'),
   /** Its job, until that has ended, and where that is to be queued. */
@@ -31,7 +33,10 @@ export const FUTURE = defineRecord({
   /** The first success whose token had fired, which wins only if no other does, and that token. */
   runnerUp: link('the first such input'),
   runnerUpToken: link('the first such input'),
+  runnerUpIndex: word('the first such input'),
   lock: spinLock(),
+  /** How many more dependents may be added before those that have ended are dropped. */
+  untilSweep: word('under its lock'),
   /** An `Observer`. */
   observer: word('its maker'),
   /** Inputs that it has, and that have yet to report. */
@@ -69,18 +74,30 @@ const DEPENDENT = defineRecord({
   index: word('its maker'),
 });
 
+/** Few, since a dependent that has ended may hold a large value. */
+const LEAST_SWEEP_INTERVAL = 4;
+
 export function makeFutureRecord(token: number): number {
   const future = allocate(FUTURE);
+  try {
+    words[future + FUTURE.blankOutcome] = allocate(OUTCOME);
+  } catch (error) {
+    release(future);
+    throw error;
+  }
   words[future + FUTURE.token] = retain(token);
   return future;
 }
 
-/** Futures to settle, each with its outcome. The list holds both. Chains can be long. */
-type Worklist = (readonly [future: number, outcome: number])[];
+/** Settled futures, and their dependents that are yet to be told. It holds both. Chains can be long. */
+const untold: (readonly [future: number, dependents: number])[] = [];
+let isTelling = false;
 
 /** Sets a link from 0, or else lets go of the caller's reference to the record. */
-function linkFirst(link: number, record: number): void {
-  if (Atomics.compareExchange(words, link, 0, record) !== 0) release(record);
+function linkFirst(link: number, record: number): boolean {
+  const isFirst = Atomics.compareExchange(words, link, 0, record) === 0;
+  if (!isFirst) release(record);
+  return isFirst;
 }
 
 function inheritToken(target: number, source: number): void {
@@ -93,117 +110,159 @@ function hasFiredToken(future: number): boolean {
 
 export function startFuture(future: number): void {
   const job = retain(words[future + FUTURE.job]);
-  words[words[job + JOB.scope] + SCOPE.token] = retain(words[future + FUTURE.token]);
-  words[words[job + JOB.scope] + SCOPE.future] = retain(future);
-  submitJob(job, words[future + FUTURE.scheduler], words[future + FUTURE.scheduleGroup]);
+  const scope = words[job + JOB.scope];
+  words[scope + SCOPE.token] = retain(words[future + FUTURE.token]);
+  words[scope + SCOPE.future] = retain(future);
+  if (!submitJob(job, words[future + FUTURE.scheduler], words[future + FUTURE.scheduleGroup])) {
+    settleFuture(future, OutcomeKind.canceled);
+    release(Atomics.exchange(words, scope + SCOPE.future, 0));
+  }
   release(job);
 }
 
-/** The target's outcome, which the caller then holds, or 0 if this input does not decide it. */
-function gatherAll(target: number, index: number, outcome: number): number {
-  if (!isSuccess(outcome)) return retain(outcome);
-  words[words[target + FUTURE.gathered] + index] = retain(outcome);
-  if (Atomics.sub(words, target + FUTURE.remaining, 1) > 1) return 0;
-  if (hasFiredToken(target)) return makeOutcome(OutcomeKind.canceled);
-  return makeOutcome(
-    OutcomeKind.list,
-    retain(words[target + FUTURE.gathered]),
-    words[target + FUTURE.inputs],
-  );
+function gatherAll(target: number, index: number, outcome: number): boolean {
+  if (!isSuccess(outcome)) return shareOutcome(target, outcome);
+  const gathered = words[target + FUTURE.gathered];
+  words[gathered + index] = retain(outcome);
+  if (Atomics.sub(words, target + FUTURE.remaining, 1) > 1) return false;
+  if (hasFiredToken(target)) return settleFuture(target, OutcomeKind.canceled);
+  return settleFuture(target, OutcomeKind.list, retain(gathered), words[target + FUTURE.inputs]);
 }
 
-/** As `gatherAll`. A winner clears `inputs` and does not report, so no loser can be the last. */
-function gatherAny(target: number, index: number, source: number): number {
+/** A winner clears `inputs` and does not report, so no loser can be the last. */
+function gatherAny(target: number, index: number, source: number): boolean {
   const outcome = words[source + FUTURE.outcome];
   if (!isSuccess(outcome)) {
     if (words[outcome + OUTCOME.kind] !== OutcomeKind.canceled)
       linkFirst(target + FUTURE.gathered, retain(outcome));
   } else if (words[target + FUTURE.token] === 0 && hasFiredToken(source)) {
-    linkFirst(target + FUTURE.runnerUp, makeOutcome(OutcomeKind.indexed, retain(outcome), index));
-    linkFirst(target + FUTURE.runnerUpToken, retain(words[source + FUTURE.token]));
+    if (linkFirst(target + FUTURE.runnerUp, retain(outcome))) {
+      words[target + FUTURE.runnerUpIndex] = index;
+      words[target + FUTURE.runnerUpToken] = retain(words[source + FUTURE.token]);
+    }
   } else {
-    if (Atomics.exchange(words, target + FUTURE.inputs, 0) === 0) return 0;
-    if (hasFiredToken(target)) return makeOutcome(OutcomeKind.canceled);
+    if (Atomics.exchange(words, target + FUTURE.inputs, 0) === 0) return false;
+    if (hasFiredToken(target)) return settleFuture(target, OutcomeKind.canceled);
     inheritToken(target, source);
-    return makeOutcome(OutcomeKind.indexed, retain(outcome), index);
+    return settleFuture(target, OutcomeKind.indexed, retain(outcome), index);
   }
-  if (Atomics.sub(words, target + FUTURE.remaining, 1) > 1) return 0;
+  if (Atomics.sub(words, target + FUTURE.remaining, 1) > 1) return false;
   linkFirst(target + FUTURE.token, retain(words[target + FUTURE.runnerUpToken]));
-  return retain(words[target + FUTURE.runnerUp] || words[target + FUTURE.gathered] || outcome);
+  const runnerUp = retain(words[target + FUTURE.runnerUp]);
+  if (runnerUp === 0) return shareOutcome(target, words[target + FUTURE.gathered] || outcome);
+  return settleFuture(target, OutcomeKind.indexed, runnerUp, words[target + FUTURE.runnerUpIndex]);
 }
 
-function react(cell: number, source: number, worklist: Worklist): void {
-  const [target, reaction] = [words[cell + DEPENDENT.target], words[cell + DEPENDENT.reaction]];
+function react(target: number, reaction: number, index: number, source: number): void {
   const outcome = words[source + FUTURE.outcome];
   if (reaction === Reaction.startOnValue) inheritToken(target, source);
-  if (reaction === Reaction.startUnlessValue)
-    return isSuccess(outcome) ? undefined : startFuture(target);
-  if (reaction === Reaction.start || (reaction === Reaction.startOnValue && isSuccess(outcome))) {
-    return startFuture(target);
+  if (reaction === Reaction.startUnlessValue) {
+    if (!isSuccess(outcome)) startFuture(target);
+  } else if (
+    reaction === Reaction.start ||
+    (reaction === Reaction.startOnValue && isSuccess(outcome))
+  ) {
+    startFuture(target);
+  } else if (reaction === Reaction.all) {
+    gatherAll(target, index, outcome);
+  } else if (reaction === Reaction.any) {
+    gatherAny(target, index, source);
+  } else if (
+    reaction === Reaction.copyUnlessCanceled &&
+    isSuccess(outcome) &&
+    hasFiredToken(target)
+  ) {
+    settleFuture(target, OutcomeKind.canceled);
+  } else {
+    shareOutcome(target, outcome);
   }
-  const isCanceled =
-    reaction === Reaction.copyUnlessCanceled && isSuccess(outcome) && hasFiredToken(target);
-  let decided: number;
-  if (reaction === Reaction.all)
-    decided = gatherAll(target, words[cell + DEPENDENT.index], outcome);
-  else if (reaction === Reaction.any)
-    decided = gatherAny(target, words[cell + DEPENDENT.index], source);
-  else decided = isCanceled ? makeOutcome(OutcomeKind.canceled) : retain(outcome);
-  if (decided !== 0) worklist.push([retain(target), decided]);
 }
 
-/** @param isNew no other future has had the outcome, so a failure has yet to be posted */
-function settleOne(future: number, outcome: number, worklist: Worklist, isNew = false): boolean {
+function tell(future: number, dependents: number): void {
+  const cells: number[] = [];
+  for (let cell = dependents; cell !== 0; cell = words[cell + DEPENDENT.next]) cells.push(cell);
+  try {
+    for (const cell of cells.reverse()) {
+      const [target, index] = [words[cell + DEPENDENT.target], words[cell + DEPENDENT.index]];
+      react(target, words[cell + DEPENDENT.reaction], index, future);
+    }
+  } finally {
+    release(dependents);
+    setEvent(future + FUTURE.settled);
+    release(future);
+  }
+}
+
+/** @param outcomeFrom gives the outcome, with a reference, from the future's blank one */
+function conclude(future: number, outcomeFrom: (blank: number) => number): boolean {
   const taken = withSpinLock(future + FUTURE.lock, () => {
-    if (Atomics.compareExchange(words, future + FUTURE.outcome, 0, outcome) !== 0) return undefined;
-    retain(outcome);
-    return [FUTURE.dependents, FUTURE.job].map((link) => Atomics.exchange(words, future + link, 0));
+    if (words[future + FUTURE.outcome] !== 0) return undefined;
+    const outcome = outcomeFrom(words[future + FUTURE.blankOutcome]);
+    Atomics.store(words, future + FUTURE.outcome, outcome);
+    const links = [FUTURE.dependents, FUTURE.job, FUTURE.blankOutcome];
+    return links.map((link) => Atomics.exchange(words, future + link, 0));
   });
   if (taken === undefined) return false;
+  const [dependents, job, blank] = taken;
   const observer = words[future + FUTURE.observer];
-  if (isNew && isFailure(outcome) && observer !== Observer.maker) {
-    postFailure(outcome, observer === Observer.nobody);
+  if (isFailure(blank) && observer !== Observer.maker)
+    postFailure(blank, observer === Observer.nobody);
+  release(blank);
+  release(job);
+  untold.push([retain(future), dependents]);
+  if (isTelling) return true;
+  isTelling = true;
+  try {
+    for (let next = untold.pop(); next; next = untold.pop()) tell(...next);
+  } finally {
+    isTelling = false;
   }
-  const cells: number[] = [];
-  for (let cell = taken[0]; cell !== 0; cell = words[cell + DEPENDENT.next]) cells.push(cell);
-  for (const cell of cells.reverse()) react(cell, future, worklist);
-  taken.forEach(release);
-  setEvent(future + FUTURE.settled);
   return true;
 }
 
-function drain(worklist: Worklist): void {
-  for (let next = worklist.pop(); next; next = worklist.pop()) {
-    settleOne(...next, worklist);
-    next.forEach(release);
-  }
+/** Settles a future with the outcome that another has. */
+function shareOutcome(future: number, outcome: number): boolean {
+  return conclude(future, () => retain(outcome));
 }
 
-/** Settles a future with a new outcome, whose reference it takes over. False if it was too late. */
-export function settleFuture(future: number, outcome: number): boolean {
-  const worklist: Worklist = [];
-  const wasFirst = settleOne(future, outcome, worklist, true);
-  release(outcome);
-  drain(worklist);
+/** Takes over the caller's reference to `content`. False if it was too late. */
+export function settleFuture(future: number, kind: number, content = 0, detail = 0): boolean {
+  const wasFirst = conclude(future, (blank) => retain(fillOutcome(blank, kind, content, detail)));
+  if (!wasFirst) release(content);
   return wasFirst;
 }
 
-/** Has `target` react to the outcome of `source`, now if it has one. */
+/** Drops the dependents that have ended, such as races that another input won. Needs the lock. */
+function sweepDependents(source: number): void {
+  let kept = 0;
+  for (let link = source + FUTURE.dependents, cell; (cell = words[link]) !== 0;) {
+    if (words[words[cell + DEPENDENT.target] + FUTURE.outcome] === 0) {
+      link = cell + DEPENDENT.next;
+      kept++;
+    } else {
+      words[link] = Atomics.exchange(words, cell + DEPENDENT.next, 0);
+      release(cell);
+    }
+  }
+  words[source + FUTURE.untilSweep] = Math.max(LEAST_SWEEP_INTERVAL, kept);
+}
+
+/**
+ * Has `target` react to the outcome of `source`, now if it has one.
+ * @throws SchedulerResourceAllocationError if even the store's reserve is full
+ */
 export function addDependent(source: number, target: number, reaction: number, index = 0): void {
   // Not only when the source ends, so that a gathering made meanwhile finds the token.
   if (reaction === Reaction.startOnValue) inheritToken(target, source);
-  const cell = allocate(DEPENDENT);
-  words[cell + DEPENDENT.target] = retain(target);
-  words[cell + DEPENDENT.reaction] = reaction;
-  words[cell + DEPENDENT.index] = index;
   const isListed = withSpinLock(source + FUTURE.lock, () => {
     if (words[source + FUTURE.outcome] !== 0) return false;
+    if (--words[source + FUTURE.untilSweep] < 0) sweepDependents(source);
+    const cell = allocateForWait(DEPENDENT);
+    words[cell + DEPENDENT.target] = retain(target);
+    words[cell + DEPENDENT.reaction] = reaction;
+    words[cell + DEPENDENT.index] = index;
     words[cell + DEPENDENT.next] = Atomics.exchange(words, source + FUTURE.dependents, cell);
     return true;
   });
-  if (isListed) return;
-  const worklist: Worklist = [];
-  react(cell, source, worklist);
-  release(cell);
-  drain(worklist);
+  if (!isListed) react(target, reaction, index, source);
 }

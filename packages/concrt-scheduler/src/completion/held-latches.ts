@@ -4,8 +4,9 @@
  */
 import { contextId, words } from '../memory/arena';
 import { CONTEXT, MAX_HELD_LATCHES, contextBase } from '../memory/layout';
+import { shielded } from '../memory/mortality';
 import { release, retain } from '../memory/records';
-import { SCOPE } from '../pool/scope-record';
+import { Loss, SCOPE } from '../pool/scope-record';
 import { cancelScope } from './cancellation';
 import { settle } from './latch';
 
@@ -29,8 +30,10 @@ export function forgetLatch(entry: number): void {
 
 /** Takes this thread's count off the scope. */
 export function releaseLatch(scope: number, entry: number): void {
-  forgetLatch(entry);
-  settle(scope);
+  shielded(() => {
+    forgetLatch(entry);
+    settle(scope);
+  });
 }
 
 export function failHeldLatches(deadContext: number, loss: number): void {
@@ -43,7 +46,9 @@ export function failHeldLatches(deadContext: number, loss: number): void {
 
 /** Settles a piece of a scope's work that will never be done. */
 export function failScope(scope: number, loss: number): void {
-  Atomics.store(words, scope + SCOPE.lost, loss);
+  // A task that was killed has been canceled, which is no failure.
+  if (loss !== Loss.killed || words[scope + SCOPE.mortalScope] === 0)
+    Atomics.store(words, scope + SCOPE.lost, loss);
   cancelScope(scope);
   settle(retain(scope));
   release(scope);

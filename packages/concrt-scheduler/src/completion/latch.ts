@@ -1,4 +1,5 @@
 /** The end of a scope's work. `pool/scope-record.ts` has the protocol. */
+import { SchedulerResourceAllocationError } from '../base/errors';
 import { words } from '../memory/arena';
 import { ARENA, CONTEXT, ROOT_CONTEXT } from '../memory/layout';
 import { release, retain } from '../memory/records';
@@ -6,31 +7,47 @@ import { contextsWhere, read } from '../pool/contexts';
 import { wake } from '../pool/dispatch';
 import { wakeEventLoop } from '../pool/inbox';
 import { JOB, JobKind } from '../pool/job-record';
-import { MANY_WAITERS, SCOPE, isChainCanceled } from '../pool/scope-record';
+import { Loss, MANY_WAITERS, SCOPE, isChainCanceled } from '../pool/scope-record';
 import { noteEnded } from '../pool/task-meter';
+import { unlistJob } from '../pool/token-record';
 import { FUTURE, Reaction, addDependent, settleFuture } from './future-record';
-import { OutcomeKind, makeOutcome } from './outcome';
+import { OutcomeKind } from './outcome';
 
-function outcomeOf(scope: number, job: number): number {
+/** Says whether there was room to. */
+function follow(successor: number, future: number): boolean {
+  try {
+    addDependent(successor, future, Reaction.copy);
+    return true;
+  } catch (error) {
+    if (error instanceof SchedulerResourceAllocationError) return false;
+    throw error;
+  }
+}
+
+function settleSpawned(future: number, scope: number, job: number): boolean {
   const [error, loss] = [words[scope + SCOPE.error], words[scope + SCOPE.lost]];
-  if (error !== 0) return makeOutcome(OutcomeKind.thrown, retain(error));
-  if (loss !== 0) return makeOutcome(OutcomeKind.lost, 0, loss);
+  if (error !== 0) return settleFuture(future, OutcomeKind.thrown, retain(error));
+  if (loss !== 0) return settleFuture(future, OutcomeKind.lost, 0, loss);
   // A task that runs to its end has completed, whatever its token says. Other work has not.
   const isCanceled =
     words[job + JOB.kind] === JobKind.eventual
       ? words[scope + SCOPE.canceled] !== 0
       : isChainCanceled(scope);
-  if (isCanceled) return makeOutcome(OutcomeKind.canceled);
-  return makeOutcome(OutcomeKind.value, retain(words[job + JOB.result]));
+  if (isCanceled) return settleFuture(future, OutcomeKind.canceled);
+  const successor = words[scope + SCOPE.successor];
+  if (successor === 0)
+    return settleFuture(future, OutcomeKind.value, retain(words[job + JOB.result]));
+  return follow(successor, future) || settleFuture(future, OutcomeKind.lost, 0, Loss.storeFull);
 }
 
 function finishSpawned(scope: number): void {
   noteEnded(scope);
   const future = Atomics.exchange(words, scope + SCOPE.future, 0);
-  const successor = words[scope + SCOPE.successor];
-  if (successor !== 0 && words[scope + SCOPE.canceled] === 0)
-    addDependent(successor, future, Reaction.copy);
-  else settleFuture(future, outcomeOf(scope, words[future + FUTURE.job]));
+  const [job, token] = [words[future + FUTURE.job], words[scope + SCOPE.token]];
+  if (token !== 0) unlistJob(token, job);
+  // A job that was canceled in the injector lies there for a while yet.
+  release(Atomics.exchange(words, job + JOB.payload, 0));
+  settleSpawned(future, scope, job);
   release(future);
   if (Atomics.sub(words, ARENA.spawned, 1) === 1) wakeEventLoop(ROOT_CONTEXT);
 }

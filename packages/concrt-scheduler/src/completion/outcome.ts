@@ -1,21 +1,23 @@
 /** How a future ended. An outcome never changes, so several futures may share one. */
 import { words } from '../memory/arena';
-import { defineRecord, link, word } from '../memory/fields';
+import { word } from '../memory/fields';
 import { ROOT_CONTEXT } from '../memory/layout';
-import { allocate } from '../memory/records';
-import { Mail, postUnsolicited } from '../pool/inbox';
+import { Mail, NODE, post } from '../pool/inbox';
 
-export const OUTCOME = defineRecord({
+/** It is a node, so that a failure can be posted with no room in the store. */
+export const OUTCOME = {
+  ...NODE.variant({
+    /** An `OutcomeKind`. */
+    kind: word('whoever settles its future'),
+    /** How many parts, which index, or which `Loss`. */
+    detail: word('whoever settles its future'),
+    isObserved: word('whoever rethrows the failure'),
+    /** 1 for a failure that nobody is in a position to look at. */
+    isUnobservable: word('whoever settles its future'),
+  }),
   /** A blob or 0, a record of links to outcomes, or one outcome. */
-  content: link('its maker'),
-  /** An `OutcomeKind`. */
-  kind: word('its maker'),
-  /** How many parts, which index, or which `Loss`. */
-  detail: word('its maker'),
-  isObserved: word('whoever rethrows the failure'),
-  /** 1 for a failure that nobody is in a position to look at. */
-  isUnobservable: word('its maker'),
-});
+  content: NODE.subject,
+};
 
 export const OutcomeKind = {
   value: 0,
@@ -32,9 +34,8 @@ export const isSuccess = (outcome: number): boolean =>
 export const isFailure = (outcome: number): boolean =>
   words[outcome + OUTCOME.kind] > OutcomeKind.canceled;
 
-/** Takes over the caller's reference to `content`. The caller holds the outcome. */
-export function makeOutcome(kind: number, content = 0, detail = 0): number {
-  const outcome = allocate(OUTCOME);
+/** Fills in a blank outcome. Takes over the caller's reference to `content`. */
+export function fillOutcome(outcome: number, kind: number, content: number, detail = 0): number {
   words[outcome + OUTCOME.content] = content;
   words[outcome + OUTCOME.kind] = kind;
   words[outcome + OUTCOME.detail] = detail;
@@ -44,5 +45,7 @@ export function makeOutcome(kind: number, content = 0, detail = 0): number {
 /** Tells the root thread of a failure, which it reports unless somebody looks at it. */
 export function postFailure(outcome: number, isUnobservable: boolean): void {
   words[outcome + OUTCOME.isUnobservable] = Number(isUnobservable);
-  postUnsolicited(Mail.failure, outcome, ROOT_CONTEXT);
+  words[outcome + NODE.context] = ROOT_CONTEXT;
+  words[outcome + NODE.mail] = Mail.failure;
+  post(outcome);
 }

@@ -1,9 +1,9 @@
 /** The end of a scheduler, and of its workers. */
 import { words } from '../memory/arena';
 import { CELL } from '../memory/cell';
-import { CONTEXT } from '../memory/layout';
+import { CONTEXT, contextBase } from '../memory/layout';
 import { release } from '../memory/records';
-import { State, contextsIn, contextsWhere, read } from '../pool/contexts';
+import { Leftovers, State, contextsIn, contextsWhere, read } from '../pool/contexts';
 import { hasWork, unparkAs } from '../pool/dispatch';
 import { SCHEDULER } from '../pool/scheduler-record';
 import { setEvent } from '../waiters/event-record';
@@ -12,6 +12,12 @@ import { setEvent } from '../waiters/event-record';
 export function retire(context: number): void {
   words[read(context, CONTEXT.home) + SCHEDULER.workers]--;
   unparkAs(context, State.retiring);
+}
+
+/** Has a worker see out what its jobs have left in its event loop. */
+export function askToEnd(context: number): void {
+  if (Atomics.exchange(words, contextBase(context) + CONTEXT.isAskedToEnd, 1) === 0)
+    Atomics.notify(words, contextBase(context) + CONTEXT.state);
 }
 
 /**
@@ -28,7 +34,8 @@ export function shutDownIfSpent(scheduler: number): boolean {
   );
   if (busy.length > 0 || hasWork(scheduler)) return false;
   words[scheduler + SCHEDULER.isShutDown] = 1;
-  contextsIn(scheduler, State.idle).forEach(retire);
+  for (const idle of contextsIn(scheduler, State.idle))
+    (read(idle, CONTEXT.leftovers) === Leftovers.none ? retire : askToEnd)(idle);
   return true;
 }
 

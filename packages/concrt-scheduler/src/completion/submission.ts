@@ -10,50 +10,85 @@ import { ARENA, CONTEXT, ROOT_CONTEXT, contextBase } from '../memory/layout';
 import { retain } from '../memory/records';
 import { contextsWhere, read } from '../pool/contexts';
 import { announceWork, withPool } from '../pool/dispatch';
-import { Mail, postUnsolicited, wakeEventLoop } from '../pool/inbox';
+import { postJob, wakeEventLoop } from '../pool/inbox';
 import { enqueueJob } from '../pool/injector';
 import { JOB, Stage } from '../pool/job-record';
 import { SCHEDULER } from '../pool/scheduler-record';
+import { SCOPE } from '../pool/scope-record';
 import { noteSubmitted } from '../pool/task-meter';
+import { listJob } from '../pool/token-record';
+
+const Urgency = { ahead: 1, withProcessor: 2 } as const;
+
+export const isMortal = (job: number): boolean =>
+  words[words[job + JOB.scope] + SCOPE.mortalScope] !== 0;
 
 /**
- * Posts an async job to a host, if the scheduler has all the hosts that it may have.
+ * Posts an async job to a host, if the scheduler has all the hosts that it may have. A job that may
+ * be killed gets a thread of its own.
  * @param mayHost if it does not, count the job as this thread's own
  */
 export function forwardToHost(job: number, scheduler: number, mayHost: boolean): boolean {
   return withPool(() => {
     const hosts = contextsWhere(
-      (each) => read(each, CONTEXT.home) === scheduler && read(each, CONTEXT.hosted) > 0,
+      (each) =>
+        read(each, CONTEXT.home) === scheduler &&
+        read(each, CONTEXT.hosted) > 0 &&
+        read(each, CONTEXT.isExclusive) === 0,
     );
-    if (hosts.length < words[scheduler + SCHEDULER.processors]) {
-      if (mayHost) words[contextBase(contextId) + CONTEXT.hosted]++;
-      return false;
+    if (hosts.length >= words[scheduler + SCHEDULER.processors] && !isMortal(job)) {
+      const host = hosts.reduce((one, other) =>
+        read(one, CONTEXT.hosted) <= read(other, CONTEXT.hosted) ? one : other,
+      );
+      if (postJob(job, host)) return ++words[contextBase(host) + CONTEXT.hosted] > 0;
     }
-    const host = hosts.reduce((one, other) =>
-      read(one, CONTEXT.hosted) <= read(other, CONTEXT.hosted) ? one : other,
-    );
-    words[contextBase(host) + CONTEXT.hosted]++;
-    postUnsolicited(Mail.job, job, host);
-    return true;
+    if (mayHost) words[contextBase(contextId) + CONTEXT.hosted]++;
+    return false;
   });
 }
 
-/** Queues a job in a schedule group, or with 0 in the default one. The caller keeps its reference. */
-export function submitJob(job: number, scheduler: number, group: number): void {
-  // What stopped a worker from starting may have passed, and this task cannot do without one.
-  words[scheduler + SCHEDULER.cannotStart] = 0;
-  if (Atomics.add(words, ARENA.spawned, 1) === 0 && contextId !== ROOT_CONTEXT)
-    wakeEventLoop(ROOT_CONTEXT);
-  noteSubmitted(words[job + JOB.scope], scheduler);
-  if (words[job + JOB.isAsync] === 1 && forwardToHost(job, scheduler, false)) return;
-  Atomics.store(words, job + JOB.stage, Stage.queued);
-  enqueueJob(scheduler, group || words[scheduler + SCHEDULER.defaultGroup], retain(job));
-  announceWork(scheduler);
+/** An urgent job cannot wait for a processor, so the scheduler has one more until it is claimed. */
+function addProcessorFor(job: number, scheduler: number): void {
+  withPool(() => {
+    if (words[scheduler + SCHEDULER.free] > 0 || words[job + JOB.stage] !== Stage.queued) return;
+    const urgency = job + JOB.urgency;
+    if (Atomics.compareExchange(words, urgency, Urgency.ahead, Urgency.withProcessor) === 0) return;
+    Atomics.add(words, scheduler + SCHEDULER.free, 1);
+  });
 }
 
-/** A queued job can be claimed from its list or by a waiter. Only the first runs it. */
+/**
+ * Queues a job in a schedule group, or with 0 in the default one. The caller keeps its reference.
+ * @returns false, having done nothing, if its token has been canceled
+ */
+export function submitJob(job: number, scheduler: number, group: number): boolean {
+  const scope = words[job + JOB.scope];
+  const token = words[scope + SCOPE.token];
+  function makeClaimable(): void {
+    if (Atomics.add(words, ARENA.spawned, 1) === 0 && contextId !== ROOT_CONTEXT)
+      wakeEventLoop(ROOT_CONTEXT);
+    noteSubmitted(scope, scheduler);
+    Atomics.store(words, job + JOB.stage, Stage.queued);
+  }
+  if (token === 0) makeClaimable();
+  else if (!listJob(token, job, makeClaimable)) return false;
+  // What stopped a worker from starting may have passed, and this task cannot do without one.
+  words[scheduler + SCHEDULER.cannotStart] = 0;
+  if (words[job + JOB.isAsync] === 1 && forwardToHost(job, scheduler, false)) return true;
+  const isUrgent = words[job + JOB.urgency] !== 0;
+  enqueueJob(scheduler, group || words[scheduler + SCHEDULER.defaultGroup], retain(job), isUrgent);
+  if (isUrgent) addProcessorFor(job, scheduler);
+  announceWork(scheduler);
+  return true;
+}
+
+/** A queued job can be claimed by a worker, a waiter or a canceler. Only the first has it. */
 export function claimQueued(job: number): boolean {
-  return (
-    Atomics.compareExchange(words, job + JOB.stage, Stage.queued, Stage.claimed) === Stage.queued
-  );
+  if (Atomics.compareExchange(words, job + JOB.stage, Stage.queued, Stage.claimed) !== Stage.queued)
+    return false;
+  if (Atomics.exchange(words, job + JOB.urgency, 0) === Urgency.withProcessor) {
+    const scheduler = words[words[job + JOB.scope] + SCOPE.meteredBy];
+    withPool(() => Atomics.sub(words, scheduler + SCHEDULER.free, 1));
+  }
+  return true;
 }

@@ -8,7 +8,10 @@ const scopes = new WeakMap<AsyncBody, Scope>();
 export function bindScopeToBody(scope: Scope): () => void {
   const body = asyncBody.getStore()!;
   scopes.set(body, scope);
-  return () => void scopes.delete(body);
+  return () => {
+    scopes.delete(body);
+    body.token = 0;
+  };
 }
 
 export function scopeOfBody(): Scope | undefined {

@@ -1,5 +1,6 @@
 /** What this thread does with the nodes in its inbox. */
-import { Mail, drainInbox } from '../pool/inbox';
+import { words } from '../memory/arena';
+import { Mail, NODE, drainInbox } from '../pool/inbox';
 import { watchFailure } from './unobserved';
 
 let hostJob: ((job: number) => void) | undefined;
@@ -9,9 +10,9 @@ export function acceptPostedJobs(host: (job: number) => void): void {
   hostJob = host;
 }
 
-function receiveUnsolicited(mail: number, subject: number): void {
-  if (mail === Mail.failure) watchFailure(subject);
-  else if (mail === Mail.job) hostJob!(subject);
+function receiveUnsolicited(node: number): void {
+  if (words[node + NODE.mail] === Mail.failure) watchFailure(node);
+  else if (words[node + NODE.mail] === Mail.job) hostJob!(words[node + NODE.subject]);
 }
 
 /** Runs the handlers of the posted nodes, oldest first. */

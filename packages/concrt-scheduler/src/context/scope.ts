@@ -1,12 +1,13 @@
 import { SchedulerWorkerCreationError, WorkerLostError } from '../base/errors';
 import { CancellationUnwind } from '../base/unwind';
-import { announceCancellation, cancelScope } from '../completion/cancellation';
+import { cancelScope, countCancellation } from '../completion/cancellation';
 import type { Handle } from '../identity/handle';
 import { decode } from '../marshal/decoder';
 import { encodeThrown } from '../marshal/transfer';
 import { words } from '../memory/arena';
+import { forgetHolding, noteHolding } from '../memory/holdings';
 import { ARENA } from '../memory/layout';
-import { release } from '../memory/records';
+import { release, storeFullError, withReserve } from '../memory/records';
 import { Loss, SCOPE, isChainCanceled, makeScopeRecord } from '../pool/scope-record';
 import { isTokenCanceled } from '../pool/token-record';
 
@@ -19,12 +20,16 @@ const LOSS_CAUSES: Record<number, string> = {
   [Loss.exited]: 'exited. Throw an error from a task, and call process.exit after the wait',
   [Loss.outOfMemory]: 'ran out of memory. Keep large data in a sharedArray, or make less of it',
   [Loss.crashed]: 'crashed',
+  [Loss.killed]: 'was ended by the killAfter of the task that had started this one',
+  [Loss.managerLost]: "ended with the pool's manager thread. Restart the process",
 };
 
 export function errorForLoss(loss: number): Error {
+  if (loss === Loss.storeFull) return storeFullError();
+  if (loss === Loss.stackFull) return new RangeError('Maximum call stack size exceeded');
   if (loss === Loss.neverStarted) {
     return new SchedulerWorkerCreationError(
-      "No worker thread could start to run the task. Check the policy's resourceLimits.",
+      "No worker thread could start to run the task. Check the policy's resourceLimits, and any warning above.",
     );
   }
   return new WorkerLostError(
@@ -45,6 +50,7 @@ export class Scope {
   protected isClosed = false;
   /** The count of cancellations when this scope was last seen to be unaffected. */
   private clearAt: number | undefined = undefined;
+  private holding = 0;
 
   /** @param token cancels the scope, in place of its parent */
   constructor(
@@ -64,6 +70,7 @@ export class Scope {
     for (const scope of unshared.reverse()) {
       scope.record = record = makeScopeRecord(record, scope.token?.record ?? 0);
       words[record + SCOPE.canceled] = Number(scope.canceled);
+      scope.holding = noteHolding(record);
     }
     return record;
   }
@@ -93,7 +100,7 @@ export class Scope {
     if (this.record !== 0) return cancelScope(this.record);
     if (this.canceled) return;
     this.canceled = true;
-    announceCancellation();
+    countCancellation();
   }
 
   /** Unwinds the calling task if this scope is being canceled. */
@@ -127,9 +134,15 @@ export class Scope {
   /** Moves this thread's failure to the shared half, for a waiter on another thread. */
   shareFailure(): void {
     if (this.failure === undefined) return;
-    const blob = encodeThrown(this.failure.thrown);
+    const { thrown } = this.failure;
     this.failure = undefined;
-    if (Atomics.compareExchange(words, this.record + SCOPE.error, 0, blob) !== 0) release(blob);
+    try {
+      const blob = withReserve(() => encodeThrown(thrown));
+      if (Atomics.compareExchange(words, this.record + SCOPE.error, 0, blob) !== 0) release(blob);
+    } catch (refusal) {
+      const loss = refusal instanceof RangeError ? Loss.stackFull : Loss.storeFull;
+      Atomics.compareExchange(words, this.record + SCOPE.lost, 0, loss);
+    }
   }
 
   /** Removes and returns the failure of any thread. Call when no task is running. */
@@ -157,8 +170,16 @@ export class Scope {
   }
 
   protected dropRecord(): void {
-    release(this.record);
+    const { record } = this;
     this.record = 0;
+    this.giveUpHolding();
+    release(record);
+  }
+
+  /** For a scope whose reference goes to a handle. */
+  protected giveUpHolding(): void {
+    forgetHolding(this.holding);
+    this.holding = 0;
   }
 
   /** Ends the scope. A group that was made inside it may live on. */

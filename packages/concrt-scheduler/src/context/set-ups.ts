@@ -162,6 +162,9 @@ export function setUpsNeeded(): number {
   return contextId === ROOT_CONTEXT ? done : needed;
 }
 
+export const lacksSetUps = (count: number): boolean =>
+  done < count || (done === count && pending !== undefined);
+
 /** Runs the set-ups that a job needs. Returns a promise if one is async; call again after that. */
 export function catchUp(count: number): Promise<void> | undefined {
   while (done < count && pending === undefined) runNext();

@@ -3,14 +3,16 @@
  * unhandled rejection once nothing holds its outcome any more, or the program is about to end.
  */
 import { SweptMap } from '../base/sweeping';
-import { OUTCOME, OutcomeKind, makeOutcome, postFailure } from '../completion/outcome';
+import { OUTCOME, OutcomeKind, fillOutcome, postFailure } from '../completion/outcome';
 import { decode } from '../marshal/decoder';
 import { encodeThrown } from '../marshal/transfer';
 import { contextId, words } from '../memory/arena';
 import { ROOT_CONTEXT } from '../memory/layout';
-import { referenceCount, release, retain } from '../memory/records';
+import { allocateForWait, referenceCount, release, retain, withReserve } from '../memory/records';
 import { onLoopEmpty } from '../platform/async-host';
-import { setImmediate, setTimeout } from '../platform/host';
+import { setBackgroundTimeout } from '../platform/event-loop-timers';
+import { setImmediate } from '../platform/host';
+import { warn } from '../platform/output';
 import { errorForLoss } from './scope';
 
 const REVIEW_MS = 1000;
@@ -32,9 +34,14 @@ export function thrownOf(outcome: number): unknown {
 /** Makes a failure that has no caller an unhandled rejection, on the root thread. */
 export function reportUnobserved(thrown: unknown): void {
   if (contextId === ROOT_CONTEXT) return void Promise.reject(thrown);
-  const outcome = makeOutcome(OutcomeKind.thrown, encodeThrown(thrown));
-  postFailure(outcome, true);
-  release(outcome);
+  try {
+    const blob = withReserve(() => encodeThrown(thrown));
+    const outcome = fillOutcome(allocateForWait(OUTCOME), OutcomeKind.thrown, blob);
+    postFailure(outcome, true);
+    release(outcome);
+  } catch {
+    warn(`a failure could not be passed to the main thread: ${(thrown as Error)?.stack}`);
+  }
 }
 
 /** A failure that cannot be decoded is reported by the error that says so. */
@@ -65,11 +72,11 @@ function reportUnlessObserved(outcome: number): void {
 function reviewLater(): void {
   if (isReviewDue || watched.size === 0) return;
   isReviewDue = true;
-  setTimeout(() => {
+  setBackgroundTimeout(() => {
     isReviewDue = false;
     watched.sweep();
     reviewLater();
-  }, REVIEW_MS).unref();
+  }, REVIEW_MS);
 }
 
 /** For the root thread, when a failure has been posted to it. */

@@ -7,16 +7,19 @@
  */
 import { currentScheduler } from '../context/attachment';
 import { deliverMail } from '../context/mail';
+import { watchManager } from '../manager/watchdog';
 import { contextId, words } from '../memory/arena';
 import { ARENA, CONTEXT, ROOT_CONTEXT, contextBase } from '../memory/layout';
 import { stopManager } from '../memory/manager-link';
 import { clearTimeout, now, setImmediate, setTimeout } from '../platform/host';
+import { hasStack } from '../platform/stack';
 import { areOthersStuck } from '../pool/deadlock';
 import { withPool } from '../pool/dispatch';
 import { hasMail } from '../pool/inbox';
 import { attachedScheduler, hasProcessor, lendProcessor, seizeProcessor } from '../pool/parking';
 import { SCHEDULER } from '../pool/scheduler-record';
 import { hasPrivateWork, shareWhileIdle } from '../sharing/private-deque';
+import { abandonProof, awaitLeftovers, maySleepForEver, proveDeadlock } from './ending';
 
 const SHARING_SLICE_MS = 2;
 const FULL_DEQUE_RETRY_MS = 10;
@@ -26,7 +29,8 @@ const loopWakes = contextBase(contextId) + CONTEXT.loopWakes;
 let isInEventLoop = contextId === ROOT_CONTEXT;
 let isListening = false;
 let isTurnDue = false;
-let pendingAwaits = 0;
+/** Oldest first. */
+const awaits = new Set<() => void>();
 let keepAlive: ReturnType<typeof setTimeout> | undefined;
 
 /** Whether this thread will return to an event loop when its stack has unwound. */
@@ -50,14 +54,27 @@ function listen(): void {
   });
 }
 
-/** Tasks that are blocked for good do not hold the process, or a script could never end. */
-function isNeeded(): boolean {
-  if (contextId !== ROOT_CONTEXT) return hasPrivateWork();
-  return pendingAwaits > 0 || (Atomics.load(words, ARENA.spawned) > 0 && !withPool(areOthersStuck));
+/** How soon the root thread must look again, if the pool is to hold the process. */
+function rootDelay(): number | undefined {
+  if (awaits.size > 0) return KEEP_ALIVE_MS;
+  // Tasks that are blocked for good do not hold the process, or a script could never end.
+  if (Atomics.load(words, ARENA.spawned) > 0 && !withPool(areOthersStuck)) return KEEP_ALIVE_MS;
+  return awaitLeftovers();
+}
+
+function keepAliveFired(): void {
+  clearTimeout(keepAlive);
+  watchManager();
+  if (contextId === ROOT_CONTEXT && awaits.size > 0 && maySleepForEver()) {
+    proveDeadlock(takeTurn, () => awaits.values().next().value?.());
+  } else {
+    takeTurn();
+  }
 }
 
 export function takeTurn(): void {
   if (!isInEventLoop) return;
+  abandonProof();
   listen();
   deliverMail();
   let isMoving = true;
@@ -66,12 +83,13 @@ export function takeTurn(): void {
   }
   lendProcessor();
   clearTimeout(keepAlive);
-  const mustStay = isNeeded();
+  const delay = hasPrivateWork() ? FULL_DEQUE_RETRY_MS : undefined;
+  const heldFor = contextId === ROOT_CONTEXT ? rootDelay() : delay;
   // A task may have failed, and posted that, between the delivery above and the count.
   if (isMoving || hasMail()) return expectTurn();
-  if (!mustStay && !hasPrivateWork()) return;
-  keepAlive = setTimeout(takeTurn, hasPrivateWork() ? FULL_DEQUE_RETRY_MS : KEEP_ALIVE_MS);
-  if (!mustStay) keepAlive.unref();
+  if (heldFor === undefined && delay === undefined) return;
+  keepAlive = setTimeout(keepAliveFired, delay ?? heldFor!);
+  if (heldFor === undefined) keepAlive.unref();
 }
 
 /** Has a turn taken when this thread next reaches its event loop. */
@@ -84,10 +102,17 @@ export function expectTurn(): void {
   });
 }
 
-export function countAwait(change: 1 | -1): void {
-  pendingAwaits += change;
-  if (pendingAwaits === Number(change > 0) && contextId === ROOT_CONTEXT) expectTurn();
+/** @param giveUp ends the wait with `DeadlockError` */
+export function addAwait(giveUp: () => void): void {
+  if (awaits.add(giveUp).size === 1 && contextId === ROOT_CONTEXT) expectTurn();
 }
+
+export function removeAwait(giveUp: () => void): void {
+  awaits.delete(giveUp);
+  if (awaits.size === 0 && contextId === ROOT_CONTEXT) expectTurn();
+}
+
+export const hasAwaits = (): boolean => awaits.size > 0;
 
 /** Call on entering parallel work from outside any. */
 export function takeBackProcessor(): void {
@@ -99,9 +124,12 @@ export function takeBackProcessor(): void {
 
 /** Call on going on outside parallel work, perhaps with spawned tasks still to run. */
 export function goOutside(): void {
-  if (!isInEventLoop || (words[ARENA.spawned] === 0 && !hasMail())) return;
+  if (!isInEventLoop) return;
+  // A worker may have leftovers.
+  if (words[ARENA.lastContext] > 0) expectTurn();
+  if (words[ARENA.spawned] === 0 && !hasMail()) return;
   // With one processor, nothing else could run for as long as this thread kept it.
-  if (words[attachedScheduler() + SCHEDULER.processors] === 1) lendProcessor();
+  if (words[attachedScheduler() + SCHEDULER.processors] === 1 && hasStack()) lendProcessor();
   expectTurn();
 }
 

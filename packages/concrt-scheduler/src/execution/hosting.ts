@@ -1,12 +1,12 @@
 /** A worker's time as the host of async tasks. `completion/submission.ts` says how they reach it. */
 import { currentScheduler } from '../context/attachment';
 import { failStuckSetUp } from '../context/set-ups';
-import { reportUnobserved } from '../context/unobserved';
 import { contextId, words } from '../memory/arena';
 import { CONTEXT, contextBase } from '../memory/layout';
-import { onLoopEmpty, onUncaught } from '../platform/async-host';
-import { setImmediate } from '../platform/host';
-import { breakDeadlock } from '../pool/deadlock';
+import { now, setImmediate, setTimeout } from '../platform/host';
+import { canCallBack } from '../platform/resources';
+import { Loop } from '../pool/contexts';
+import { areOthersStuck, breakDeadlock } from '../pool/deadlock';
 import { withPool } from '../pool/dispatch';
 import { hasMail, isExpectingMail } from '../pool/inbox';
 import { handOverGroups } from '../sharing/private-deque';
@@ -14,17 +14,23 @@ import { setHasEventLoop, takeTurn } from './event-loop';
 
 /** How long a timer that does not hold the event loop may be kept waiting. */
 const EMPTY_LOOP_PARK_MS = 50;
+/** Between two looks for such timers, if the last found one. */
+const PROOF_PAUSE_MS = 500;
 
 const own = contextBase(contextId);
 let resumeServing: (() => void) | undefined;
-let isPrepared = false;
+let nextProofAt = 0;
 
 export function isHost(): boolean {
   return words[own + CONTEXT.hosted] > 0;
 }
 
-export function countHosted(change: 1 | -1): void {
-  withPool(() => (words[own + CONTEXT.hosted] += change));
+/** @param isExclusive the job may be killed, so this thread must be sent no other */
+export function countHosted(change: 1 | -1, isExclusive = false): void {
+  withPool(() => {
+    words[own + CONTEXT.hosted] += change;
+    if (isExclusive || !isHost()) words[own + CONTEXT.isExclusive] = Number(isExclusive);
+  });
   if (change < 0 && !isHost()) setImmediate(stopIfDone);
 }
 
@@ -38,26 +44,28 @@ function stopIfDone(): void {
   resume();
 }
 
-/** With nothing in its event loop, only mail can make this thread act, so it counts as blocked. */
-function parkEmptyLoop(): void {
+/**
+ * With nothing to hold its event loop, a host counts as blocked. But before a deadlock is declared,
+ * it must prove that only mail can make it act.
+ */
+export function parkEmptyLoop(): void {
   const seenWakes = Atomics.load(words, own + CONTEXT.loopWakes);
   if (!hasMail() && !isExpectingMail() && failStuckSetUp()) return void setImmediate(takeTurn);
-  if (!hasMail()) {
-    Atomics.store(words, own + CONTEXT.isLoopEmpty, 1);
-    withPool(breakDeadlock);
-    Atomics.wait(words, own + CONTEXT.loopWakes, seenWakes, EMPTY_LOOP_PARK_MS);
-    Atomics.store(words, own + CONTEXT.isLoopEmpty, 0);
+  if (hasMail()) return void setImmediate(takeTurn);
+  Atomics.store(words, own + CONTEXT.loop, Loop.dormant);
+  if (now() >= nextProofAt && withPool(areOthersStuck)) {
+    if (canCallBack()) nextProofAt = now() + PROOF_PAUSE_MS;
+    else Atomics.store(words, own + CONTEXT.loop, Loop.empty);
   }
-  setImmediate(takeTurn);
+  withPool(breakDeadlock);
+  const wait = Atomics.wait(words, own + CONTEXT.loopWakes, seenWakes, EMPTY_LOOP_PARK_MS);
+  Atomics.store(words, own + CONTEXT.loop, Loop.busy);
+  if (wait === 'timed-out') setTimeout(takeTurn, 0);
+  else setImmediate(takeTurn);
 }
 
 /** Call, and then return to the event loop. `resume` is called when the last task has ended. */
 export function host(resume: () => void): void {
-  if (!isPrepared) {
-    isPrepared = true;
-    onLoopEmpty(parkEmptyLoop);
-    onUncaught(reportUnobserved);
-  }
   resumeServing = resume;
   setHasEventLoop(true);
 }

@@ -14,8 +14,10 @@ import { decode } from '../marshal/decoder';
 import { encode } from '../marshal/encoder';
 import { contextId, words } from '../memory/arena';
 import { ROOT_CONTEXT } from '../memory/layout';
+import { isManagerLost } from '../memory/manager-link';
 import { release } from '../memory/records';
 import { now } from '../platform/host';
+import { hasStack } from '../platform/stack';
 import { State, contextsIn } from '../pool/contexts';
 import { room, steal } from '../pool/deque';
 import { isAtCap, withPool } from '../pool/dispatch';
@@ -24,7 +26,7 @@ import { wakeCount } from '../pool/parking';
 import { SCHEDULER } from '../pool/scheduler-record';
 import { isPending, registerWaiter } from '../pool/scope-record';
 import { workClock } from '../sharing/clock';
-import { makeJob, offer } from '../sharing/offers';
+import { dropJob, makeJob, offer } from '../sharing/offers';
 import { requireSynchronous, siteOf } from '../sharing/site';
 import { isLongEnough, spanStart } from '../tracing/events';
 import { Originals } from '../writes/originals';
@@ -39,7 +41,11 @@ const LOOK_MS = 20;
 function canGetWorker(scheduler: number): boolean {
   if (words[scheduler + SCHEDULER.starting] > 0 || contextsIn(scheduler, State.idle).length > 0)
     return true;
-  return words[scheduler + SCHEDULER.cannotStart] === 0 && !withPool(() => isAtCap(scheduler));
+  return (
+    words[scheduler + SCHEDULER.cannotStart] === 0 &&
+    !isManagerLost() &&
+    !withPool(() => isAtCap(scheduler))
+  );
 }
 
 /** Like `join`, but for checked work. The root thread helps only if nobody else can. */
@@ -77,7 +83,7 @@ function runOnWorker(task: Work, needsResult: boolean): unknown {
       joinChecked(scope.record);
       if (words[job + JOB.result] !== 0) result = decode(words[job + JOB.result], [originals]);
     } finally {
-      release(job);
+      dropJob(job);
     }
   });
   scope.close();
@@ -108,7 +114,7 @@ export function runInPlace(task: Work, needsResult: boolean, isPinned = false): 
   const start = spanStart();
   try {
     if (!isChecking()) return requireSynchronous(task());
-    const moves = !isPinned && contextId === ROOT_CONTEXT && room() > 0;
+    const moves = !isPinned && contextId === ROOT_CONTEXT && room() > 0 && hasStack();
     return (moves ? runOnWorker : runOwnCopy)(task, needsResult);
   } finally {
     if (isLongEnough(start)) traceWork(task, 'task', start);

@@ -1,6 +1,8 @@
 /** The one way that a thread stops: it makes its work available, and gives up its processor. */
+import { watchManager } from '../manager/watchdog';
 import { contextId } from '../memory/arena';
-import { CONTEXT } from '../memory/layout';
+import { CONTEXT, ROOT_CONTEXT } from '../memory/layout';
+import { HEARTBEAT_MS } from '../memory/manager-link';
 import { now } from '../platform/host';
 import { WaitFlag, read, write, type State } from '../pool/contexts';
 import { WAIT_KINDS, throwIfDeadlocked, type WaitKind } from '../pool/deadlock';
@@ -11,6 +13,7 @@ import { recordSpan, spanStart } from '../tracing/events';
 
 /** How often a parked thread looks whether there is room to offer more of its private work. */
 const PRIVATE_WORK_POLL_MS = 5;
+const LONGEST_PARK_MS = contextId === ROOT_CONTEXT ? HEARTBEAT_MS : Infinity;
 
 export interface WaitDescription {
   readonly kind: WaitKind;
@@ -49,7 +52,9 @@ export function suspend(state: State, isStillWaiting: () => boolean, deadline: n
       resume();
       break;
     }
-    if (awaitProcessor(hasPrivateWork() ? Math.min(left, PRIVATE_WORK_POLL_MS) : left)) break;
+    if (awaitProcessor(Math.min(left, hasPrivateWork() ? PRIVATE_WORK_POLL_MS : LONGEST_PARK_MS)))
+      break;
+    watchManager();
     while (shareWhileIdle() && !awaitProcessor(0));
   }
   if (start !== 0)

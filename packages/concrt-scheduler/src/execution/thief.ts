@@ -2,6 +2,7 @@
 import type { Work } from '../base/arguments';
 import { TaskCanceledError } from '../base/errors';
 import { holdLatch, releaseLatch } from '../completion/held-latches';
+import { isMortal } from '../completion/submission';
 import { attachmentDepth, currentScheduler, requireDetached } from '../context/attachment';
 import { bindScopeToBody } from '../context/body-scope';
 import { endOversubscription, oversubscriptionDepth } from '../context/oversubscription';
@@ -15,7 +16,9 @@ import { asyncBody } from '../identity/async-body';
 import { FutureHandle } from '../identity/handle';
 import { withCopy, type Copy } from '../marshal/copy';
 import { words } from '../memory/arena';
-import { release, retain } from '../memory/records';
+import { letGo, noteHolding } from '../memory/holdings';
+import { mortalScope, setMortalScope } from '../memory/mortality';
+import { retain, withReserve } from '../memory/records';
 import { now } from '../platform/host';
 import { dispatchIfFree } from '../pool/dispatch';
 import { JOB, JobKind } from '../pool/job-record';
@@ -31,10 +34,18 @@ import { labelOf } from '../sharing/offers';
 import { withOwnSources } from '../sharing/private-deque';
 import { patching } from '../sharing/replies';
 import { requireSynchronous } from '../sharing/site';
+import { ageOfJob, startTurn } from '../sharing/turns';
 import { laneName, recordInstant, spanStart } from '../tracing/events';
 import { isTracing } from '../tracing/file';
 import { abandonAbove, enter, leave } from './frames';
 import { countHosted } from './hosting';
+import { noteCodeRan } from './leftovers';
+
+/** A helper stays in a loop for so many times what it took to join. */
+const STAY_PER_JOINING = 10;
+
+/** The outermost job may be killed, and has returned a promise. */
+let isAwaitingAlone = false;
 
 function isThenable(value: unknown): value is PromiseLike<unknown> {
   return typeof (value as Partial<PromiseLike<unknown>> | undefined)?.then === 'function';
@@ -49,7 +60,11 @@ function keepResult(job: number, copy: Copy, result: unknown): void {
   if (isEventual && isTask(result)) {
     words[words[job + JOB.scope] + SCOPE.successor] = retain(result.record);
   } else if (words[job + JOB.kind] !== JobKind.task && result !== undefined) {
-    Atomics.store(words, job + JOB.result, copy.reply(result, isEventual));
+    Atomics.store(
+      words,
+      job + JOB.result,
+      withReserve(() => copy.reply(result, isEventual)),
+    );
   }
 }
 
@@ -65,10 +80,11 @@ async function finishLater(job: number, promise: PromiseLike<unknown>, copy: Cop
   const record = words[retain(job) + JOB.scope];
   const scope = new BorrowedScope(record);
   Atomics.add(words, record + SCOPE.pending, 1);
-  const latch = holdLatch(record);
+  const [latch, holding] = [holdLatch(record), noteHolding(job)];
   const unbindScope = bindScopeToBody(scope);
   const flushKept = keepResults();
-  countHosted(1);
+  isAwaitingAlone = isMortal(job);
+  countHosted(1, isAwaitingAlone);
   try {
     keepResult(job, copy, await promise);
     copy.verify();
@@ -79,8 +95,10 @@ async function finishLater(job: number, promise: PromiseLike<unknown>, copy: Cop
   scope.shareFailure();
   unbindScope();
   scope.giveBack();
+  noteCodeRan();
+  setMortalScope(0);
   releaseLatch(record, latch);
-  release(job);
+  letGo(job, holding);
   countHosted(-1);
 }
 
@@ -101,8 +119,12 @@ function perform(
   limit: number,
 ): void {
   const kind = words[job + JOB.kind];
-  if (kind === JobKind.loop)
-    return patching(job, copy, () => helpWithLoop(job, scope, copy.value as LoopBody, limit));
+  if (kind === JobKind.loop) {
+    const leavesAfter = isOutermost ? STAY_PER_JOINING * ageOfJob() : Infinity;
+    return patching(job, copy, () =>
+      helpWithLoop(job, scope, copy.value as LoopBody, limit, leavesAfter),
+    );
+  }
   const work = copy.value as Work;
   if (words[job + JOB.writesBack] === 1)
     return patching(job, copy, () => requireSynchronous(work()));
@@ -110,11 +132,20 @@ function perform(
   if (!isOutermost) return keepResult(job, copy, requireSettled(work()));
   const finish = (result: unknown) =>
     isThenable(result) && !isTask(result)
-      ? void finishLater(job, result, copy)
-      : keepResult(job, copy, result);
+      ? finishLater(job, result, copy)
+      : void keepResult(job, copy, result);
   // A body that does not look async may still return a promise.
-  const body = { classes: copy.classes, token: words[scope.record + SCOPE.token] };
-  asyncBody.run(body, () => finish(work()));
+  const body = {
+    classes: copy.classes,
+    token: words[scope.record + SCOPE.token],
+    killAfter: isMortal(job) ? words[job + JOB.killAfter] : Infinity,
+  };
+  let ending: Promise<void> | undefined;
+  try {
+    ending = asyncBody.run(body, () => finish(work()));
+  } finally {
+    if (ending === undefined) body.token = 0;
+  }
 }
 
 /** @param limit the most iterations of a loop to run */
@@ -158,13 +189,17 @@ function execute(
  */
 export function runJob(job: number, isOutermost: boolean): void {
   const record = words[job + JOB.scope];
-  const latch = holdLatch(record);
+  const [latch, holding] = [holdLatch(record), noteHolding(job)];
+  const outerMortal = mortalScope();
+  const mortal = words[record + SCOPE.mortalScope];
   const scheduler = currentScheduler();
   const [attachments, oversubscriptions] = [attachmentDepth(), oversubscriptionDepth()];
   const started = now() - totalTimeParked();
   const scope = new BorrowedScope(record);
   const depth = enter(scope);
   try {
+    if (isOutermost) startTurn();
+    setMortalScope(isOutermost || mortal === outerMortal ? mortal : 0);
     // There may be more work than this one job, and a processor for it.
     dispatchIfFree(scheduler);
     scope.attempt(() => requireSetUps(words[job + JOB.setUps]));
@@ -178,14 +213,18 @@ export function runJob(job: number, isOutermost: boolean): void {
     scope.attempt(flushResults);
     scope.shareFailure();
   } finally {
+    // An async task keeps its thread, and may be killed with it later.
+    if (!isOutermost || !isAwaitingAlone) setMortalScope(outerMortal);
+    isAwaitingAlone = false;
     leave(depth);
     scope.giveBack();
     if (isOutermost) {
+      noteCodeRan();
       count(scheduler, SCHEDULER.busyMicroseconds, (now() - totalTimeParked() - started) * 1000);
       // First, so that a waiter who goes straight on to its next fork finds this worker idle.
       startSearching();
     }
     releaseLatch(record, latch);
-    release(job);
+    letGo(job, holding);
   }
 }

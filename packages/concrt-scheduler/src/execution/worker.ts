@@ -1,91 +1,78 @@
-/** A worker's life: it takes any work of its scheduler, parks when there is none, and retires. */
+/** A worker's life: it takes any work of its scheduler, turns its event loop after each job, and rests. */
 import { forgetLatch, holdLatch } from '../completion/held-latches';
-import { announceShutdown, retire, shutDownIfSpent } from '../completion/shutdown';
-import { claimQueued, forwardToHost } from '../completion/submission';
+import { announceShutdown, shutDownIfSpent } from '../completion/shutdown';
+import { claimQueued, forwardToHost, isMortal } from '../completion/submission';
 import { acceptPostedJobs, deliverMail } from '../context/mail';
-import { catchUp } from '../context/set-ups';
+import { catchUp, lacksSetUps } from '../context/set-ups';
+import { reportUnobserved } from '../context/unobserved';
 import { asyncBody } from '../identity/async-body';
 import { contextId, words } from '../memory/arena';
-import { collectHandles, collectIfDue, isWorthCollecting } from '../memory/handles';
-import { CONTEXT } from '../memory/layout';
+import { collectIfDue } from '../memory/handles';
+import { CONTEXT, contextBase } from '../memory/layout';
 import { prepareToPrint } from '../memory/printing';
 import { release, retain } from '../memory/records';
-import { setImmediate } from '../platform/host';
+import { onLoopEmpty, onUncaught } from '../platform/async-host';
+import { now, setImmediate } from '../platform/host';
+import { warn } from '../platform/output';
+import { trackIntervals } from '../platform/resources';
 import { exitThread } from '../platform/threads';
 import { State, read } from '../pool/contexts';
 import { breakDeadlock } from '../pool/deadlock';
 import { steal } from '../pool/deque';
 import { dispatch, setState, unpark, withPool } from '../pool/dispatch';
-import { isExpectingMail } from '../pool/inbox';
+import { hasMail } from '../pool/inbox';
 import { dequeueJob } from '../pool/injector';
-import { JOB } from '../pool/job-record';
-import {
-  awaitProcessor,
-  hasProcessor,
-  isProcessorWanted,
-  spin,
-  startSearching,
-  stopSearching,
-  wakeCount,
-} from '../pool/parking';
+import { JOB, Stage } from '../pool/job-record';
+import { isProcessorWanted, spin, startSearching, stopSearching, wakeCount } from '../pool/parking';
 import { SCHEDULER } from '../pool/scheduler-record';
+import { SCOPE } from '../pool/scope-record';
+import { handOverGroups, hasPrivateWork } from '../sharing/private-deque';
+import { TURN_MS } from '../sharing/turns';
 import { expectTurn } from './event-loop';
-import { countHosted, host, isHost } from './hosting';
+import { countHosted, host, isHost, parkEmptyLoop } from './hosting';
+import { noteIdleLoopEmpty, waitForWork } from './idling';
 import { SEARCH_SPIN_MS } from './join';
+import { noteCodeRan, noteSetUpsRan, noteVisibleLeftovers } from './leftovers';
 import { runJob } from './thief';
 
-/** After this long with nothing to do, a worker retires if it is spare, and else tidies up. */
-const IDLE_MS = 1500;
-
+const own = contextBase(contextId);
 const home = read(contextId, CONTEXT.home);
+let turnEnds = 0;
 
-function retireIfSpare(): void {
-  if (read(contextId, CONTEXT.state) !== State.idle || isExpectingMail()) return;
-  if (words[home + SCHEDULER.workers] > words[home + SCHEDULER.workersKept]) retire(contextId);
-}
-
-/** Parks with no processor. Returns with one, or ends the thread. */
+/** Gives up the processor, if it has one, and serves again when it has another. */
 function rest(seenWakes: number): void {
+  if (hasPrivateWork()) handOverGroups(home);
   const isSpent = withPool(() => {
     setState(contextId, State.idle);
-    if (wakeCount() !== seenWakes) unpark(contextId);
+    if (wakeCount() !== seenWakes || hasMail()) unpark(contextId);
     dispatch(home);
-    // Only now, since a continuation can be queued after the shutdown and needs a worker.
-    const isIdle = read(contextId, CONTEXT.state) === State.idle;
-    if (isIdle && words[home + SCHEDULER.isShutDown] === 1) retire(contextId);
     const hasShutDown = shutDownIfSpent(home);
     breakDeadlock();
     return hasShutDown;
   });
   if (isSpent) announceShutdown(home);
-  if (!awaitProcessor(IDLE_MS)) {
-    withPool(retireIfSpare);
-    if (!awaitProcessor(0) && isWorthCollecting()) collectHandles();
-    awaitProcessor(Infinity);
-  }
-  if (!hasProcessor()) exitThread();
+  waitForWork(serve);
 }
 
+/** An async job is claimed by its host, so that a canceler can have it until then. */
 function nextQueued(): number {
   for (;;) {
     const job = dequeueJob(home, true);
-    if (job === 0 || claimQueued(job)) return job;
+    if (job === 0) return 0;
+    const isAsync = words[job + JOB.isAsync] === 1;
+    if (isAsync ? words[job + JOB.stage] === Stage.queued : claimQueued(job)) return job;
     release(job);
   }
 }
 
-function nextJob(): number {
-  for (;;) {
-    const [seenWakes, news] = [wakeCount(), Atomics.load(words, home + SCHEDULER.news)];
-    deliverMail();
-    if (!isProcessorWanted()) {
-      const job = steal(home, 0) || nextQueued();
-      if (job !== 0) return job;
-      startSearching();
-      if (spin(seenWakes, news, SEARCH_SPIN_MS)) continue;
-    }
-    rest(seenWakes);
+/** Queued tasks come first: work that is on offer has its owner to do it. */
+function findJob(): number {
+  if (words[own + CONTEXT.hasTurn] === 1) {
+    words[own + CONTEXT.hasTurn] = 0;
+    turnEnds = Infinity;
   }
+  if (!isProcessorWanted()) return nextQueued() || steal(home, 0);
+  return now() < turnEnds ? nextQueued() : 0;
 }
 
 /** Runs a job that was counted as hosted when it was assigned to this thread. */
@@ -97,48 +84,85 @@ function runHosted(job: number): void {
 
 /** Calls `run` once this thread has the set-ups that a job needs. It is a host while it awaits one. */
 function whenSetUp(job: number, run: (job: number) => void): void {
-  if (words[job + JOB.setUps] === 0) return run(job);
+  if (!lacksSetUps(words[job + JOB.setUps])) return run(job);
   // A set-up may end this thread, and the job must then fail with it.
   const latch = holdLatch(words[job + JOB.scope]);
   const pending = catchUp(words[job + JOB.setUps]);
   if (pending === undefined) {
     forgetLatch(latch);
+    noteSetUpsRan();
     return run(job);
   }
-  countHosted(1);
+  countHosted(1, isMortal(job));
   void pending.then(() =>
     setImmediate(() => {
       forgetLatch(latch);
-      countHosted(-1);
+      noteSetUpsRan();
       whenSetUp(job, run);
+      countHosted(-1);
       stopSearching();
       expectTurn();
     }),
   );
 }
 
-function take(job: number): void {
-  stopSearching();
-  collectIfDue();
-  if (words[job + JOB.isAsync] === 0) whenSetUp(job, () => runJob(job, true));
-  else if (forwardToHost(job, home, true)) release(job);
-  else whenSetUp(job, runHosted);
+function claimHosted(job: number): void {
+  if (claimQueued(job)) return whenSetUp(job, runHosted);
+  release(job);
+  countHosted(-1);
 }
 
-/** Returns only to let the event loop run async tasks, and is called again after the last. */
-export function serve(): void {
-  // It starts with no processor, and so takes none from a context that needs it more.
-  rest(wakeCount());
-  while (!isHost()) take(nextJob());
+function take(job: number): void {
   stopSearching();
-  host(serve);
+  if (turnEnds === Infinity) turnEnds = now() + TURN_MS;
+  if (words[words[job + JOB.scope] + SCOPE.isSpawned] === 1) noteVisibleLeftovers();
+  if (words[job + JOB.isAsync] === 0) whenSetUp(job, () => runJob(job, true));
+  else if (forwardToHost(job, home, true)) release(job);
+  else claimHosted(job);
+}
+
+function serveOnce(): void {
+  collectIfDue();
+  for (;;) {
+    const [seenWakes, news] = [wakeCount(), Atomics.load(words, home + SCHEDULER.news)];
+    if (hasMail()) {
+      noteCodeRan();
+      deliverMail();
+      break;
+    }
+    const job = findJob();
+    if (job !== 0) {
+      take(job);
+      break;
+    }
+    turnEnds = 0;
+    if (isProcessorWanted()) return rest(seenWakes);
+    startSearching();
+    if (!spin(seenWakes, news, SEARCH_SPIN_MS)) return rest(seenWakes);
+  }
+  if (!isHost()) return void setImmediate(serve);
+  stopSearching();
+  host(() => rest(wakeCount()));
+}
+
+/** Needs a processor. An error here is the runtime's own, and must not pass for a leftover's. */
+export function serve(): void {
+  try {
+    serveOnce();
+  } catch (error) {
+    warn(`a worker thread failed: ${(error as Error).stack}`);
+    exitThread();
+  }
 }
 
 /** Mail can be delivered inside a blocked task, where an async body must not start. */
 function hostLater(job: number): void {
-  retain(job);
+  // Claimed now, so that it fails and is not lost if this thread dies before its next turn.
+  if (!claimQueued(job)) return countHosted(-1);
+  const latch = holdLatch(words[retain(job) + JOB.scope]);
   asyncBody.exit(() =>
     setImmediate(() => {
+      forgetLatch(latch);
       whenSetUp(job, runHosted);
       expectTurn();
     }),
@@ -147,6 +171,10 @@ function hostLater(job: number): void {
 
 export function runWorker(): void {
   prepareToPrint();
+  trackIntervals();
   acceptPostedJobs(hostLater);
-  serve();
+  onUncaught(reportUnobserved);
+  onLoopEmpty(() => noteIdleLoopEmpty() || parkEmptyLoop());
+  // It starts with no processor, and so takes none from a context that needs it more.
+  rest(wakeCount());
 }

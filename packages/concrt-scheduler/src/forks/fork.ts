@@ -6,12 +6,11 @@ import { runInPlace } from '../execution/in-place';
 import { join } from '../execution/join';
 import { decode } from '../marshal/decoder';
 import { words } from '../memory/arena';
-import { release } from '../memory/records';
 import type { Offer } from '../pool/deque';
 import { JOB, JobKind } from '../pool/job-record';
 import { SCOPE } from '../pool/scope-record';
 import { workClock } from '../sharing/clock';
-import { makeJob, offer, withdraw } from '../sharing/offers';
+import { dropJob, makeJob, offer, withdraw } from '../sharing/offers';
 import { earnCredit, shareIfWorthwhile } from '../sharing/policy';
 import { WorkSource } from '../sharing/private-deque';
 import { siteOf, type Site } from '../sharing/site';
@@ -63,7 +62,7 @@ export class Fork extends WorkSource {
     try {
       this.offers.push({ ...offer(job, this.scheduler), originals });
     } catch (error) {
-      release(job);
+      dropJob(job);
       throw error;
     }
     if (this.backlog === 0) this.unlist();
@@ -95,7 +94,7 @@ export class Fork extends WorkSource {
     offers.forEach(({ job, originals }, index) => {
       const blob = words[job + JOB.result];
       if (blob !== 0) this.attempt(() => (results[index] = decode(blob, [originals])));
-      release(job);
+      dropJob(job);
     });
     if (this.wasStolenFrom) this.site.noteStolen(words[this.record + SCOPE.stolenWithGain] > 0);
   }

@@ -21,7 +21,7 @@ import type { Handle } from '../identity/handle';
 import { words } from '../memory/arena';
 import { bindHandle } from '../memory/handles';
 import { ARENA } from '../memory/layout';
-import { release } from '../memory/records';
+import { hasStack, requireStack } from '../platform/stack';
 import { isOpen, room, type Offer } from '../pool/deque';
 import { isFreeWorker } from '../pool/injector';
 import { JOB, JobKind } from '../pool/job-record';
@@ -29,7 +29,7 @@ import { SCHEDULER } from '../pool/scheduler-record';
 import { SCOPE, isPending, isWithin } from '../pool/scope-record';
 import { count } from '../pool/statistics';
 import { workClock } from '../sharing/clock';
-import { makeJob, offer, withdraw } from '../sharing/offers';
+import { dropJob, makeJob, offer, withdraw } from '../sharing/offers';
 import { earnCredit, shareIfWorthwhile } from '../sharing/policy';
 import { WorkSource, tryOffer } from '../sharing/private-deque';
 import { admit, type Site } from '../sharing/site';
@@ -82,7 +82,9 @@ export class Group extends WorkSource {
   escapeAs(facade: object): number {
     if (this.facade === undefined) {
       this.facade = facade;
-      bindHandle(this.share(), facade);
+      this.share();
+      this.giveUpHolding();
+      bindHandle(this.record, facade);
       this.setUnwaited(this.isUnwaited);
       this.shareFailure();
       this.updateHold();
@@ -134,7 +136,7 @@ export class Group extends WorkSource {
     } catch (error) {
       this.fail(error);
     } finally {
-      release(job);
+      if (job !== 0) dropJob(job);
       this.running--;
       this.updateHold();
     }
@@ -241,6 +243,7 @@ export class Group extends WorkSource {
     const site = admit(task, 'task');
     const clock = workClock();
     if (this.backlog === 0) {
+      if (this.facade) requireStack();
       // Forks on the stack are older than this task, and so must be listed before it.
       currentScope();
       this.list();
@@ -261,7 +264,8 @@ export class Group extends WorkSource {
     const affinity = Location.affinityOf(location);
     if (affinity === 0) return this.run(task);
     const scheduler = currentScheduler();
-    if (!isFreeWorker(affinity - 1, scheduler) || room() === 0) return this.run(task);
+    if (!isFreeWorker(affinity - 1, scheduler) || room() === 0 || !hasStack())
+      return this.run(task);
     takeBackProcessor();
     if (this.backlog === 0) this.scheduler = scheduler;
     const site = admit(task, 'task');
@@ -297,7 +301,14 @@ export class Group extends WorkSource {
     );
   }
 
+  /** `cancel`, for a caller whose stack may be nearly full. */
+  requestCancel(): void {
+    if (this.record !== 0) requireStack();
+    this.cancel();
+  }
+
   wait(): TaskGroupStatus {
+    if (this.record !== 0) requireStack();
     const caller = currentScope();
     this.requireOutsider(caller);
     const canceledRounds = this.record && Atomics.load(words, this.record + SCOPE.canceledRounds);

@@ -4,8 +4,12 @@ import { makeAsyncVariable } from '../platform/async-host';
 export interface AsyncBody {
   /** Its copied classes, by their numbers. */
   readonly classes: ReadonlyMap<number, object>;
-  /** The record of its cancellation token, or 0. */
-  readonly token: number;
+  /** The record of its cancellation token, or 0. It is cleared when the task ends. */
+  token: number;
+  readonly killAfter: number;
 }
 
 export const asyncBody = makeAsyncVariable<AsyncBody>();
+
+/** The record of the running task's token, or 0. */
+export const tokenOfTask = (): number => asyncBody.getStore()?.token ?? 0;

@@ -1,6 +1,7 @@
 import { concurrency } from '../context/attachment';
 import { trackResult } from '../context/thread-results';
 import { currentScope } from '../forks/fork';
+import { tokenOfTask } from '../identity/async-body';
 import { contextId } from '../memory/arena';
 import { MAX_CONTEXTS } from '../memory/layout';
 import { pause } from '../memory/spin-lock';
@@ -19,6 +20,7 @@ export const runtime = {
   contextCount,
   concurrency,
   currentScope,
+  tokenOfTask,
   trackResult,
   clock: sharedClock,
 

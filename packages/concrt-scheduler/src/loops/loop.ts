@@ -8,7 +8,6 @@ import { join } from '../execution/join';
 import { currentScope } from '../forks/fork';
 import { withCopy, type Copy } from '../marshal/copy';
 import { words } from '../memory/arena';
-import { release } from '../memory/records';
 import { JOB, JobKind } from '../pool/job-record';
 import { SCOPE } from '../pool/scope-record';
 import {
@@ -20,7 +19,7 @@ import {
 import { PrivateRanges, SharedRanges } from '../ranges/ranges';
 import { LoopRunner, MEASURABLE_MS } from '../ranges/runner';
 import { workClock } from '../sharing/clock';
-import { makeJob } from '../sharing/offers';
+import { dropJob, makeJob } from '../sharing/offers';
 import { WorkSource, tryOffer } from '../sharing/private-deque';
 import { applyLoopPatches, patching } from '../sharing/replies';
 import { admitForNow, type Site } from '../sharing/site';
@@ -127,7 +126,7 @@ class Loop extends WorkSource {
       leave(depth);
     }
     if (runner.job !== 0) this.attempt(() => applyLoopPatches(runner.job, this.originals!));
-    release(runner.job);
+    if (runner.job !== 0) dropJob(runner.job);
     if (this.record !== 0 && words[this.record + SCOPE.stolen] > 0) {
       site.noteStolen((runner.elapsed * this.unshared.end) / runner.iterationsRun >= site.worth);
     } else if (runner.iterationsRun === this.unshared.end) {

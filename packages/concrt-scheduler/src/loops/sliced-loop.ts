@@ -15,8 +15,8 @@ import { join } from '../execution/join';
 import { currentScope } from '../forks/fork';
 import { decode } from '../marshal/decoder';
 import { words } from '../memory/arena';
-import { release } from '../memory/records';
 import { now } from '../platform/host';
+import { hasStack } from '../platform/stack';
 import { room, type Offer } from '../pool/deque';
 import { JOB, JobKind } from '../pool/job-record';
 import { SCOPE } from '../pool/scope-record';
@@ -24,7 +24,7 @@ import { driverOfCopy, type LoopBody } from '../ranges/driver';
 import { PrivateRanges } from '../ranges/ranges';
 import { LoopRunner, MEASURABLE_MS } from '../ranges/runner';
 import { discountSharing, workClock } from '../sharing/clock';
-import { makeJob, offer, withdraw } from '../sharing/offers';
+import { dropJob, makeJob, offer, withdraw } from '../sharing/offers';
 import { earnCredit } from '../sharing/policy';
 import { WorkSource } from '../sharing/private-deque';
 import type { Reply } from '../sharing/replies';
@@ -147,7 +147,7 @@ class SlicedLoop extends WorkSource {
     try {
       this.offered.push({ from, to, originals, made: offer(job, this.scheduler) });
     } catch (error) {
-      release(job);
+      dropJob(job);
       throw error;
     }
     unshared.end = from;
@@ -184,11 +184,11 @@ class SlicedLoop extends WorkSource {
   }
 
   private runOwnPart(): void {
-    if (isChecking() && !this.isCopy && room() > 2) return this.runChecked();
+    if (isChecking() && !this.isCopy && room() > 2 && hasStack()) return this.runChecked();
     this.runRange(0, this.work.count);
     for (let slice = this.offered.pop(); slice; slice = this.offered.pop()) {
       if (withdraw(slice.made)) {
-        release(slice.made.job);
+        dropJob(slice.made.job);
         this.runRange(slice.from, slice.to);
       } else {
         this.wasStolenFrom = true;
@@ -204,7 +204,7 @@ class SlicedLoop extends WorkSource {
       if (patch?.length) this.patches.push([patch, originals]);
       if (result !== undefined && !this.shouldSkip()) this.work.absorb(from, result);
     });
-    release(made.job);
+    dropJob(made.job);
   }
 
   run(): void {

@@ -2,48 +2,32 @@
  * The entry file of the resource manager: the one thread whose event loop is always free. It
  * starts the workers, hears when one ends, fires timers, and passes shared buffers around.
  */
-import { arena, words } from '../memory/arena';
-import { CONTEXT, MANAGER, ROOT_CONTEXT, contextBase } from '../memory/layout';
-import { takeOwnRequests, type Request } from '../memory/manager-link';
+import { words } from '../memory/arena';
+import { ARENA, CONTEXT, MANAGER, ROOT_CONTEXT, contextBase } from '../memory/layout';
+import { HEARTBEAT_MS, takeOwnRequests, type Request } from '../memory/manager-link';
+import { onStuckHolder } from '../memory/spin-lock';
 import { sweepCycles } from '../memory/sweeps';
-import { setImmediate } from '../platform/host';
-import { startThread, takeMessage, threadData, type Port } from '../platform/threads';
-import { read } from '../pool/contexts';
-import { LIMIT_NAMES, SCHEDULER } from '../pool/scheduler-record';
+import { setImmediate, setTimeout } from '../platform/host';
+import { takeMessage, threadData, type Port } from '../platform/threads';
 import { keptBuffers, sweepBuffers } from './buffers';
-import { reapWorker } from './reaper';
+import { killLater } from './killer';
 import { cancelAfter } from './timers';
+import { endStuckHolder, killWorker, startWorkerThread } from './workers';
 
 const ports = new Map<number, Port>();
 
-function limitsOf(scheduler: number): Record<string, number> {
-  const limits = LIMIT_NAMES.map((name, index) => [
-    name,
-    words[scheduler + SCHEDULER.limits + index] / 1024,
-  ]);
-  return Object.fromEntries(limits.filter(([, megabytes]) => megabytes !== 0));
+function startWorker(context: number): void {
+  const port = startWorkerThread(context, () => {
+    drain(context);
+    ports.delete(context);
+    setImmediate(sweep);
+  });
+  if (port) listen(context, port);
 }
 
-function startWorker(context: number): void {
-  try {
-    const [worker, port] = startThread(
-      'worker',
-      arena,
-      context,
-      limitsOf(read(context, CONTEXT.home)),
-    );
-    let failure: Error | undefined;
-    worker.on('error', (error) => (failure = error));
-    worker.on('exit', () => {
-      drain(context);
-      ports.delete(context);
-      reapWorker(context, failure);
-      sweep();
-    });
-    listen(context, port);
-  } catch (error) {
-    reapWorker(context, error as Error);
-  }
+function beat(): void {
+  Atomics.add(words, ARENA.heartbeat, 1);
+  setTimeout(beat, HEARTBEAT_MS);
 }
 
 function drain(context: number): void {
@@ -69,6 +53,7 @@ function handle(context: number, request: Request): void {
   else if (request.kind === 'keep') keptBuffers.set(request.record, request);
   else if (request.kind === 'fetch') sendBuffer(context, request.record);
   else if (request.kind === 'cancelAfter') cancelAfter(request.token, request.delayMs);
+  else if (request.kind === 'kill') killLater(request.job, killWorker);
   else sweep();
 }
 
@@ -78,4 +63,6 @@ function listen(context: number, port: Port): void {
 }
 
 takeOwnRequests((request) => setImmediate(() => handle(MANAGER, request)));
+onStuckHolder(endStuckHolder);
 listen(ROOT_CONTEXT, threadData!.port);
+beat();

@@ -1,16 +1,15 @@
 /** What the manager does when a worker's thread has ended, by plan or not. */
 import { failHeldLatches, failScope } from '../completion/held-latches';
-import { announceShutdown, shutDownIfSpent } from '../completion/shutdown';
+import { announceShutdown, retire, shutDownIfSpent } from '../completion/shutdown';
 import { claimQueued } from '../completion/submission';
 import { words } from '../memory/arena';
 import { releaseHoldings } from '../memory/holdings';
 import { ARENA, CONTEXT, contextBase } from '../memory/layout';
-import { endOwner } from '../memory/owners';
 import { release } from '../memory/records';
 import { returnCachedSlots } from '../memory/slots';
 import { warn } from '../platform/output';
-import { State, contextsWhere, read } from '../pool/contexts';
-import { dispatch, forgetWorker, withPool } from '../pool/dispatch';
+import { State, contextsWhere, read, write } from '../pool/contexts';
+import { dispatch, dispatchAll, forgetWorker, withPool } from '../pool/dispatch';
 import { takeLostJobs } from '../pool/inbox';
 import { dequeueJob } from '../pool/injector';
 import { JOB } from '../pool/job-record';
@@ -19,24 +18,29 @@ import { Loss } from '../pool/scope-record';
 import { settleLocks } from './locks';
 import { finishPending } from './timers';
 
-function lossFrom(error: NodeJS.ErrnoException | undefined): number {
-  if (error === undefined) return Loss.exited;
-  return error.code === 'ERR_WORKER_OUT_OF_MEMORY' ? Loss.outOfMemory : Loss.crashed;
-}
-
 /** A joiner does its own work, but a spawned task would wait for a worker for ever. */
-function failQueuedTasks(scheduler: number): void {
+export function failQueuedTasks(scheduler: number, loss: number): void {
   for (let job; (job = dequeueJob(scheduler, false)) !== 0; release(job)) {
-    if (claimQueued(job)) failScope(words[job + JOB.scope], Loss.neverStarted);
+    if (claimQueued(job)) failScope(words[job + JOB.scope], loss);
   }
 }
 
-export function reapWorker(context: number, error: Error | undefined): void {
+/** Frees the processor and fails the work of a thread that will run no more code, but has yet to end. */
+export function abandonWorker(context: number, loss: number): void {
+  withPool(() => {
+    retire(context);
+    write(context, CONTEXT.hosted, 0);
+    dispatchAll();
+  });
+  failHeldLatches(context, loss);
+}
+
+/** @param owner the number that `endOwner` gave, which frees any spin lock that the rest needs */
+export function reapWorker(context: number, loss: number, owner: number, error?: Error): void {
   Atomics.add(words, ARENA.managerPending, 1);
   const [home, attached] = [read(context, CONTEXT.home), read(context, CONTEXT.scheduler)];
-  const neverStarted = read(context, CONTEXT.state) === State.starting;
-  // First, since it may have held a spin lock that the rest needs.
-  const owner = endOwner(context);
+  const neverStarted = read(context, CONTEXT.state) === State.starting && loss !== Loss.managerLost;
+  if (read(context, CONTEXT.state) !== State.retiring) words[ARENA.losses]++;
   if (neverStarted && words[home + SCHEDULER.cannotStart] === 0) {
     warn(`a worker thread could not start, so work runs on fewer cores: ${String(error)}`);
     words[home + SCHEDULER.cannotStart] = 1;
@@ -51,14 +55,15 @@ export function reapWorker(context: number, error: Error | undefined): void {
   // Before its tasks fail, so that whoever hears of that finds the locks as they will stay.
   settleLocks(context, owner);
   for (const job of sentToIt) {
-    failScope(words[job + JOB.scope], lossFrom(error));
+    if (claimQueued(job)) failScope(words[job + JOB.scope], loss);
     release(job);
   }
   // A new worker is started by this thread, so it cannot meet the old one's latches.
-  failHeldLatches(context, lossFrom(error));
+  failHeldLatches(context, loss);
   releaseHoldings(context);
   returnCachedSlots(context);
-  if (neverStarted && words[home + SCHEDULER.workers] === 0) failQueuedTasks(home);
+  if (neverStarted && words[home + SCHEDULER.workers] === 0)
+    failQueuedTasks(home, Loss.neverStarted);
   const isSpent = withPool(() => {
     // The freed number may be what another scheduler was short of.
     const others = contextsWhere(() => true).map((each) => read(each, CONTEXT.scheduler));
@@ -68,5 +73,5 @@ export function reapWorker(context: number, error: Error | undefined): void {
   });
   if (isSpent) announceShutdown(home);
   release(home);
-  finishPending();
+  finishPending(ARENA.managerPending);
 }

@@ -1,18 +1,18 @@
 /** The manager's timers, which fire whatever the other threads are doing. */
-import { announceCancellation, sendCallbackHome } from '../completion/cancellation';
+import { sendCallbackHome } from '../completion/cancellation';
+import { cancelToken } from '../completion/token-cancellation';
 import { words } from '../memory/arena';
 import { ARENA } from '../memory/layout';
 import { release } from '../memory/records';
 import { startTimer } from '../platform/timer';
 import { breakDeadlock } from '../pool/deadlock';
 import { withPool } from '../pool/dispatch';
-import { markTokenCanceled, takeRegistrations } from '../pool/token-record';
 
 const stoppers = new Map<number, () => void>();
 
-/** Takes one off `managerPending`. That may have been the last hope of some wait. */
-export function finishPending(): void {
-  Atomics.sub(words, ARENA.managerPending, 1);
+/** Takes one off `managerPending` or `managerTimers`. That may have been the last hope of some wait. */
+export function finishPending(counter: number): void {
+  Atomics.sub(words, counter, 1);
   withPool(breakDeadlock);
 }
 
@@ -22,19 +22,18 @@ function dropTimer(token: number): void {
   stop();
   stoppers.delete(token);
   release(token);
-  finishPending();
+  finishPending(ARENA.managerTimers);
 }
 
 function fire(token: number): void {
-  if (markTokenCanceled(token)) announceCancellation();
-  for (const registration of takeRegistrations(token)) {
+  for (const registration of cancelToken(token)) {
     sendCallbackHome(registration);
     release(registration);
   }
   dropTimer(token);
 }
 
-/** Replaces a token's timer. The request came with a count in `managerPending`, and a reference to the token. */
+/** Replaces a token's timer. The request came with a count in `managerTimers`, and a reference to the token. */
 export function cancelAfter(token: number, delayMs: number): void {
   dropTimer(token);
   stoppers.set(

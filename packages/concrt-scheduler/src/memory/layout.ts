@@ -67,8 +67,18 @@ export const CONTEXT = defineRecord({
   loopWakes: word('anyone adds'),
   /** How many async jobs it has, or has been sent. */
   hosted: word('under the pool lock'),
-  /** 1 while it hosts async jobs and its event loop is empty. */
-  isLoopEmpty: word('itself'),
+  /** 1 while its only hosted job may be killed, so that it is sent no other. */
+  isExclusive: word('under the pool lock'),
+  /** A `Loop`: what its event loop has to do, while it is a host or the root. */
+  loop: word('itself'),
+  /** A `Leftovers`: what its finished jobs have left in its event loop. */
+  leftovers: word('itself; the manager once it is dead'),
+  /** 1 if it should find out for certain, since the pool is about to end. */
+  isAskedToEnd: word('anyone sets it; it clears this itself'),
+  /** 1 if it was given a processor so that queued tasks get their turn. */
+  hasTurn: word('set under the pool lock; it clears this itself'),
+  /** `mortality.ts` has the protocol. */
+  mortalScope: word('itself, and the manager'),
   /** Its newest claim on a lock. */
   claims: word('itself; the manager once it is dead'),
   /** How many threads have had this number and ended. */
@@ -110,6 +120,14 @@ export const ARENA = defineRecord({
   spawned: onNewLine(word('a submitter adds; whoever ends one subtracts')),
   /** Things that the manager is yet to do and that may end a wait. */
   managerPending: word('anyone adds; the manager subtracts'),
+  /** The timers of `cancelAfter`, which may end a wait too, but do not hold the process. */
+  managerTimers: word('anyone adds; the manager subtracts'),
+  /** Rises while the manager lives. */
+  heartbeat: word('the manager'),
+  /** How many workers have died at work. */
+  losses: word('whoever reaps one'),
+  /** Numbers the registrations on tokens. */
+  lastRegistration: word('anyone adds'),
 
   /** The highest context that has ever been used. */
   lastContext: onNewLine(word('under the pool lock')),

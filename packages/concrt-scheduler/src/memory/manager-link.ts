@@ -3,7 +3,7 @@ import { SchedulerWorkerCreationError } from '../base/errors';
 import { warn } from '../platform/output';
 import { startThread, takeMessage, threadData, type Port, type Thread } from '../platform/threads';
 import { arena, contextId, words } from './arena';
-import { CONTEXT, MANAGER, contextBase } from './layout';
+import { ARENA, CONTEXT, MANAGER, contextBase } from './layout';
 
 export type Posted = object & { readonly byteLength?: number };
 
@@ -18,16 +18,47 @@ export type Request =
   | ({ readonly kind: 'keep'; readonly record: number } & KeptBuffer)
   | { readonly kind: 'fetch'; readonly record: number }
   | { readonly kind: 'sweep' }
+  /** Ends the threads of a canceled job if it outlasts its `killAfter`. Passes a reference. */
+  | { readonly kind: 'kill'; readonly job: number }
   /** Cancels a token after a delay, or with `Infinity` drops its timer. Passes a reference. */
   | { readonly kind: 'cancelAfter'; readonly token: number; readonly delayMs: number };
 
 let port: Port | undefined = threadData?.port;
 let manager: Thread | undefined;
+let failure: Error | undefined;
+
+export const HEARTBEAT_MS = 500;
+export const BEATS_UNTIL_LOST = 20;
+const TERMINATION_MS = 100;
+
+function noteFailure(cause: Error): void {
+  if (failure) return;
+  failure = cause;
+  warn(`the pool's manager thread failed, so no worker can run: ${cause.message}`);
+}
+
+export const isManagerLost = (): boolean => failure !== undefined;
+
+/** For a manager that does not answer. Its workers end with it. */
+export function giveUpManager(): void {
+  noteFailure(new Error('it does not respond'));
+  void manager!.terminate();
+  Atomics.wait(words, ARENA.unused, 0, TERMINATION_MS);
+}
+
+/** @throws SchedulerWorkerCreationError if the manager has failed */
+export function requireManager(): void {
+  if (failure === undefined) return;
+  throw new SchedulerWorkerCreationError(
+    `The pool's manager thread failed (${failure.message}), so no worker can run. Restart the process.`,
+    { cause: failure },
+  );
+}
 
 function connect(): Port {
   try {
     const [thread, line] = startThread('manager', arena, MANAGER);
-    thread.on('error', (error) => warn(`the resource manager failed: ${error.message}`));
+    thread.on('error', noteFailure);
     thread.unref();
     manager = thread;
     return line;
@@ -63,7 +94,11 @@ export function askManager<Reply>(request: Request): Reply {
     const seen = Atomics.load(words, replies);
     const reply = takeMessage<Reply>(port!);
     if (reply !== undefined) return reply;
-    Atomics.wait(words, replies, seen);
+    requireManager();
+    const beat = Atomics.load(words, ARENA.heartbeat);
+    const isLate =
+      Atomics.wait(words, replies, seen, BEATS_UNTIL_LOST * HEARTBEAT_MS) === 'timed-out';
+    if (isLate && manager && beat === Atomics.load(words, ARENA.heartbeat)) giveUpManager();
   }
 }
 

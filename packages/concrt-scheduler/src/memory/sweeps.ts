@@ -1,5 +1,6 @@
 /** When to look for garbage that no count shows: cycles, and buffers that only the manager keeps. */
-import { clearTimeout, now, setTimeout, type Timeout } from '../platform/host';
+import { setBackgroundTimeout } from '../platform/event-loop-timers';
+import { clearTimeout, now, type Timeout } from '../platform/host';
 import { collectCycles } from './cycles';
 import { hasManager, tellManager } from './manager-link';
 import { sharedBytes } from './pages';
@@ -22,8 +23,10 @@ export function sweepCycles(afterwards?: () => void): void {
   const hasGrown = sharedBytes() >= bytesAfterScan + Math.max(bytesAfterScan, LEAST_GROWTH);
   if (hasGrown) return scan(afterwards);
   if (lateScan) return;
-  lateScan = setTimeout(() => scan(afterwards), Math.max(LEAST_PAUSE_MS, nextScanAt - now()));
-  lateScan.unref();
+  lateScan = setBackgroundTimeout(
+    () => scan(afterwards),
+    Math.max(LEAST_PAUSE_MS, nextScanAt - now()),
+  );
 }
 
 function scan(afterwards?: () => void): void {
@@ -36,7 +39,7 @@ function scan(afterwards?: () => void): void {
     let isDone = false;
     while (!isDone && now() < started + SLICE_MS) isDone = steps.next().done === true;
     spent += now() - started;
-    if (!isDone) return void setTimeout(step, 1).unref();
+    if (!isDone) return void setBackgroundTimeout(step, 1);
     afterwards?.();
     [isScanning, bytesAfterScan, nextScanAt] = [
       false,
@@ -44,7 +47,7 @@ function scan(afterwards?: () => void): void {
       now() + spent * PAUSE_PER_SCAN,
     ];
   }
-  setTimeout(step, 1).unref();
+  setBackgroundTimeout(step, 1);
 }
 
 /** Call after letting go of handles. */

@@ -61,3 +61,10 @@ export const setImmediate: (callback: () => void) => unknown = areGenuine
 export function clearTimeout(timeout: Timeout | undefined): void {
   timeout?.close();
 }
+
+/** For the library's chores. It does not hold the event loop, or count as something that may yet happen. */
+export function setBackgroundTimeout(callback: () => void, delayMs: number): Timeout {
+  const timeout = standInTimeout(callback, delayMs);
+  timeout.unref();
+  return timeout;
+}

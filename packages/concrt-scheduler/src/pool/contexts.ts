@@ -33,6 +33,25 @@ export const WaitFlag = {
   hasUnoffered: 16,
 } as const;
 
+export const Loop = {
+  busy: 0,
+  /** Nothing holds it open, but a timer or socket that does not hold it may yet fire. */
+  dormant: 1,
+  /** Only mail can make it act. */
+  empty: 2,
+} as const;
+
+export const Leftovers = {
+  none: 0,
+  /** Node lists none that will end, but it does not list all. */
+  unseen: 1,
+  /** Only awaits of this library's. */
+  awaiting: 2,
+  /** It has yet to look. */
+  unknown: 3,
+  some: 4,
+} as const;
+
 /** An upper bound on the numbers of the contexts in use. */
 export function contextCount(): number {
   return Atomics.load(words, ARENA.lastContext) + 1;

@@ -1,12 +1,12 @@
 /** Notices when nothing in the process can end any wait, and says who waits for what. */
-import { DeadlockError } from '../base/errors';
+import { DeadlockError, WorkerLostError } from '../base/errors';
 import { contextId, words } from '../memory/arena';
-import { ARENA, CONTEXT, ROOT_CONTEXT } from '../memory/layout';
+import { ARENA, CONTEXT, MANAGER, ROOT_CONTEXT } from '../memory/layout';
 import { contextOfOwner } from '../memory/owners';
-import { State, WaitFlag, contextsWhere, read, write } from './contexts';
+import { Leftovers, Loop, State, WaitFlag, contextsWhere, read, write } from './contexts';
 import { hasWork, unpark } from './dispatch';
 import { SCHEDULER } from './scheduler-record';
-import { isWithin } from './scope-record';
+import { SCOPE, isWithin } from './scope-record';
 
 export const WAIT_KINDS = [
   'the tasks of a loop, fork or group',
@@ -28,16 +28,19 @@ export type WaitKind = (typeof WAIT_KINDS)[number];
 const isWaiting = (context: number): boolean =>
   read(context, CONTEXT.state) === State.blocked || read(context, CONTEXT.state) === State.joining;
 
-/** A thread in its event loop counts, since a timer or a socket may yet make it act. */
-function canAct(context: number): boolean {
+/**
+ * A thread in its event loop counts, since a timer or a socket may yet make it act.
+ * @param quiet the `Loop` from which on it does not
+ */
+function canAct(context: number, quiet: number): boolean {
   const state = read(context, CONTEXT.state);
   if (isWaiting(context)) return (read(context, CONTEXT.waitFlags) & WaitFlag.timed) !== 0;
-  if (state !== State.away) return state !== State.idle;
-  if (context === ROOT_CONTEXT) return true;
-  // The mail first: a host clears `isLoopEmpty` before it takes any.
+  if (state === State.idle) return read(context, CONTEXT.leftovers) >= Leftovers.unknown;
+  if (state !== State.away) return true;
+  // The mail first: a host says that its loop is busy before it takes any.
   return (
-    read(context, CONTEXT.home) !== 0 &&
-    (read(context, CONTEXT.inbox) !== 0 || read(context, CONTEXT.isLoopEmpty) === 0)
+    (context === ROOT_CONTEXT || read(context, CONTEXT.home) !== 0) &&
+    (read(context, CONTEXT.inbox) !== 0 || read(context, CONTEXT.loop) < quiet)
   );
 }
 
@@ -49,34 +52,55 @@ function findUnoffered(): number | undefined {
   return waiters.some((each) => hasWork(read(each, CONTEXT.scheduler))) ? undefined : found;
 }
 
-/** Whether the pool would stay as it is for good, if this thread did nothing more. */
+/** Whether only what does not hold a process could move the pool on, if this thread did nothing more. */
 export function areOthersStuck(): boolean {
   if (Atomics.load(words, ARENA.managerPending) > 0) return false;
-  const active = contextsWhere((each) => each !== contextId && canAct(each));
+  const active = contextsWhere((each) => each !== contextId && canAct(each, Loop.dormant));
   return active.length === 0 && findUnoffered() === undefined;
 }
 
-/**
- * If everything is stuck, wakes one context to throw. Its unwinding frees locks and cancels its
- * group; if that is not enough, the next context to park comes here again. Needs the pool lock.
- */
-export function breakDeadlock(): void {
-  if (Atomics.load(words, ARENA.managerPending) > 0 || contextsWhere(canAct).length > 0) return;
-  const unoffered = findUnoffered();
-  if (unoffered !== undefined) return unpark(unoffered);
-  const candidates = contextsWhere(
-    (each) => isWaiting(each) && (read(each, CONTEXT.waitFlags) & WaitFlag.breakable) !== 0,
-  );
+/** Whether nothing at all can happen, if this thread does nothing more. Needs the pool lock. */
+export function areOthersDeadlocked(): boolean {
+  if (words[ARENA.managerPending] + words[ARENA.managerTimers] > 0) return false;
+  return contextsWhere((each) => each !== contextId && canAct(each, Loop.empty)).length === 0;
+}
+
+function chooseVictim(): number | undefined {
+  const waiters = contextsWhere(isWaiting);
+  const candidates = waiters.filter((each) => read(each, CONTEXT.waitFlags) & WaitFlag.breakable);
   const blocked = candidates.filter((each) => read(each, CONTEXT.state) === State.blocked);
   // The error should reach the program, so prefer a wait that the root's own depends on.
   const isBelowRoot = (each: number) =>
     each === ROOT_CONTEXT ||
-    (read(each, CONTEXT.waitScope) !== 0 &&
+    (isWaiting(ROOT_CONTEXT) &&
+      read(each, CONTEXT.waitScope) !== 0 &&
       isWithin(read(each, CONTEXT.waitScope), read(ROOT_CONTEXT, CONTEXT.waitScope)));
-  const victim = blocked.find(isBelowRoot) ?? blocked.at(0) ?? candidates.at(0);
-  if (victim === undefined) return;
-  write(victim, CONTEXT.isDeadlocked, 1);
+  const depthOf = (each: number) => words[read(each, CONTEXT.waitScope) + SCOPE.depth];
+  // Only a worker that died between claiming a job and writing that down can leave a join stuck.
+  const joiners = words[ARENA.losses] > 0 ? waiters : [];
+  return (
+    blocked.find(isBelowRoot) ??
+    blocked.find((each) => read(each, CONTEXT.waitHolder) !== 0) ??
+    blocked.at(0) ??
+    candidates.at(0) ??
+    joiners.sort((one, other) => depthOf(other) - depthOf(one)).at(0)
+  );
+}
+
+/**
+ * If everything is stuck, wakes one context to throw, and says whether it did. Its unwinding frees
+ * locks and cancels its group; if that is not enough, the next context to park comes here again.
+ * Needs the pool lock.
+ */
+export function breakDeadlock(): boolean {
+  if ((contextId !== MANAGER && canAct(contextId, Loop.empty)) || !areOthersDeadlocked())
+    return false;
+  const unoffered = findUnoffered();
+  const victim = unoffered ?? chooseVictim();
+  if (victim === undefined) return false;
+  if (unoffered === undefined) write(victim, CONTEXT.isDeadlocked, 1);
   unpark(victim);
+  return true;
 }
 
 /** A lock's word holds twice its owner, who is a thread's owner number, or negative if async. */
@@ -107,6 +131,10 @@ function describeShortage(scheduler: number): string {
 export function throwIfDeadlocked(): void {
   if (read(contextId, CONTEXT.isDeadlocked) === 0) return;
   write(contextId, CONTEXT.isDeadlocked, 0);
+  if ((read(contextId, CONTEXT.waitFlags) & WaitFlag.breakable) === 0)
+    throw new WorkerLostError(
+      'A worker thread was lost as it took a task, which therefore never ran.',
+    );
   const waiters = contextsWhere((each) => each === contextId || isWaiting(each));
   const starved = waiters.map((each) => read(each, CONTEXT.scheduler)).find(hasWork);
   throw new DeadlockError(
@@ -114,5 +142,12 @@ export function throwIfDeadlocked(): void {
       (starved
         ? describeShortage(starved)
         : '\nTake locks in one order, and use the Async twin to wait for the event loop.'),
+  );
+}
+
+export function endlessAwaitError(kind: WaitKind): Error {
+  return new DeadlockError(
+    `The main thread awaits ${kind}, but its event loop is empty and no other thread can act. ` +
+      'See that something sets, sends or completes it, or give the wait a timeout.',
   );
 }

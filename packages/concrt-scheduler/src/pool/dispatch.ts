@@ -12,7 +12,8 @@
  */
 import { words } from '../memory/arena';
 import { ARENA, CONTEXT, MAX_CONTEXTS, contextBase } from '../memory/layout';
-import { tellManager } from '../memory/manager-link';
+import { isManagerLost, tellManager } from '../memory/manager-link';
+import { shield, unshield } from '../memory/mortality';
 import { retain } from '../memory/records';
 import { withSpinLock } from '../memory/spin-lock';
 import { State, WaitFlag, contextsIn, contextsWhere, read, write } from './contexts';
@@ -24,39 +25,50 @@ import { SCHEDULER } from './scheduler-record';
 let toNotify: number[] = [];
 let toStart: number[] = [];
 
-function requestStart(context: number): void {
-  try {
-    tellManager({ kind: 'start', context });
-  } catch (error) {
-    withSpinLock(ARENA.poolLock, () => forgetWorker(context));
-    throw error;
+function requestStarts(contexts: readonly number[]): void {
+  for (let asked = 0; asked < contexts.length; asked++) {
+    try {
+      tellManager({ kind: 'start', context: contexts[asked] });
+    } catch (error) {
+      withSpinLock(ARENA.poolLock, () => contexts.slice(asked).forEach(forgetWorker));
+      throw error;
+    }
   }
 }
 
 export function withPool<Result>(action: () => Result): Result {
-  const result = withSpinLock(ARENA.poolLock, action);
-  const [notified, started] = [toNotify, toStart];
-  if (notified.length > 0) toNotify = [];
-  if (started.length > 0) toStart = [];
-  for (const context of notified) Atomics.notify(words, contextBase(context) + CONTEXT.state);
-  for (const context of started) requestStart(context);
-  return result;
+  shield();
+  try {
+    return withSpinLock(ARENA.poolLock, action);
+  } finally {
+    const [notified, started] = [toNotify, toStart];
+    if (notified.length > 0) toNotify = [];
+    if (started.length > 0) toStart = [];
+    try {
+      for (const state of notified) Atomics.notify(words, state);
+      requestStarts(started);
+    } finally {
+      unshield();
+    }
+  }
 }
 
 /** Moves a context to a state, and keeps the counts of each state true. Needs the pool lock. */
 export function setState(context: number, state: State): void {
-  const scheduler = read(context, CONTEXT.scheduler);
-  const count = (counted: number, change: number) => {
-    if (counted === State.blocked) Atomics.add(words, ARENA.blocked, change);
-    if (scheduler === 0) return;
-    if (counted === State.running) Atomics.sub(words, scheduler + SCHEDULER.free, change);
-    if (counted === State.ready) Atomics.add(words, scheduler + SCHEDULER.ready, change);
-    if (counted === State.starting) words[scheduler + SCHEDULER.starting] += change;
-  };
   if (state !== State.running) setSearching(context, 0);
-  count(read(context, CONTEXT.state), -1);
-  count(state, 1);
-  write(context, CONTEXT.state, state);
+  const [base, scheduler] = [contextBase(context), read(context, CONTEXT.scheduler)];
+  const old = words[base + CONTEXT.state];
+  const change = (counted: State) => Number(state === counted) - Number(old === counted);
+  const [blocked, running] = [change(State.blocked), change(State.running)];
+  const [ready, starting] = [change(State.ready), change(State.starting)];
+  // A thread is ended, or overflows its stack, only at a call or in a loop. Below is neither.
+  if (blocked !== 0) Atomics.add(words, ARENA.blocked, blocked);
+  if (scheduler !== 0) {
+    if (running !== 0) Atomics.sub(words, scheduler + SCHEDULER.free, running);
+    if (ready !== 0) Atomics.add(words, scheduler + SCHEDULER.ready, ready);
+    if (starting !== 0) words[scheduler + SCHEDULER.starting] += starting;
+  }
+  Atomics.store(words, base + CONTEXT.state, state);
 }
 
 /** Says whether the call changed anything. */
@@ -71,7 +83,7 @@ export function setSearching(context: number, isSearching: 0 | 1): boolean {
 /** Moves a context on, and has it woken. Needs the pool lock. */
 export function unparkAs(context: number, state: State): void {
   setState(context, state);
-  toNotify.push(context);
+  toNotify.push(contextBase(context) + CONTEXT.state);
 }
 
 function sendSearching(context: number): void {
@@ -92,8 +104,10 @@ export function isAtCap(scheduler: number): boolean {
   );
 }
 
-function startWorker(scheduler: number): void {
-  if (words[scheduler + SCHEDULER.cannotStart] === 1 || isAtCap(scheduler)) return;
+/** Needs the pool lock. */
+export function startWorker(scheduler: number): void {
+  if (words[scheduler + SCHEDULER.cannotStart] === 1 || isAtCap(scheduler) || isManagerLost())
+    return;
   let context = 1;
   while (context < MAX_CONTEXTS && read(context, CONTEXT.home) !== 0) context++;
   if (context === MAX_CONTEXTS) return;
@@ -116,7 +130,14 @@ export function forgetWorker(context: number): void {
     words[read(context, CONTEXT.home) + SCHEDULER.workers]--;
   setState(context, State.away);
   write(context, CONTEXT.hosted, 0);
-  write(context, CONTEXT.isLoopEmpty, 0);
+  for (const field of [
+    CONTEXT.isExclusive,
+    CONTEXT.loop,
+    CONTEXT.leftovers,
+    CONTEXT.hasTurn,
+    CONTEXT.mortalScope,
+  ])
+    write(context, field, 0);
   write(context, CONTEXT.home, 0);
   write(context, CONTEXT.scheduler, 0);
 }
@@ -173,10 +194,14 @@ export function announceWork(scheduler: number): void {
   dispatchIfFree(scheduler);
 }
 
-/** Queues a context for a processor. Needs the pool lock. */
-export function enqueueReady(context: number): void {
+/**
+ * Queues a context for a processor. Needs the pool lock.
+ * @param successor an idle worker, to have the processor that the context gives up
+ */
+export function enqueueReady(context: number, successor?: number): void {
   write(context, CONTEXT.readyAt, ++words[ARENA.lastReady]);
   setState(context, State.ready);
+  if (successor !== undefined) sendSearching(successor);
   dispatch(read(context, CONTEXT.scheduler));
 }
 

@@ -5,7 +5,9 @@
 import { contextId, words } from '../memory/arena';
 import { defineRecord, link, word } from '../memory/fields';
 import { CONTEXT, contextBase } from '../memory/layout';
-import { allocateForWait, release, retain } from '../memory/records';
+import { allocateForWait, release, retain, tryAllocate } from '../memory/records';
+import { State, read } from './contexts';
+import { wake } from './dispatch';
 
 /** A wait queue and a claim on a lock each have a variant. */
 export const NODE = defineRecord(
@@ -22,7 +24,7 @@ export const NODE = defineRecord(
   { spareWords: 5 },
 );
 
-/** What an unsolicited node's subject is: a failed outcome, or a job to host. */
+/** What an unsolicited node is: a failed outcome, or one whose subject is a job to host. */
 export const Mail = { failure: 1, job: 2 } as const;
 
 const inbox = contextBase(contextId) + CONTEXT.inbox;
@@ -50,7 +52,9 @@ export function post(node: number): void {
   do {
     top = words[node + NODE.nextPosted] = Atomics.load(words, stack);
   } while (Atomics.compareExchange(words, stack, top, node) !== top);
-  if (top === 0) wakeEventLoop(context);
+  if (top !== 0) return;
+  wakeEventLoop(context);
+  if (read(context, CONTEXT.state) === State.idle) wake(context);
 }
 
 /** Sets what this thread does when a node is posted. A handler must not throw. */
@@ -68,7 +72,7 @@ export function hasMail(): boolean {
 }
 
 /** Runs the handlers of the posted nodes, oldest first. */
-export function drainInbox(onUnsolicited: (mail: number, subject: number) => void): void {
+export function drainInbox(onUnsolicited: (node: number) => void): void {
   if (Atomics.load(words, inbox) === 0) return;
   const nodes: number[] = [];
   for (
@@ -82,17 +86,22 @@ export function drainInbox(onUnsolicited: (mail: number, subject: number) => voi
     Atomics.store(words, node + NODE.isPosted, 0);
     const handler = handlers.get(node);
     if (handler) handler();
-    else onUnsolicited(words[node + NODE.mail], words[node + NODE.subject]);
+    else onUnsolicited(node);
     release(node);
   }
 }
 
-/** Sends a record to a thread that is not expecting it. */
-export function postUnsolicited(mail: number, subject: number, context: number): void {
-  const node = makeNode(subject, context);
-  words[node + NODE.mail] = mail;
+/** Sends a job to a host. False if there is no room for the node. */
+export function postJob(job: number, host: number): boolean {
+  const node = tryAllocate(NODE.wordCount, NODE.linkCount, true);
+  if (node === 0) return false;
+  words[node + NODE.subject] = retain(job);
+  words[node + NODE.context] = host;
+  words[node + NODE.isPosted] = 0;
+  words[node + NODE.mail] = Mail.job;
   post(node);
   release(node);
+  return true;
 }
 
 /** Empties the inbox of a worker that is gone, and returns the jobs in it. The caller holds them. */

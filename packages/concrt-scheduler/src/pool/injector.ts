@@ -45,13 +45,15 @@ function noteChange(scheduler: number, added: number): void {
   Atomics.add(words, scheduler + SCHEDULER.queued, added);
 }
 
-/** Takes over the caller's reference to the job. */
-export function enqueueJob(scheduler: number, group: number, job: number): void {
+/** Takes over the caller's reference to the job. An urgent one goes to the front of its group. */
+export function enqueueJob(scheduler: number, group: number, job: number, isUrgent: boolean): void {
   withSpinLock(scheduler + SCHEDULER.injectorLock, () => {
     const last = words[group + SCHEDULE_GROUP.lastJob];
     if (last === 0) listGroup(scheduler, retain(group));
-    words[last === 0 ? group + SCHEDULE_GROUP.firstJob : last + JOB.next] = job;
-    words[group + SCHEDULE_GROUP.lastJob] = job;
+    const link = last === 0 || isUrgent ? group + SCHEDULE_GROUP.firstJob : last + JOB.next;
+    words[job + JOB.next] = words[link];
+    words[link] = job;
+    if (words[job + JOB.next] === 0) words[group + SCHEDULE_GROUP.lastJob] = job;
     noteChange(scheduler, 1);
   });
 }

@@ -26,8 +26,16 @@ export const JOB = defineRecord({
   writesBack: word('its maker'),
   /** How many of `everywhere`'s set-ups a thread must have run before it. */
   setUps: word('its maker'),
-  /** The context that offered it first. */
+  /** The context that offered it first, and its entry in that thread's holdings. */
   maker: word('its maker'),
+  makersHolding: word('its maker'),
+  /** The next of the spawned jobs that its token lists, and the word that names this one. */
+  nextOfToken: word("under the token's lock"),
+  listedAt: word("under the token's lock"),
+  /** Milliseconds from its cancellation until its threads are ended, if its scope is mortal. */
+  killAfter: word('its maker'),
+  /** 1 if it goes ahead of the queue, and 2 while a processor has been added for it. */
+  urgency: word('its submitter; whoever claims it clears it'),
 });
 
 export const Stage = { made: 0, queued: 1, claimed: 2 } as const;

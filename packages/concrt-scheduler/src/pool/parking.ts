@@ -11,6 +11,7 @@ import {
   setSearching,
   setState,
   unpark,
+  unparkAs,
   withPool,
 } from './dispatch';
 import { SCHEDULER } from './scheduler-record';
@@ -150,7 +151,9 @@ export function yieldProcessor(): void {
 
 /** Takes a processor at once, even if none is free. A worker gives its own up to make it good. */
 export function seizeProcessor(): void {
-  withPool(() => setState(contextId, State.running));
+  // An idle worker gets here from a callback, and must then notice that it is idle no more.
+  const isIdle = words[own + CONTEXT.state] === State.idle;
+  withPool(() => (isIdle ? unparkAs : setState)(contextId, State.running));
 }
 
 export function lendProcessor(): void {

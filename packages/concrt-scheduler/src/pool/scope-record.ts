@@ -7,7 +7,7 @@
  */
 import { contextId, words } from '../memory/arena';
 import { defineRecord, link, pair, word } from '../memory/fields';
-import { allocate, retain } from '../memory/records';
+import { allocateForWait, retain } from '../memory/records';
 import { isTokenCanceled } from './token-record';
 
 export const SCOPE = defineRecord({
@@ -26,7 +26,7 @@ export const SCOPE = defineRecord({
   /** The waiting context plus one, or `MANY_WAITERS`. */
   waiter: word('waiters'),
   /** A `Loss`. */
-  lost: word('the manager sets it; the waiter clears it'),
+  lost: word('the manager or a failing task sets it; the waiter clears it'),
   /** How many offers thieves ran, and how many of those repaid their sharing. */
   stolen: word('thieves add; the waiter clears it'),
   stolenWithGain: word('thieves add; the waiter clears it'),
@@ -37,6 +37,8 @@ export const SCOPE = defineRecord({
   isUnwaited: word('whoever adds a task sets it; waiters clear it'),
   /** 1 for the scope of a spawned job, which nothing joins. */
   isSpawned: word('its maker'),
+  /** The scope, this or one above, of a task that has `killAfter`; or 0. */
+  mortalScope: word('its maker'),
   /** For `task-meter.ts`: a spawned job's scheduler, which its future holds, and how far it has got. */
   meteredBy: word('its submitter'),
   phase: word('its submitter, then whoever starts it, then whoever ends it'),
@@ -44,10 +46,21 @@ export const SCOPE = defineRecord({
 });
 
 export const MANY_WAITERS = -1;
-export const Loss = { exited: 1, outOfMemory: 2, crashed: 3, neverStarted: 4 } as const;
+/** A failure that comes with no error: a thread's, or one whose error could not be stored. */
+export const Loss = {
+  exited: 1,
+  outOfMemory: 2,
+  crashed: 3,
+  neverStarted: 4,
+  killed: 5,
+  managerLost: 6,
+  storeFull: 7,
+  stackFull: 8,
+} as const;
 
 export function makeScopeRecord(parent: number, token: number): number {
-  const scope = allocate(SCOPE);
+  const scope = allocateForWait(SCOPE);
+  words[scope + SCOPE.mortalScope] = parent && words[parent + SCOPE.mortalScope];
   words[scope + SCOPE.parent] = retain(parent);
   words[scope + SCOPE.token] = retain(token);
   words[scope + SCOPE.depth] = parent === 0 ? 1 : words[parent + SCOPE.depth] + 1;

@@ -5,12 +5,13 @@ import { words } from '../memory/arena';
 import { ARENA } from '../memory/layout';
 import { isOpen, room, type Offer } from '../pool/deque';
 import { JOB } from '../pool/job-record';
-import { idleProcessors, yieldProcessor } from '../pool/parking';
+import { idleProcessors } from '../pool/parking';
 import { SCHEDULER } from '../pool/scheduler-record';
 import { workClock } from '../sharing/clock';
 import { offer, withdraw } from '../sharing/offers';
 import { shareIfWorthwhile } from '../sharing/policy';
 import type { Site } from '../sharing/site';
+import { hasQueuedTasks } from '../sharing/turns';
 import { driverOfCopy, type Driver, type LoopBody } from './driver';
 import { SharedRanges, type Ranges } from './ranges';
 
@@ -21,7 +22,6 @@ const MAX_GRAIN_GROWTH = 16;
 export const MEASURABLE_MS = 0.01;
 /** What it costs a thread to decode a body and join in. */
 const JOINING_MS = 0.03;
-const TURN_MS = 20;
 const LIGHT_BODY_MS = 10e-6;
 const LONG_REMAINDER_MS = 1;
 
@@ -49,7 +49,8 @@ export class LoopRunner {
   private claimedCount = 0;
   /** It stops once it has run this many. */
   limit = Infinity;
-  private turnEnds = TURN_MS;
+  /** A helper's time in the loop that repays its coming back. */
+  leavesAfter = Infinity;
   private offers: Offer[] = [];
   private readonly scheduler = currentScheduler();
 
@@ -124,20 +125,19 @@ export class LoopRunner {
       if (this.scope.shouldSkip()) return true;
       const done = this.runGrain(drive, index, count, epoch);
       this.noteGrain(done);
-      if (words[this.scheduler + SCHEDULER.ready] > 0) this.giveWay();
+      if (this.leavesForQueue()) return true;
       if (site && this.wouldGainFromInlining(site)) return false;
       grain = this.nextGrain(done);
     }
     return true;
   }
 
-  /** A task that has been woken must not wait out a long loop, which it may be about to cancel. */
-  private giveWay(): void {
-    // While the scheduler is over its limit, nobody would get this processor.
-    if (this.elapsed < this.turnEnds || words[this.scheduler + SCHEDULER.free] < 0) return;
-    this.turnEnds = this.elapsed + TURN_MS;
-    yieldProcessor();
-    this.grainStarted = workClock();
+  /** A helper can leave at any grain, as long as it leaves an invitation to do the rest. */
+  private leavesForQueue(): boolean {
+    if (this.elapsed < this.leavesAfter || !hasQueuedTasks(this.scheduler) || room() === 0)
+      return false;
+    offer(this.job, this.scheduler);
+    return true;
   }
 
   private runGrain(drive: Driver, index: number, count: number, epoch: number): number {
@@ -180,11 +180,18 @@ export class LoopRunner {
 }
 
 /** A thief's part in a loop. */
-export function helpWithLoop(job: number, scope: Scope, body: LoopBody, limit: number): void {
+export function helpWithLoop(
+  job: number,
+  scope: Scope,
+  body: LoopBody,
+  limit: number,
+  leavesAfter: number,
+): void {
   const ranges = new SharedRanges(words[job + JOB.ranges]);
   const runner = new LoopRunner(scope, ranges, ranges.first, ranges.step);
   runner.job = job;
   runner.limit = limit;
+  runner.leavesAfter = leavesAfter;
   // The owner had its chance to withdraw, so further threads need not wait.
   words[job + JOB.grace] = 0;
   try {

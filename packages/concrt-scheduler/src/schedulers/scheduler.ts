@@ -133,6 +133,7 @@ export class Scheduler extends Handle {
     const future = spawn(work, {
       result: 'value',
       observer: 'maker',
+      isNested: true,
       label: 'task',
       scheduler: this.record,
       mayRefuse: true,

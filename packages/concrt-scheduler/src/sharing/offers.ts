@@ -4,6 +4,8 @@ import { publishProcessState } from '../context/process-state';
 import { setUpsNeeded } from '../context/set-ups';
 import { encode } from '../marshal/encoder';
 import { contextId, words } from '../memory/arena';
+import { letGo, noteHolding } from '../memory/holdings';
+import { shielded } from '../memory/mortality';
 import { allocate, release, retain } from '../memory/records';
 import { now } from '../platform/host';
 import { push, reclaim, type Offer } from '../pool/deque';
@@ -34,7 +36,7 @@ function graceFor(site: Site, scheduler: number): number {
 }
 
 /**
- * Copies a function into a new job, which the caller holds.
+ * Copies a function into a new job, which the caller holds until `dropJob`.
  * @param originals given if the function's reply will be read
  * @throws CaptureError if the function cannot travel
  */
@@ -73,15 +75,22 @@ export function makeJob(
   words[job + JOB.writesBack] = Number(source.writesBack);
   words[job + JOB.setUps] = setUpsNeeded();
   words[job + JOB.maker] = contextId;
+  words[job + JOB.makersHolding] = noteHolding(job);
   words[job + JOB.worth] = site.worth * 1000;
   words[job + JOB.grace] = graceFor(site, scheduler) * 1000;
   return job;
 }
 
+export function dropJob(job: number): void {
+  letGo(job, words[job + JOB.makersHolding]);
+}
+
 /** Lets any thread of the scheduler claim the job. The deque must have room. */
 export function offer(job: number, scheduler: number): Offer {
-  Atomics.add(words, words[job + JOB.scope] + SCOPE.pending, 1);
-  const made = push(retain(job), scheduler);
+  const made = shielded(() => {
+    Atomics.add(words, words[job + JOB.scope] + SCOPE.pending, 1);
+    return push(retain(job), scheduler);
+  });
   try {
     announceWork(scheduler);
   } catch (error) {
@@ -95,8 +104,10 @@ export function offer(job: number, scheduler: number): Offer {
 
 /** Takes an offer back, unless a thief has it. */
 export function withdraw(made: Offer): boolean {
-  if (!reclaim(made)) return false;
-  settle(words[made.job + JOB.scope]);
-  release(made.job);
-  return true;
+  return shielded(() => {
+    if (!reclaim(made)) return false;
+    settle(words[made.job + JOB.scope]);
+    release(made.job);
+    return true;
+  });
 }

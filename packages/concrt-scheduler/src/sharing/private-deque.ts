@@ -6,6 +6,7 @@ import { currentScheduler } from '../context/attachment';
 import { BorrowedScope, Scope } from '../context/scope';
 import { words } from '../memory/arena';
 import { DEQUE_CAPACITY } from '../memory/layout';
+import { hasStack } from '../platform/stack';
 import { countOpen, lastTicket, room } from '../pool/deque';
 import { SCOPE } from '../pool/scope-record';
 import type { Site } from './site';
@@ -108,7 +109,8 @@ export function tryOffer(source: WorkSource): boolean {
     source.dropBacklog();
     return false;
   }
-  if (room() === 0) return false;
+  // Whoever joins an offer is higher on this stack, and so has room to see it through.
+  if (room() === 0 || !hasStack()) return false;
   try {
     source.offersMade++;
     source.offerNext();

@@ -11,7 +11,7 @@ import {
   settleFuture,
   startFuture,
 } from '../completion/future-record';
-import { OUTCOME, OutcomeKind, isFailure, isSuccess, makeOutcome } from '../completion/outcome';
+import { OUTCOME, OutcomeKind, isFailure, isSuccess } from '../completion/outcome';
 import { publishProcessState } from '../context/process-state';
 import { TICK_MS } from '../context/ticker';
 import { thrownOf } from '../context/unobserved';
@@ -23,7 +23,9 @@ import { decode } from '../marshal/decoder';
 import { encode } from '../marshal/encoder';
 import { encodeThrown } from '../marshal/transfer';
 import { words } from '../memory/arena';
-import { allocateWords, release, retain } from '../memory/records';
+import { shielded } from '../memory/mortality';
+import { allocateWords, release, retain, withReserve } from '../memory/records';
+import { requireStack } from '../platform/stack';
 import type { WaitKind } from '../pool/deadlock';
 import type { Reply } from '../sharing/replies';
 import type { Originals } from '../writes/originals';
@@ -37,9 +39,10 @@ type Need = 'all' | 'any';
 
 /** Runs an action that may start futures, and then sees that this thread does not hold them up. */
 function starting<Result>(action: () => Result): Result {
+  requireStack();
   try {
     publishProcessState();
-    return action();
+    return shielded(action);
   } finally {
     if (thread.depth === 0) goOutside();
     expectTurn();
@@ -65,8 +68,9 @@ function haveEnded(futures: readonly Future[], need: Need): boolean {
 }
 
 function waitFor(kind: WaitKind, futures: readonly Future[], need: Need, isAsync: boolean): Wait {
+  const isNested = futures.some((future) => future.isNested);
   const records = futures.map((future) => future.record);
-  return new EventWait(kind, records, FUTURE.settled, need, isAsync);
+  return new EventWait(kind, records, FUTURE.settled, need, isAsync, isNested);
 }
 
 function refuseCanceled(): never {
@@ -82,6 +86,8 @@ export class Future {
   originals: readonly Originals[] = [];
   /** Its value is a `Reply`. */
   hasPatch = false;
+  /** The task that awaits it must not end before it has, so that wait is not canceled. */
+  isNested = false;
 
   /** @param keeper the object that keeps the record alive, unless the caller holds it */
   constructor(
@@ -90,7 +96,7 @@ export class Future {
   ) {}
 
   /** A future with no job. The caller holds it. */
-  static create(token?: Handle): Future {
+  static create(token?: Pick<Handle, 'record'>): Future {
     return new Future(makeFutureRecord(token?.record ?? 0));
   }
 
@@ -165,25 +171,32 @@ export class Future {
       );
     words[record + FUTURE.inputs] = words[record + FUTURE.remaining] = length;
     if (need === 'all') words[record + FUTURE.gathered] = allocateWords(length, length);
-    if (length === 0) settleFuture(record, makeOutcome(OutcomeKind.list));
-    sources.forEach((source, index) => addDependent(source.record, record, Reaction[need], index));
+    if (length === 0) settleFuture(record, OutcomeKind.list);
+    starting(() =>
+      sources.forEach((source, index) =>
+        addDependent(source.record, record, Reaction[need], index),
+      ),
+    );
   }
 
   /** This and the two below say whether it had no outcome yet. */
   resolve(value: unknown): boolean {
-    return this.settle(makeOutcome(OutcomeKind.value, encode(value, 'value')));
+    return this.settle(OutcomeKind.value, encode(value, 'value'));
   }
 
   reject(thrown: unknown): boolean {
-    return this.settle(makeOutcome(OutcomeKind.thrown, encodeThrown(thrown)));
+    return this.settle(
+      OutcomeKind.thrown,
+      withReserve(() => encodeThrown(thrown)),
+    );
   }
 
   cancel(): boolean {
-    return this.settle(makeOutcome(OutcomeKind.canceled));
+    return this.settle(OutcomeKind.canceled, 0);
   }
 
-  private settle(outcome: number): boolean {
-    return starting(() => settleFuture(this.record, outcome));
+  private settle(kind: number, content: number): boolean {
+    return starting(() => settleFuture(this.record, kind, content));
   }
 
   isDone(): boolean {

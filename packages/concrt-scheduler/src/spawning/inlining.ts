@@ -1,6 +1,6 @@
 /** Lets a worker run the task that it is about to wait for. */
 import { FUTURE } from '../completion/future-record';
-import { claimQueued } from '../completion/submission';
+import { claimQueued, isMortal } from '../completion/submission';
 import { currentScheduler } from '../context/attachment';
 import { runJob } from '../execution/thief';
 import { currentScope } from '../forks/fork';
@@ -8,6 +8,7 @@ import { holdSlot } from '../marshal/slot';
 import { contextId, words } from '../memory/arena';
 import { CONTEXT } from '../memory/layout';
 import { release } from '../memory/records';
+import { hasStack } from '../platform/stack';
 import { read } from '../pool/contexts';
 import { isAtCap, withPool } from '../pool/dispatch';
 import { JOB } from '../pool/job-record';
@@ -26,6 +27,7 @@ export function runIfShortOfThreads(future: number): void {
   if (!isCrowded && !withPool(() => isAtCap(scheduler))) return;
   const job = holdSlot(future + FUTURE.job, future + FUTURE.lock);
   currentScope();
-  if (job !== 0 && words[job + JOB.isAsync] === 0 && claimQueued(job)) runJob(job, false);
+  const needsOwnThread = job === 0 || words[job + JOB.isAsync] === 1 || isMortal(job);
+  if (!needsOwnThread && hasStack() && claimQueued(job)) runJob(job, false);
   else release(job);
 }

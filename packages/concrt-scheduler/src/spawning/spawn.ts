@@ -6,9 +6,11 @@ import type { Work } from '../base/arguments';
 import { FUTURE, Observer } from '../completion/future-record';
 import { currentScheduler, requireOpen } from '../context/attachment';
 import { setUpsNeeded } from '../context/set-ups';
+import { asyncBody, tokenOfTask } from '../identity/async-body';
 import type { Handle } from '../identity/handle';
 import { encode } from '../marshal/encoder';
 import { words } from '../memory/arena';
+import { requireManager } from '../memory/manager-link';
 import { allocate, retain } from '../memory/records';
 import { ageBriefings } from '../packages/briefing';
 import { JOB, JobKind } from '../pool/job-record';
@@ -35,12 +37,19 @@ export interface SpawnOptions {
   readonly affinity?: number;
   /** What it writes to its captures is applied to the originals by `consumeAsync`. */
   readonly writesBack?: boolean;
+  /** Milliseconds from its cancellation until the threads that still run it are ended. */
+  readonly killAfter?: number;
+  /** It is part of the task that spawns it, whose token and `killAfter` it has unless given its own. */
+  readonly isNested?: boolean;
+  /** It needs a processor only for a moment, and must not wait for one. */
+  readonly isUrgent?: boolean;
   /** It waits for `start`, or for a future that it follows. */
   readonly isDeferred?: boolean;
   /** It is new work of the user's, which a full queue refuses with `QueueFullError`. */
   readonly mayRefuse?: boolean;
 }
 
+const LONGEST_KILL_AFTER_MS = 2 ** 31 - 1;
 const JOB_KINDS = { none: JobKind.task, value: JobKind.taskWithResult, eventual: JobKind.eventual };
 
 function giveJob(future: number, work: Work, options: SpawnOptions, originals?: Originals): void {
@@ -50,6 +59,15 @@ function giveJob(future: number, work: Work, options: SpawnOptions, originals?: 
   words[job + JOB.kind] = JOB_KINDS[options.result];
   words[job + JOB.isAsync] = Number(options.isAsync === true);
   words[job + JOB.writesBack] = Number(options.writesBack === true);
+  words[job + JOB.urgency] = Number(options.isUrgent === true);
+  const killAfter =
+    options.killAfter ??
+    (options.isNested ? asyncBody.getStore()?.killAfter : undefined) ??
+    Infinity;
+  if (killAfter < LONGEST_KILL_AFTER_MS) {
+    words[job + JOB.killAfter] = Math.ceil(killAfter);
+    words[scope + SCOPE.mortalScope] = scope;
+  }
   words[job + JOB.setUps] = setUpsNeeded();
   words[job + JOB.affinity] = options.affinity ?? 0;
   words[job + JOB.payload] = encode(
@@ -68,8 +86,12 @@ function giveJob(future: number, work: Work, options: SpawnOptions, originals?: 
 export function spawn(work: Work, options: SpawnOptions): Future {
   const scheduler = options.scheduler ?? currentScheduler();
   requireOpen(scheduler);
+  requireManager();
   if (options.mayRefuse) requireRoomInQueue(scheduler);
-  const future = Future.create(options.token);
+  const future = Future.create(
+    options.token ?? (options.isNested ? { record: tokenOfTask() } : undefined),
+  );
+  future.isNested = options.isNested === true;
   try {
     // Before the encoding, which may collect the handles of these.
     words[future.record + FUTURE.scheduler] = retain(scheduler);

@@ -17,22 +17,20 @@ import { expectTurn } from '../execution/event-loop';
 import { withCopy } from '../marshal/copy';
 import { encode } from '../marshal/encoder';
 import { contextId, words } from '../memory/arena';
-import { embedded } from '../memory/fields';
+import { embedded, word } from '../memory/fields';
 import { allocate, referenceCount, release, retain } from '../memory/records';
 import { makeNode, onPost } from '../pool/inbox';
 import {
   REGISTRATION,
   isTokenCanceled,
-  lineageOf,
   listRegistration,
-  takeRegistrations,
   unlistRegistration,
 } from '../pool/token-record';
 import { siteOf } from '../sharing/site';
 import { EVENT, setEvent } from '../waiters/event-record';
 
 /** Its `state` is `ARMED`, `DROPPED`, or the context that runs or ran it, plus one. */
-const CALLBACK = REGISTRATION.variant({ finished: embedded(EVENT) });
+const CALLBACK = REGISTRATION.variant({ token: word('its maker'), finished: embedded(EVENT) });
 const ARMED = 0;
 const DROPPED = -1;
 
@@ -110,9 +108,10 @@ export function register(token: number, callback: () => void, mayMove: boolean):
     }
   });
   expectTurn();
-  for (const each of lineageOf(token)) listRegistration(each, registration);
+  words[registration + CALLBACK.token] = token;
+  listRegistration(token, registration);
   if (isTokenCanceled(token)) {
-    for (const each of lineageOf(token)) unlistRegistration(each, registration);
+    unlistRegistration(token, registration);
     run(registration);
   }
   return registration;
@@ -120,7 +119,7 @@ export function register(token: number, callback: () => void, mayMove: boolean):
 
 /** Prevents the call, or blocks until a call on another thread has ended. */
 export function deregister(token: number, registration: number): void {
-  for (const each of lineageOf(token)) unlistRegistration(each, registration);
+  if (words[registration + CALLBACK.token] === token) unlistRegistration(token, registration);
   if (claim(registration, DROPPED)) return originals.drop(registration);
   if ([DROPPED, contextId + 1].includes(words[registration + REGISTRATION.state])) return;
   block(
@@ -129,10 +128,10 @@ export function deregister(token: number, registration: number): void {
   );
 }
 
-/** Runs the callbacks of a token that was just canceled. Throws the first error after the last. */
-export function runCallbacks(token: number): void {
+/** Runs the callbacks that `cancelToken` gave. Throws the first error after the last. */
+export function runCallbacks(registrations: readonly number[]): void {
   const errors: unknown[] = [];
-  for (const registration of takeRegistrations(token)) {
+  for (const registration of registrations) {
     try {
       if (originals.has(registration) || words[registration + REGISTRATION.payload] !== 0)
         run(registration);

@@ -5,15 +5,16 @@ import {
   requireInstance,
 } from '../base/arguments';
 import { InvalidOperationError, TaskCanceledError } from '../base/errors';
-import { announceCancellation } from '../completion/cancellation';
+import { cancelToken, setTimer } from '../completion/token-cancellation';
 import { Handle } from '../identity/handle';
 import { handleFor } from '../identity/sharing';
 import { words } from '../memory/arena';
 import { defineRecord, link } from '../memory/fields';
 import { ARENA } from '../memory/layout';
-import { tellManager } from '../memory/manager-link';
-import { allocate, release, retain } from '../memory/records';
-import { TOKEN, isTokenCanceled, makeTokenRecord, markTokenCanceled } from '../pool/token-record';
+import { shielded } from '../memory/mortality';
+import { allocate, release } from '../memory/records';
+import { requireStack } from '../platform/stack';
+import { TOKEN, followTokens, isTokenCanceled } from '../pool/token-record';
 import { deregister, register, runCallbacks } from './callbacks';
 
 const SOURCE = defineRecord({ token: link('its maker') });
@@ -39,7 +40,7 @@ export class CancellationToken extends Handle {
   /** The token that never cancels. Work under it is shielded. C++ `cancellation_token::none`. */
   static get none(): CancellationToken {
     if (Atomics.load(words, ARENA.noToken) === 0) {
-      const made = makeTokenRecord([]);
+      const made = allocate(TOKEN);
       if (Atomics.compareExchange(words, ARENA.noToken, 0, made) !== 0) release(made);
     }
     return handleFor(CancellationToken, words[ARENA.noToken]);
@@ -116,18 +117,12 @@ function signalFor(token: number): AbortSignal {
   return controller.signal;
 }
 
-function setTimer(token: number, delayMs: number): void {
-  words[token + TOKEN.hasTimer] = Number(delayMs !== Infinity);
-  Atomics.add(words, ARENA.managerPending, 1);
-  tellManager({ kind: 'cancelAfter', token: retain(token), delayMs });
-}
-
 /** Makes a token and cancels it. C++ `cancellation_token_source`. Shareable. */
 export class CancellationTokenSource extends Handle {
   /** Makes a source that has not been canceled. */
   constructor() {
     super(allocate(SOURCE));
-    words[this.record + SOURCE.token] = makeTokenRecord([]);
+    words[this.record + SOURCE.token] = allocate(TOKEN);
   }
 
   /**
@@ -141,8 +136,10 @@ export class CancellationTokenSource extends Handle {
       requireCancelable(token, 'nothing can be linked to it');
     }
     const source = new CancellationTokenSource();
-    release(words[source.record + SOURCE.token]);
-    words[source.record + SOURCE.token] = makeTokenRecord(tokens.map((token) => token.record));
+    followTokens(
+      words[source.record + SOURCE.token],
+      tokens.map((token) => token.record),
+    );
     return source;
   }
 
@@ -157,11 +154,8 @@ export class CancellationTokenSource extends Handle {
    * @throws the first error from a callback, after all have run
    */
   cancel(): void {
-    const token = words[this.record + SOURCE.token];
-    if (!markTokenCanceled(token)) return;
-    announceCancellation();
-    if (words[token + TOKEN.hasTimer] === 1) setTimer(token, Infinity);
-    runCallbacks(words[this.record + SOURCE.token]);
+    requireStack();
+    runCallbacks(shielded(() => cancelToken(words[this.record + SOURCE.token])));
   }
 
   /**

@@ -3,11 +3,14 @@ import {
   CancellationTokenSource,
   TaskCanceledError,
   type CancellationOptions,
-  type CancellationToken,
+  CancellationToken,
 } from '@concrt/scheduler';
 import {
+  handleFor,
+  requireDuration,
   requireFunction,
   requireOptions,
+  runtime,
   spawn,
   tokenFrom,
   underToken,
@@ -28,9 +31,14 @@ export interface AlgorithmOptions extends CancellationOptions {
    * throws, the algorithm is stopped and throws that.
    */
   readonly onProgress?: (done: number, total: number) => void;
+  /**
+   * For the `Async` twins. If the work still runs this many milliseconds after it was canceled, the
+   * threads that run it are ended and replaced, and the call rejects with `TaskCanceledError`.
+   */
+  readonly killAfter?: number;
 }
 
-const KEYS = ['partitioner', 'token', 'signal', 'onProgress'];
+const KEYS = ['partitioner', 'token', 'signal', 'onProgress', 'killAfter'];
 
 /** An algorithm whose arguments have been checked. */
 export interface Plan<Result, Raw = Result> {
@@ -51,6 +59,7 @@ export function vetOptions(
   if (options === undefined) return;
   requireOptions(options, [...KEYS, ...more], `${name}'s options`);
   requirePartitioner(options.partitioner);
+  if (options.killAfter !== undefined) requireDuration(options.killAfter, 'killAfter');
   if (options.onProgress !== undefined) requireFunction(options.onProgress, 'onProgress');
 }
 
@@ -65,6 +74,11 @@ function runUnder<Raw>(token: CancellationToken | undefined, work: () => Raw): R
 /** Runs a plan here, and blocks until it is done. */
 export function runPlan<Result, Raw>(plan: Plan<Result, Raw>): Result {
   const { options } = plan;
+  if (options?.killAfter !== undefined) {
+    throw new TypeError(
+      'killAfter cannot end the calling thread, which a blocking algorithm runs on. Use its Async twin.',
+    );
+  }
   const token = options && tokenFrom(options);
   if (!options?.onProgress) return plan.finish(runUnder(token, plan.work(undefined, false)));
   const progress = new Progress(plan.total, options.onProgress);
@@ -74,15 +88,17 @@ export function runPlan<Result, Raw>(plan: Plan<Result, Raw>): Result {
   return result;
 }
 
-function runElsewhere<Raw>(
-  token: CancellationToken | undefined,
-  work: () => Raw,
-  onTick?: () => void,
-): Promise<Raw> {
+interface Stopping {
+  readonly token: CancellationToken | undefined;
+  readonly killAfter: number | undefined;
+}
+
+function runElsewhere<Raw>(stopping: Stopping, work: () => Raw, onTick?: () => void): Promise<Raw> {
   const future = spawn(work, {
     result: 'value',
     observer: 'maker',
-    token,
+    ...stopping,
+    isNested: true,
     writesBack: true,
     mayRefuse: true,
   });
@@ -90,10 +106,12 @@ function runElsewhere<Raw>(
 }
 
 async function runElsewhereReporting<Raw>(
-  token: CancellationToken | undefined,
+  stopping: Stopping,
   body: () => Raw,
   progress: Progress,
 ): Promise<Raw> {
+  const inherited = runtime.tokenOfTask();
+  const token = stopping.token ?? (inherited ? handleFor(CancellationToken, inherited) : undefined);
   const source = CancellationTokenSource.linked(...(token?.isCancelable() ? [token] : []));
   const failures: unknown[] = [];
   const report = () => {
@@ -104,7 +122,9 @@ async function runElsewhereReporting<Raw>(
       source.cancel();
     }
   };
-  const [outcome] = await Promise.allSettled([runElsewhere(source.token, body, report)]);
+  const [outcome] = await Promise.allSettled([
+    runElsewhere({ ...stopping, token: source.token }, body, report),
+  ]);
   if (outcome.status === 'rejected') failures.push(outcome.reason);
   if (failures.length > 0 || outcome.status === 'rejected') throw failures[0];
   return outcome.value;
@@ -115,12 +135,12 @@ export async function runPlanAsync<Result, Raw>(
   makePlan: () => Plan<Result, Raw>,
 ): Promise<Result> {
   const plan = makePlan();
-  const token = tokenFrom(plan.options);
+  const stopping = { token: tokenFrom(plan.options), killAfter: plan.options?.killAfter };
   const onProgress = plan.options?.onProgress;
-  if (!onProgress) return plan.finish(await runElsewhere(token, plan.work(undefined, true)));
+  if (!onProgress) return plan.finish(await runElsewhere(stopping, plan.work(undefined, true)));
   const progress = new Progress(plan.total, onProgress);
   const result = plan.finish(
-    await runElsewhereReporting(token, plan.work(progress.meter, true), progress),
+    await runElsewhereReporting(stopping, plan.work(progress.meter, true), progress),
   );
   progress.finish();
   return result;

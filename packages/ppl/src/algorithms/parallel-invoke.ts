@@ -40,7 +40,7 @@ function invokeAny(...tasks: (() => unknown)[]): unknown[] {
 
 /**
  * `parallelInvoke` on the workers alone, so that this thread's event loop stays free. The captures
- * are copied at the call. It rejects with what `parallelInvoke` would throw, and nothing cancels it.
+ * are copied at the call. It rejects with what `parallelInvoke` would throw, and is canceled only with the task that calls it.
  */
 export async function parallelInvokeAsync<Tasks extends readonly (() => unknown)[]>(
   ...tasks: Tasks
@@ -53,6 +53,11 @@ export async function parallelInvokeAsync<Tasks extends readonly (() => unknown)
     () => [forkJoin, tasks],
     () => forkJoin(tasks),
   );
-  const future = scheduler.spawn(work, { result: 'value', observer: 'maker', mayRefuse: true });
+  const future = scheduler.spawn(work, {
+    result: 'value',
+    observer: 'maker',
+    isNested: true,
+    mayRefuse: true,
+  });
   return future.consumeAsync() as Promise<ResultsOf<Tasks>>;
 }

@@ -40,6 +40,7 @@ export async function runWithCancellationTokenAsync(
     observer: 'maker',
     label: 'body',
     token,
+    isNested: true,
     mayRefuse: true,
   });
   return (await future.consumeAsync(() => 'canceled')) ? 'canceled' : 'completed';

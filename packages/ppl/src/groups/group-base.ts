@@ -172,7 +172,7 @@ export abstract class TaskGroupBase {
    * or blocks. Does not block or throw.
    */
   cancel(): void {
-    this.#group.cancel();
+    this.#group.requestCancel();
   }
 
   /**

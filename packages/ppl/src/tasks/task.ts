@@ -9,6 +9,7 @@ import {
   Future,
   FutureHandle,
   admit,
+  requireDuration,
   requireFunction,
   requireInstance,
   requireOptions,
@@ -24,6 +25,12 @@ export interface TaskOptions extends CancellationOptions {
    * default is the caller's current scheduler.
    */
   readonly scheduler?: Scheduler;
+  /**
+   * If the body still runs this many milliseconds after it was canceled, the threads that run it
+   * are ended and replaced, and the task ends as canceled. No `finally` block of it runs. An async
+   * body then has a thread to itself. Continuations do not inherit it.
+   */
+  readonly killAfter?: number;
 }
 
 /** C++ `task_status`: how a task ended, short of throwing. */
@@ -34,7 +41,8 @@ export type TaskResult<Value> = Value | PromiseLike<Value>;
 
 /** The token of some options, which are checked. */
 function tokenIn(options: TaskOptions | undefined): CancellationToken | undefined {
-  requireOptions(options, ['token', 'signal', 'scheduler'], "A task's options");
+  requireOptions(options, ['token', 'signal', 'scheduler', 'killAfter'], "A task's options");
+  if (options?.killAfter !== undefined) requireDuration(options.killAfter, 'killAfter');
   if (options?.scheduler !== undefined)
     requireInstance(options.scheduler, Scheduler, 'The scheduler');
   return tokenFrom(options);
@@ -72,6 +80,7 @@ export function spawnTask<Value>(
     label: work === body ? 'task' : '',
     isAsync: analysis?.looksAsync,
     token,
+    killAfter: options?.killAfter,
     scheduler: scheduler || undefined,
     isDeferred: work !== body,
     mayRefuse: work === body,

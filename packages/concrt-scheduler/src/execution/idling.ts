@@ -1,0 +1,90 @@
+/** A worker with nothing to do. It waits in its event loop, so that its leftovers run. */
+import { retire } from '../completion/shutdown';
+import { contextId, words } from '../memory/arena';
+import { collectHandles, isWorthCollecting } from '../memory/handles';
+import { CONTEXT, contextBase } from '../memory/layout';
+import { clearTimeout, now, setImmediate, setTimeout, type Timeout } from '../platform/host';
+import { exitThread } from '../platform/threads';
+import { Leftovers, State, read } from '../pool/contexts';
+import { withPool } from '../pool/dispatch';
+import { isExpectingMail } from '../pool/inbox';
+import { hasProcessor } from '../pool/parking';
+import { SCHEDULER } from '../pool/scheduler-record';
+import { isFullOfTasks } from '../sharing/turns';
+import { hasAwaits } from './event-loop';
+import { leftovers, noteLoopEmpty, reviewLeftovers } from './leftovers';
+
+/** Waking from a plain wait is quicker, and more work often follows at once. */
+const PLAIN_WAIT_MS = 5;
+const REVIEW_MS = 50;
+/** After this long, a worker retires if it is spare, and else tidies up. */
+const IDLE_MS = 1500;
+
+const own = contextBase(contextId);
+const home = read(contextId, CONTEXT.home);
+let resume: (() => void) | undefined;
+let idleSince = 0;
+let isListening = false;
+let timer: Timeout | undefined;
+
+const state = (): number => Atomics.load(words, own + CONTEXT.state);
+const isEnding = (): boolean =>
+  words[own + CONTEXT.isAskedToEnd] === 1 || words[home + SCHEDULER.isShutDown] === 1;
+
+function retireIfSpare(): void {
+  if (state() !== State.idle) return;
+  // A continuation can be queued after the shutdown, so this is decided only when idle.
+  const isSpare =
+    words[home + SCHEDULER.workers] > words[home + SCHEDULER.workersKept] &&
+    !isExpectingMail() &&
+    !isFullOfTasks(home);
+  if (isSpare || words[home + SCHEDULER.isShutDown] === 1) retire(contextId);
+}
+
+function listen(): void {
+  if (isListening) return;
+  isListening = true;
+  void Promise.resolve(Atomics.waitAsync(words, own + CONTEXT.state, state()).value).then(() => {
+    isListening = false;
+    look();
+  });
+}
+
+function look(): void {
+  if (resume === undefined) return;
+  clearTimeout(timer);
+  listen();
+  if (state() === State.idle) reviewLeftovers(isEnding());
+  const isStale = now() >= idleSince + IDLE_MS;
+  const isOver = leftovers() === Leftovers.none;
+  if (isOver && (isStale || words[home + SCHEDULER.isShutDown] === 1)) withPool(retireIfSpare);
+  if (state() === State.retiring) exitThread();
+  if (hasProcessor()) {
+    const serve = resume;
+    resume = undefined;
+    return serve();
+  }
+  if (isStale && state() === State.idle && isWorthCollecting()) collectHandles();
+  const isUnproven = !isOver && leftovers() !== Leftovers.awaiting;
+  const isWatching = leftovers() === Leftovers.some || (isUnproven && isEnding());
+  timer = setTimeout(look, isWatching ? REVIEW_MS : IDLE_MS);
+  if (isUnproven && (isStale || isEnding())) timer.unref();
+}
+
+/** Call when this thread's event loop has run empty. Says whether it is idle. */
+export function noteIdleLoopEmpty(): boolean {
+  if (resume === undefined) return false;
+  noteLoopEmpty(hasAwaits());
+  setImmediate(look);
+  return true;
+}
+
+/** For an idle worker. Calls `serve` once it has a processor, or ends the thread. */
+export function waitForWork(serve: () => void): void {
+  [resume, idleSince] = [serve, now()];
+  if (!isEnding()) Atomics.wait(words, own + CONTEXT.state, State.idle, PLAIN_WAIT_MS);
+  if (!hasProcessor()) return look();
+  resume = undefined;
+  // Not a call, or a worker that keeps being woken in vain would fill its stack.
+  setImmediate(serve);
+}

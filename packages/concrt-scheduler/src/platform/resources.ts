@@ -1,0 +1,57 @@
+/** What a thread's event loop has to do, as far as Node will say. */
+import timers from 'node:timers';
+import { syncBuiltinESMExports } from 'node:module';
+import { realGlobal } from './host';
+
+/** These last until somebody closes them. */
+const OPEN_ENDED = /^(TCP|UDP|Pipe|TTY|MessagePort|FSEvent|StatWatcher|Signal)/;
+const STANDARD_STREAM = /^(PipeWrap|TTYWrap)$/;
+/** Node's own handles, which are always active. */
+const PLUMBING = /^(async|check|prepare|idle|loop|timer)$/;
+
+type Interval = NodeJS.Timeout & { readonly _destroyed: boolean };
+const intervals = new Set<Interval>();
+
+/** Node lists an interval as it does a timeout, so a worker has to count them. */
+export function trackIntervals(): void {
+  const { setInterval: original } = timers;
+  function setInterval(...parameters: Parameters<typeof original>): NodeJS.Timeout {
+    const interval = original(...parameters);
+    intervals.add(interval as Interval);
+    return interval;
+  }
+  for (const holder of [timers, globalThis]) Reflect.set(holder, 'setInterval', setInterval);
+  syncBuiltinESMExports();
+}
+
+/**
+ * What holds the event loop. Node leaves out the work of its thread pool, such as compression.
+ * @returns how many things will end by themselves, and the kinds of those that will not
+ */
+export function heldResources(): { finite: number; openEnded: string[] } {
+  const held = realGlobal.process.getActiveResourcesInfo();
+  const openEnded = held.filter((kind) => OPEN_ENDED.test(kind));
+  for (const interval of intervals) {
+    if (interval._destroyed) intervals.delete(interval);
+    else if (interval.hasRef()) openEnded.push('Interval');
+  }
+  return { finite: held.length - openEnded.length, openEnded };
+}
+
+/** How many things are known to hold the root's event loop. Its streams are listed even when idle. */
+export function countHolders(): number {
+  const held = realGlobal.process.getActiveResourcesInfo();
+  return held.filter((kind) => !STANDARD_STREAM.test(kind)).length;
+}
+
+/**
+ * Whether a timer, socket or signal could still call back, even one that does not hold the event
+ * loop. It takes milliseconds. Call it just after a timer has fired, as Node stops its clock only then.
+ */
+export function canCallBack(): boolean {
+  type Report = { libuv: { type: string; is_active: boolean }[] };
+  const handles = (realGlobal.process.report.getReport() as Report).libuv;
+  // The first timer is the one behind `setTimeout`. The others are V8's.
+  const clock = handles.find(({ type }) => type === 'timer');
+  return handles.some((each) => each.is_active && (each === clock || !PLUMBING.test(each.type)));
+}

@@ -79,9 +79,11 @@ describe('queuedTasks', () => {
     whileHeld({}, async (scheduler, open) => {
       const source = new CancellationTokenSource();
       const canceled = createTask(() => 1, { scheduler, token: source.token });
+      expect(scheduler.stats().queuedTasks).toBe(1);
       source.cancel();
-      open();
       expect(await canceled.waitAsync()).toBe('canceled');
+      expect(scheduler.stats().queuedTasks).toBe(0);
+      open();
       await createTask(() => 2, { scheduler });
       const { queuedTasks, waitTime, runTime } = scheduler.stats();
       expect([queuedTasks, waitTime.count, runTime.count]).toEqual([0, 2, 2]);

@@ -14,7 +14,7 @@ import { KINDS, roundOf, type Kind } from '../../src/stress/server/traffic';
 import { bytesOf, complaintOf } from '../../src/stress/server/work';
 
 /** Its first round ends with the burst, so the kinds that come only once are not refused. */
-const SEED = '7';
+const SEED = '84';
 const MAIN = join(__dirname, '../../dist/stress/main.js');
 
 const stress = (seconds: string, ...flags: string[]) =>

@@ -41,6 +41,7 @@ function expectedOf({ kind, seed, size }: Request): Uint8Array | string | Failur
       return { name: 'RangeError', message: complaintOf(seed) };
     case 'timeout':
     case 'hangUp':
+    case 'runaway':
       return { name: 'TaskCanceledError' };
     case 'lost':
       return { name: 'WorkerLostError' };

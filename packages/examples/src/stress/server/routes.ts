@@ -51,6 +51,14 @@ function endless(seed: number, signal: AbortSignal): PromiseLike<void> {
   return createTask(async () => waitAsync(1e9), { signal });
 }
 
+/** A match that would backtrack for years, and that only the end of its thread can stop. */
+function runaway({ seed, size }: Request): PromiseLike<Body | void> {
+  const text = `${'a'.repeat(64)}!`;
+  const match = (): string => String(/^(a+)+$/.test(text));
+  const options = { signal: AbortSignal.timeout(size), killAfter: 100 };
+  return seed % 2 === 0 ? createTask(match, options) : parallelForAsync(0, 2, match, options);
+}
+
 /** Throws from a task, an async body, the middle of a chain, or one iteration of a loop. */
 function throwing({ seed, size }: Request): PromiseLike<Body | void> {
   const fail = (): never => {
@@ -91,6 +99,7 @@ export function makeRoutes(): Record<Kind, Route> {
     throws: throwing,
     timeout: ({ seed, size }) => endless(seed, AbortSignal.timeout(size)),
     hangUp: ({ seed }, signal) => endless(seed, signal),
+    runaway,
     lost: () => createTask<void>(() => process.exit(1)),
     async long({ seed, size }, signal) {
       const out = sharedArray(Int32Array, size);

@@ -19,6 +19,7 @@ const MIX = {
   throws: { count: 12, sizes: [1, KB] },
   timeout: { count: 4, sizes: [5, 60] },
   hangUp: { count: 3, sizes: [1, 60] },
+  runaway: { count: 1, sizes: [50, 100] },
   lost: { count: 1, sizes: [1, KB] },
   long: { count: 1, sizes: [2000, 4000] },
   /** Small ones, just after the long loop has begun. */

@@ -76,11 +76,9 @@ test('bad functions are refused before any runs', () => {
 test("an arrow's this that cannot be read is refused, and a list or a variable cures that", () => {
   class Scaler {
     factor = 3;
-    refused = () =>
-      parallelInvoke(
-        () => this.factor,
-        () => 0,
-      );
+    reader() {
+      return () => this.factor;
+    }
     listed() {
       const read = capture(
         () => [this],
@@ -90,7 +88,7 @@ test("an arrow's this that cannot be read is refused, and a list or a variable c
     }
   }
   const scaler = new Scaler();
-  const error = thrownBy(scaler.refused);
+  const error = thrownBy(() => parallelInvoke(scaler.reader(), () => 0));
   expect(error).toBeInstanceOf(CaptureError);
   expect(error.message).toMatch(/const self = this/);
   expect(scaler.listed()).toEqual([3, 3]);

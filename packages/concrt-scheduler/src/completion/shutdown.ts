@@ -33,9 +33,12 @@ export function shutDownIfSpent(scheduler: number): boolean {
       ![State.idle, State.starting, State.retiring].includes(read(each, CONTEXT.state) as never),
   );
   if (busy.length > 0 || hasWork(scheduler)) return false;
+  const idle = contextsIn(scheduler, State.idle);
+  const unfinished = idle.filter((each) => read(each, CONTEXT.leftovers) !== Leftovers.none);
+  unfinished.forEach(askToEnd);
+  if (unfinished.length > 0) return false;
   words[scheduler + SCHEDULER.isShutDown] = 1;
-  for (const idle of contextsIn(scheduler, State.idle))
-    (read(idle, CONTEXT.leftovers) === Leftovers.none ? retire : askToEnd)(idle);
+  idle.forEach(retire);
   return true;
 }
 

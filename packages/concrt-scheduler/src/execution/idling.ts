@@ -1,5 +1,5 @@
 /** A worker with nothing to do. It waits in its event loop, so that its leftovers run. */
-import { retire } from '../completion/shutdown';
+import { announceShutdown, retire, shutDownIfSpent } from '../completion/shutdown';
 import { contextId, words } from '../memory/arena';
 import { collectHandles, isWorthCollecting } from '../memory/handles';
 import { CONTEXT, contextBase } from '../memory/layout';
@@ -57,6 +57,7 @@ function look(): void {
   if (state() === State.idle) reviewLeftovers(isEnding());
   const isStale = now() >= idleSince + IDLE_MS;
   const isOver = leftovers() === Leftovers.none;
+  if (isOver && isEnding() && withPool(() => shutDownIfSpent(home))) announceShutdown(home);
   if (isOver && (isStale || words[home + SCHEDULER.isShutDown] === 1)) withPool(retireIfSpare);
   if (state() === State.retiring) exitThread();
   if (hasProcessor()) {

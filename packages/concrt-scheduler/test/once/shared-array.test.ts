@@ -31,7 +31,7 @@ test('each error class has its C++ name as its code', () => {
   const classes = Object.entries(scheduler).filter(([name]) =>
     /(?<!^Concurrency)Error$/.test(name),
   );
-  expect(classes).toHaveLength(28);
+  expect(classes).toHaveLength(29);
   for (const [name, type] of classes) {
     const error = new (type as typeof ConcurrencyError)('why');
     const snakeCase = name.replace(/(?<!^)[A-Z]/g, '_$&').toLowerCase();

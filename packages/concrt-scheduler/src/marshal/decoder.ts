@@ -24,6 +24,7 @@ import {
 } from '../values/format';
 import { unpack, type Packed } from '../values/number-arrays';
 import { readPlatformValue } from '../values/platform-values';
+import { PoolReader } from '../values/pools';
 import { isPrimitiveTag, readPrimitive } from '../values/primitives';
 import { applyLock, defineProperty } from '../values/properties';
 import { readStack } from '../values/stacks';
@@ -53,6 +54,7 @@ class Decoder {
   /** Each object by its number, and its entry unless it is flat. */
   readonly objects: object[] = [];
   readonly entries = new Map<number, Entry>();
+  private readonly pools = new PoolReader();
   private readonly layouts: Layout[] = [];
   private readonly keys: PropertyKey[] = [];
   /** The arrays that are watched by their keys: they may be billions long, or have getters. */
@@ -65,7 +67,7 @@ class Decoder {
   readonly snapshots = new Snapshots();
   readonly helpers = new HelperUse();
   /** The folders of the packages that it has loaded values from. */
-  readonly packages: ReadonlySet<string>;
+  readonly packages = new Set<string>();
   /** The id of its originals, or 0 if a reply cannot name them. */
   id = 0;
   private readonly privatePlaces: PrivatePlace[] = [];
@@ -80,7 +82,10 @@ class Decoder {
   ) {
     const start = spanStart();
     this.reader = new Reader(blob);
-    this.packages = new Set(this.reader.trailer().map(followBriefing));
+    this.reader.trailer(() => {
+      this.pools.read(this.reader);
+      while (!this.reader.isAtEnd) this.packages.add(followBriefing(this.reader.text()));
+    });
     this.root = this.value(undefined, label);
     while (!this.reader.isAtEnd) {
       this.fill(this.entries.get(this.reader.int())!, this.reader.int() as Fill);
@@ -182,6 +187,8 @@ class Decoder {
         return bufferOfRecord(reader.int());
       case Tag.buffer:
         return this.buffer(entry);
+      case Tag.pool:
+        return this.pool(entry);
       case Tag.boxed:
         return Object(readPrimitive(reader)) as object;
       case Tag.instance:
@@ -201,6 +208,14 @@ class Decoder {
     const buffer = new ArrayBuffer(bytes.length, { maxByteLength });
     new Uint8Array(buffer).set(bytes);
     this.snapshots.watchBytes(buffer, bytes, trail);
+    return buffer;
+  }
+
+  private pool(trail: Trail): ArrayBuffer {
+    const { buffer, runs } = this.pools.makeNext(this.isReadOnly);
+    if (!this.isReadOnly) return buffer;
+    for (const { bytes, start, width } of runs)
+      this.snapshots.watchBytes(buffer, bytes, trail, start, width);
     return buffer;
   }
 
@@ -238,7 +253,11 @@ class Decoder {
         const { widths } = this.snapshots;
         if (this.isReadOnly)
           widths.set(buffer as object, Math.max(width, widths.get(buffer as object) ?? 1));
-        return new type(buffer, offset, bytes < 0 ? undefined : bytes / width);
+        return new type(
+          buffer,
+          this.pools.offsetIn(buffer, offset),
+          bytes < 0 ? undefined : bytes / width,
+        );
       }
     }
   }

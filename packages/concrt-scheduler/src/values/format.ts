@@ -5,7 +5,7 @@
  * The first mention of an object is its shell, just enough to make it; later ones are its number,
  * counted in the order that shells end. A fill is an object's number, a `Fill`, and its contents.
  * Making every object before filling it allows cycles, and needs no recursion over the data. Last
- * come the briefings on the packages that it names, and their length.
+ * comes a trailer: the bytes of its pools, the briefings on its packages, and the trailer's length.
  */
 import { privateKeysOf } from '../closure/privates';
 import { namedKeysOfLong } from '../platform/exotic-objects';
@@ -34,23 +34,25 @@ export const Tag = {
   shareable: 16,
   sharedBuffer: 17,
   buffer: 18,
-  view: 19,
-  boxed: 20,
-  classPrototype: 21,
-  bound: 22,
-  function: 23,
+  /** A buffer of which only the viewed bytes travel. */
+  pool: 19,
+  view: 20,
+  boxed: 21,
+  classPrototype: 22,
+  bound: 23,
+  function: 24,
   /** An object whose prototype is `Object.prototype`, or is yet to come. */
-  plain: 24,
-  instance: 25,
-  array: 26,
+  plain: 25,
+  instance: 26,
+  array: 27,
   /** An array whose elements are in its shell, as a typed array. */
-  numbers: 27,
-  map: 28,
-  set: 29,
-  date: 30,
-  regExp: 31,
-  error: 32,
-  platform: 33,
+  numbers: 28,
+  map: 29,
+  set: 30,
+  date: 31,
+  regExp: 32,
+  error: 33,
+  platform: 34,
 } as const;
 export type Tag = (typeof Tag)[keyof typeof Tag];
 

@@ -99,12 +99,12 @@ export class Writer {
     this.allBytes.write(value, at * 4, byteLength, isWide ? 'utf16le' : 'latin1');
   }
 
-  bytes(buffer: ArrayBuffer): void {
-    const { byteLength } = buffer;
+  bytes(buffer: ArrayBuffer, offset = 0, byteLength = buffer.byteLength): void {
     this.float(byteLength);
     const at = this.reserve(Math.ceil(byteLength / 4));
     // A detached buffer has no bytes, and allows no view.
-    if (byteLength > 0) bytesOf(this.words, at, byteLength).set(new Uint8Array(buffer));
+    if (byteLength > 0)
+      bytesOf(this.words, at, byteLength).set(new Uint8Array(buffer, offset, byteLength));
   }
 
   /** Copies what was written into a blob, which the caller holds. The writer is then spent. */
@@ -130,14 +130,13 @@ export class Reader {
     return this.position === this.end;
   }
 
-  /** Reads the texts at the stream's end, which its last word measures, and leaves them out of it. */
-  trailer(): string[] {
+  /** Reads the trailer, which the stream's last word measures, and leaves it out of the stream. */
+  trailer(read: () => void): void {
     const [{ position }, last] = [this, this.end - 1];
-    const texts: string[] = [];
-    this.position = this.end = last - this.words[last];
-    while (this.position < last) texts.push(this.text());
-    this.position = position;
-    return texts;
+    const start = last - this.words[last];
+    [this.position, this.end] = [start, last];
+    read();
+    [this.position, this.end] = [position, start];
   }
 
   int(): number {

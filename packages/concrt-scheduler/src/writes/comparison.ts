@@ -30,7 +30,12 @@ export interface Snapshot extends Trail {
 
 export interface BytesSnapshot {
   readonly buffer: ArrayBuffer;
+  readonly byteLength: number;
+  /** What the buffer held from `offset` on. */
   readonly original: Uint8Array;
+  readonly offset: number;
+  /** The size of the largest element there, if that is not the whole buffer's. */
+  readonly width: number | undefined;
   readonly trail: Trail;
 }
 
@@ -208,11 +213,11 @@ export class Comparison {
     this.properties(snapshot, current);
   }
 
-  /** @param width the size of the largest element of any view on the buffer */
-  bytes({ buffer, original, trail }: BytesSnapshot, width: number): void {
-    if (buffer.byteLength !== original.length) throw writeError(trail, 'readOnly', buffer);
+  /** @param width the size of the largest element of any view on the bytes */
+  bytes({ buffer, byteLength, original, offset, trail }: BytesSnapshot, width: number): void {
+    if (buffer.byteLength !== byteLength) throw writeError(trail, 'readOnly', buffer);
     if (original.length === 0) return;
-    const current = Buffer.from(buffer);
+    const current = Buffer.from(buffer, offset, original.length);
     const isSame = (start: number, length: number) => {
       const end = Math.min(start + length, original.length);
       return current.compare(original, start, end, start, end) === 0;
@@ -222,7 +227,7 @@ export class Comparison {
       const [before, after] = [original, current].map(
         (bytes) => new Uint8Array(bytes.subarray(start, end)),
       );
-      this.note(Change.bytes, trail, buffer, [start, width], before, after);
+      this.note(Change.bytes, trail, buffer, [offset + start, width], before, after);
     }
   }
 }

@@ -109,8 +109,8 @@ function applyBytes(
   if (Buffer.compare(bytes, before) === 0) return (bytes.set(after), true);
   for (let at = 0; at < after.length; at++) {
     if (after[at] === before[at]) continue;
-    const start = at - (at % width);
-    for (at = start; at < Math.min(start + width, after.length); at++) {
+    const start = at - ((offset + at) % width);
+    for (at = Math.max(start, 0); at < Math.min(start + width, after.length); at++) {
       if (bytes[at] !== before[at]) return false;
       bytes[at] = after[at];
     }

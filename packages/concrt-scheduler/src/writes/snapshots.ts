@@ -98,9 +98,15 @@ export class Snapshots {
     this.objects.push(snapshotOf(trail, object, tag, isPart, contents));
   }
 
-  /** `original` must stay valid until the last comparison. */
-  watchBytes(buffer: ArrayBuffer, original: Uint8Array, trail: Trail): void {
-    this.buffers.push({ buffer, original, trail });
+  /** Watches a buffer, or one run of it. `original` must stay valid until the last comparison. */
+  watchBytes(
+    buffer: ArrayBuffer,
+    original: Uint8Array,
+    trail: Trail,
+    offset = 0,
+    width?: number,
+  ): void {
+    this.buffers.push({ buffer, byteLength: buffer.byteLength, original, trail, offset, width });
   }
 
   /** The error for an assignment to a variable. It is kept, in case the work catches it. */
@@ -122,6 +128,7 @@ export class Snapshots {
         comparison.object(expanded(flat, this.flatValues, at));
       at += flat.layout.length;
     }
-    for (const bytes of this.buffers) comparison.bytes(bytes, this.widths.get(bytes.buffer) ?? 1);
+    for (const bytes of this.buffers)
+      comparison.bytes(bytes, bytes.width ?? this.widths.get(bytes.buffer) ?? 1);
   }
 }

@@ -1,0 +1,46 @@
+/** Chooses the form that an object travels in, given what is needed of it. */
+import { makeDemand, type Demand } from '../analysis/uses';
+import { privateClassesOf } from '../closure/privates';
+import { Refusal } from '../closure/refusal';
+import { Overlay } from '../closure/replaced-builtins';
+import { addressOf, builtinBehind } from '../identity/addresses';
+import { isModuleLike } from '../identity/module-objects';
+import { types } from '../platform/host';
+import { canNarrow, classify } from '../values/classify';
+import { Tag } from '../values/format';
+import { pack, type Packed } from '../values/number-arrays';
+import { planFunction, type FunctionPlan } from './functions';
+
+export type Plan =
+  FunctionPlan | { readonly tag: Exclude<Tag, FunctionPlan['tag']>; readonly packed?: Packed };
+
+/** What holds for every object of one blob. */
+export type Planning = Parameters<typeof planFunction>[2] & { readonly isWork: boolean };
+
+export const WHOLE = makeDemand(true);
+/** The demand of a view on a pool, which needs only its own bytes. */
+export const VIEWED = makeDemand(true);
+
+/** The plan of an object that is sent with only the properties that are read. */
+export const NARROWED = { tag: Tag.plain } as const;
+
+/** @throws Refusal if it cannot travel */
+export function planFor(object: object, demand: Demand, planning: Planning, holder?: object): Plan {
+  if (demand === VIEWED) return { tag: Tag.pool };
+  const isProxy = types.isProxy(object);
+  const builtin = !isProxy && isModuleLike(object) ? builtinBehind(object) : undefined;
+  const address = addressOf(builtin && !demand.properties.has('default') ? builtin : object);
+  if (address) return { tag: Tag.located, address };
+  if (isProxy)
+    throw new Refusal('is a Proxy, whose traps would have to run. Capture its target', true);
+  if (typeof object === 'function') return planFunction(object, holder, planning);
+  if (
+    canNarrow(object, demand) &&
+    !(object instanceof Overlay) &&
+    privateClassesOf(Object.getPrototypeOf(object) as object | null).length === 0
+  )
+    return NARROWED;
+  const tag = classify(object) as typeof Tag.plain | typeof Tag.array;
+  const packed = tag === Tag.array && pack(object as unknown[], planning.isWork);
+  return packed ? { tag: Tag.numbers, packed } : { tag };
+}

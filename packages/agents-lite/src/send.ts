@@ -2,7 +2,8 @@ import { BadTargetError } from '@concrt/scheduler';
 import { recordOf } from './core/block';
 import { BLOCK } from './core/block-record';
 import { Envelope, type MessageStatus } from './core/message';
-import type { MessageSource, Target } from './core/protocol';
+import { eventLoopTurn } from './core/pacing';
+import { POSTPONES_ALL, type Hooks, type MessageSource, type Target } from './core/protocol';
 import { requireTarget } from './core/targets';
 
 function refuse(): never {
@@ -45,7 +46,13 @@ class Sending<Value> {
   }
 
   waitAsync(): Promise<unknown> {
-    return BLOCK.senders.waitAsync(recordOf(this.target), () => this.offer(), Infinity);
+    const isDry = (this.target as Hooks)[POSTPONES_ALL]?.() === true;
+    return BLOCK.senders.waitAsync(
+      recordOf(this.target),
+      () => this.offer(),
+      Infinity,
+      () => isDry,
+    );
   }
 
   end(): void {
@@ -80,10 +87,12 @@ export async function sendAsync<Value>(
   const sending = new Sending(target, value);
   try {
     if (!sending.offer()) await sending.waitAsync();
-    return sending.isAccepted;
   } finally {
     sending.end();
   }
+  const turn = eventLoopTurn();
+  if (turn) await turn;
+  return sending.isAccepted;
 }
 
 /**

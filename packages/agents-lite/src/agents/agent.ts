@@ -1,7 +1,6 @@
 import { OperationTimedOutError, Scheduler } from '@concrt/scheduler';
 import {
   Future,
-  clone,
   describeValue,
   requireDuration,
   requireFunction,
@@ -11,8 +10,8 @@ import {
 import { Entity, STATE, fieldsOf, nameOf } from '../core/entity';
 import type { SourceBlock } from '../core/source-block';
 import {
-  advance,
   endingOf,
+  finish,
   isRunner,
   makeAgentRecord,
   portOf,
@@ -130,9 +129,7 @@ export abstract class Agent extends Entity {
 
   /** Ends an agent whose `run` has not begun, and says whether it did. C++ `agent::cancel`. */
   cancel(): boolean {
-    if (!advance(this, ['created', 'runnable'], 'canceled')) return false;
-    endingOf(this).cancel();
-    return true;
+    return finish(this, ['created', 'runnable'], 'canceled', (outcome) => outcome.cancel());
   }
 
   /**
@@ -141,10 +138,9 @@ export abstract class Agent extends Entity {
    * @returns false if it was done or canceled already
    */
   done(): boolean {
-    const fields = isRunner(this) ? clone(fieldsOf(this), nameOf(this)) : undefined;
-    if (!advance(this, ['created', 'runnable', 'started'], 'done')) return false;
-    endingOf(this).resolve(fields);
-    return true;
+    return finish(this, ['created', 'runnable', 'started'], 'done', (outcome) =>
+      outcome.resolve(isRunner(this) ? fieldsOf(this) : undefined, nameOf(this)),
+    );
   }
 
   /** A snapshot. C++ `agent::status`. Does not block or throw. */

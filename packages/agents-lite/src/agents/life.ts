@@ -37,6 +37,8 @@ const AGENT = defineRecord({
   ending: field.link('its maker'),
   /** The block of its statuses. */
   port: field.link('its maker'),
+  /** A blob of each status, so that moving on needs no room in the store. */
+  statuses: field.link('its maker', STATUSES.length),
   /** A blob. */
   firstFields: field.link('start; the worker takes it'),
   /** An index into `STATUSES`. */
@@ -49,9 +51,17 @@ export function makeAgentRecord(): number {
   const port = new OverwriteBuffer<AgentStatus>();
   asend(port, 'created');
   const record = allocate(AGENT);
-  AGENT.port.set(record, retain(define(port)));
-  AGENT.ending.set(record, Future.create().record);
-  return record;
+  try {
+    AGENT.port.set(record, retain(define(port)));
+    AGENT.ending.set(record, Future.create().record);
+    STATUSES.forEach((status, index) =>
+      AGENT.statuses.set(record + index, encode(status, 'status')),
+    );
+    return record;
+  } catch (error) {
+    release(record);
+    throw error;
+  }
 }
 
 export const endingOf = (agent: Entity): Future =>
@@ -60,20 +70,40 @@ export const endingOf = (agent: Entity): Future =>
 export const portOf = (agent: Entity): OverwriteBuffer<AgentStatus> =>
   entityOf(AGENT.port.get(agent[STATE].record)) as OverwriteBuffer<AgentStatus>;
 
-/** Moves an agent on, if it is in one of the given statuses. */
+/** Moves an agent on, if it is in one of the given statuses. The port's first ring holds them all. */
 export function advance(agent: Entity, from: readonly AgentStatus[], to: AgentStatus): boolean {
   const outbox = outboxOf(portOf(agent));
-  const message = Envelope.of(to);
   const { record } = agent[STATE];
   const hasMoved = outbox.locked(() => {
     if (!from.includes(STATUSES[AGENT.status.get(record)])) return false;
     AGENT.status.store(record, STATUSES.indexOf(to));
-    outbox.insert(message);
+    outbox.insert(new Envelope(0, AGENT.statuses.get(record + STATUSES.indexOf(to)), 0));
     return true;
   });
-  message.drop();
   outbox.announce();
   return hasMoved;
+}
+
+/**
+ * Ends an agent by hand, if it is in one of the given statuses.
+ * @param settle makes the outcome. It comes first, so that if it fails the agent is as it was
+ */
+export function finish(
+  agent: Entity,
+  from: readonly AgentStatus[],
+  to: AgentStatus,
+  settle: (outcome: Future) => void,
+): boolean {
+  if (!from.includes(statusOf(agent))) return false;
+  const outcome = Future.create();
+  try {
+    settle(outcome);
+    if (!advance(agent, from, to)) return false;
+    endingOf(agent).endAs(outcome);
+    return true;
+  } finally {
+    outcome.release();
+  }
 }
 
 export function statusOf(agent: Entity): AgentStatus {
@@ -121,13 +151,14 @@ export function start(agent: Runnable, scheduler: Scheduler | undefined): boolea
     isDeferred: true,
   });
   try {
+    // All that can fail comes before the status changes. A body that never starts decides nothing.
+    endingOf(agent).follow(body, 'copy');
     const fields = encode(fieldsOf(agent), nameOf(agent));
     if (!advance(agent, ['created'], 'runnable')) {
       release(fields);
       return false;
     }
     AGENT.firstFields.set(agent[STATE].record, fields);
-    endingOf(agent).follow(body, 'copy');
     body.start();
     return true;
   } finally {

@@ -3,7 +3,7 @@ import { recordOf } from '../core/block';
 import { BLOCK } from '../core/block-record';
 import type { Message, MessageStatus } from '../core/message';
 import { PropagatorBlock } from '../core/propagator-block';
-import { PASS_ON, type FilterOptions, type MessageSource } from '../core/protocol';
+import { PASS_ON, POSTPONES_ALL, type FilterOptions, type MessageSource } from '../core/protocol';
 import { filterFrom } from '../core/targets';
 
 const BOUNDED = BLOCK.variant({
@@ -33,9 +33,17 @@ export class BoundedBuffer<Value> extends PropagatorBlock<Value> {
       count = BOUNDED.admitted.load(record);
       if (count >= this.capacity) return 'postponed';
     } while (BOUNDED.admitted.compareExchange(record, count, count + 1) !== count);
-    const status = this[PASS_ON](message, source);
-    if (status === 'missed') this.afterTake();
-    return status;
+    let status: MessageStatus = 'missed';
+    try {
+      return (status = this[PASS_ON](message, source));
+    } finally {
+      if (status === 'missed') this.afterTake();
+    }
+  }
+
+  /** @internal A subclass may have reasons of its own. */
+  [POSTPONES_ALL](): boolean {
+    return this.propagateMessage === BoundedBuffer.prototype.propagateMessage;
   }
 
   protected override afterTake(): void {

@@ -1,7 +1,16 @@
 import type { Message, MessageStatus } from '../core/message';
-import type { MessageSource } from '../core/protocol';
+import { INTAKE, PREPARE, RETRY, type MessageSource } from '../core/protocol';
+import type { Ring } from '../core/ring';
 import { TargetBlock } from '../core/target-block';
-import { enqueue, workFrom, type StageOptions, type Work } from './stage';
+import {
+  enqueue,
+  inboxOf,
+  prepare,
+  restart,
+  workFrom,
+  type StageOptions,
+  type Work,
+} from './stage';
 
 /**
  * Runs a function on each message, one at a time and in order, on a worker. C++ `call`. Shareable.
@@ -19,6 +28,21 @@ export class Call<Value> extends TargetBlock<Value> {
     const work = workFrom('Call', body, options);
     super({ filter: options?.filter });
     this.work = work;
+  }
+
+  /** @internal */
+  [INTAKE](): Ring {
+    return inboxOf(this);
+  }
+
+  /** @internal */
+  [PREPARE](): void {
+    prepare(this);
+  }
+
+  /** @internal */
+  [RETRY](): unknown {
+    return restart(this);
   }
 
   protected propagateMessage(message: Message<Value>, source: MessageSource<Value>): MessageStatus {

@@ -1,10 +1,11 @@
-import { decode, keepingAlive } from '@concrt/scheduler/internal';
+import { decode, keepingAlive, retain } from '@concrt/scheduler/internal';
 import { recordOf, type Block } from '../core/block';
 import { STATE } from '../core/entity';
 import type { Envelope, Message, MessageStatus } from '../core/message';
 import { PropagatorBlock } from '../core/propagator-block';
 import type { MessageSource } from '../core/protocol';
 import { ONLY_MESSAGE } from '../core/receiving';
+import { isStoreFull } from '../core/standby';
 import { receive, receiveAsync } from '../receive';
 import { FIRST_MESSAGE, takeIfFirst } from './first-message';
 import { addSource, requireSources, sourcesOf, type AnySource, type MessageOf } from './gatherer';
@@ -36,10 +37,10 @@ export class Choice<Value> extends PropagatorBlock<unknown, number> {
   /** A copy of the winning message. C++ `value`. Blocks, throws and is canceled as `receive` is. */
   value(): Value {
     receive(this);
-    return keepingAlive(
-      this[STATE],
-      () => decode(FIRST_MESSAGE.winner.get(recordOf(this))) as Value,
-    );
+    return keepingAlive(this[STATE], () => {
+      const blob = FIRST_MESSAGE.winner.get(recordOf(this));
+      return (blob === 0 ? FIRST_MESSAGE.winningNumber.get(recordOf(this)) : decode(blob)) as Value;
+    });
   }
 
   /** `index` as a promise. */
@@ -67,7 +68,8 @@ export class Choice<Value> extends PropagatorBlock<unknown, number> {
       .indexOf(source as AnySource);
     if (index < 0) return 'declined';
     return takeIfFirst(this, message, source, () => {
-      FIRST_MESSAGE.winner.set(recordOf(this), (message as Envelope).toBlob());
+      FIRST_MESSAGE.winner.set(recordOf(this), retain((message as Envelope).heldBlob()));
+      FIRST_MESSAGE.winningNumber.set(recordOf(this), (message as Envelope).number);
       this[Symbol.dispose]();
       this.publish(index);
     });
@@ -89,7 +91,8 @@ export function makeChoice<Sources extends readonly (Block & AsyncIterable<unkno
     for (const source of sources as AnySource[]) if (!choice.hasValue()) source.linkTarget(choice);
   } catch (error) {
     choice[Symbol.dispose]();
-    throw error;
+    // A message that it has taken already must not be lost with it.
+    if (!choice.hasValue() || !isStoreFull(error)) throw error;
   }
   // A source may have won on another thread while the later ones were being linked.
   if (choice.hasValue()) choice[Symbol.dispose]();

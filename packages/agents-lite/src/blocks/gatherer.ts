@@ -20,7 +20,7 @@ export const sourcesOf = perBlock(
 export function addSource(block: Block, source: Block, limit: number): void {
   const [sources, record] = [sourcesOf(block), define(source)];
   locked(block, () => {
-    if (sources.noteOf(record) !== 0) return;
+    if (sources.entryFor(record) !== 0) return;
     if (sources.length === limit) {
       throw new InvalidLinkTargetError(
         `The block has all ${limit} of its sources. Make a larger one.`,

@@ -1,48 +1,32 @@
-/**
- * Joins. Each keeps a record with a link and a word for each source.
- *
- * A greedy join takes each source's message at once, and keeps it in that source's link. Only that
- * source's offers fill the link, and only the thread that fills the last one empties them.
- *
- * A non-greedy join takes nothing until it can have everything, and until someone wants the result:
- * nothing destroys a join that is no longer used, so it must not go on taking messages. It reserves
- * its sources in the order of their records, so of two joins that collide, one always gets through.
- * The words hold the last id that it took from each source.
- */
-import {
-  Table,
-  decode,
-  defineRecord,
-  field,
-  release,
-  requireInteger,
-  requireOptions,
-} from '@concrt/scheduler/internal';
+/** Joins, and when they gather. `join-parts.ts` says how. */
+import { release, requireInteger, requireOptions } from '@concrt/scheduler/internal';
 import { locked, recordOf, type Block } from '../core/block';
 import { BLOCK } from '../core/block-record';
 import type { Envelope, Message, MessageStatus } from '../core/message';
 import { PropagatorBlock } from '../core/propagator-block';
-import { DEMAND, LINKING, PULL, UNLINKED, type MessageSource } from '../core/protocol';
-import { outboxOf } from '../core/source-block';
+import {
+  DEMAND,
+  INTAKE,
+  LINKING,
+  PULL,
+  RETRY,
+  UNLINKED,
+  type MessageSource,
+} from '../core/protocol';
+import { outboxOf, resumeSourcesOf } from '../core/source-block';
+import { isStoreFull, stall, standBySoon } from '../core/standby';
 import { requestTurn } from '../core/turns';
 import { addSource, requireSources, sourcesOf, type AnySource, type MessageOf } from './gatherer';
-
-const JOIN = BLOCK.variant({
-  parts: field.link('its maker'),
-  /** Greedy: how many links are filled. */
-  filled: field.word('offerers add, and the one that empties the links subtracts'),
-  /** The rest are for a join that is not greedy. */
-  isPulled: field.word('a receiver sets it, and whoever has the turn for gathering clears it'),
-  gathering: field.word('as turns.ts says'),
-  /** How many receivers and targets it has. */
-  wanted: field.word('anyone adds'),
-});
-
-const PART = defineRecord({ lastId: field.word('whoever has the turn for gathering') });
-const PARTS = new Table(
-  field.link("its source's offers fill it; the last to fill one empties all"),
-  PART,
-);
+import {
+  JOIN,
+  PARTS,
+  emptyParts,
+  fillPart,
+  forgetIds,
+  isComplete,
+  takeFromEach,
+  type Puller,
+} from './join-parts';
 
 /** The options of a `Join`. */
 export interface JoinOptions {
@@ -50,41 +34,17 @@ export interface JoinOptions {
   readonly greedy?: boolean;
 }
 
-/** Where the join keeps what it knows of a source. */
-const partOf = (join: Join<unknown>, index: number): number =>
-  PARTS.rowAt(JOIN.parts.get(recordOf(join)), join.size, index);
-
-/** Takes a message from each source, or from none. */
-function takeFromEach(join: Join<unknown>, sources: readonly AnySource[]): unknown[] | undefined {
-  const offers = sources.map((source, index) => {
-    const outbox = outboxOf(source);
-    const id = outbox.locked(() => outbox.idFor(join));
-    return { outbox, index, id: id === PART.lastId.get(partOf(join, index)) ? 0 : id };
-  });
-  if (offers.some(({ id }) => id === 0)) return undefined;
-  const inOrder = offers.toSorted((one, other) => one.outbox.record - other.outbox.record);
-  const refused = inOrder.findIndex(({ outbox, id }) => !outbox.reserve(id, join));
-  if (refused >= 0) {
-    for (const { outbox, id } of inOrder.slice(0, refused)) outbox.release(id, join);
-    return undefined;
-  }
-  for (const { index, id } of offers) PART.lastId.set(partOf(join, index), id);
-  const messages = offers.map(({ outbox, id }) => outbox.consume(id, join));
-  return messages.map((message) => message.open());
-}
-
 function setLinked(join: Join<unknown>, sources: readonly AnySource[], isLinked: boolean): void {
   for (const source of sources) {
     const outbox = outboxOf(source);
-    if (outbox.locked(() => outbox.targets.noteOf(recordOf(join)) !== 0) === isLinked) continue;
+    if (outbox.locked(() => outbox.targets.entryFor(recordOf(join)) !== 0) === isLinked) continue;
     if (isLinked) source.linkTarget(join);
     else source.unlinkTarget(join);
   }
 }
 
-/** Symbols, so that no member of a subclass can collide with them. */
+/** A symbol, so that no member of a subclass can collide with it. */
 const GATHER = Symbol('gather');
-const TAKE_GREEDILY = Symbol('take greedily');
 
 /**
  * Takes one message from each of its sources, and gives them as a list in link order, again and
@@ -122,7 +82,16 @@ export class Join<Value, Values extends unknown[] = Value[]> extends PropagatorB
     const join = new Join(sources.length, { greedy });
     join.hasFixedSources = true;
     for (const source of sources) addSource(join, source, sources.length);
-    if (greedy) setLinked(join, sources, true);
+    if (!greedy) return join;
+    JOIN.isLinking.store(recordOf(join), 1);
+    try {
+      setLinked(join, sources, true);
+    } catch (error) {
+      join[Symbol.dispose]();
+      throw error;
+    }
+    JOIN.isLinking.store(recordOf(join), 0);
+    resumeSourcesOf(join);
     return join;
   }
 
@@ -139,53 +108,60 @@ export class Join<Value, Values extends unknown[] = Value[]> extends PropagatorB
   /** Not public. A source that comes back, or another, takes the last place. */
   [UNLINKED](source: Block): void {
     if (this.hasFixedSources || this.isGreedy) return;
-    locked(this, () => sourcesOf(this).remove(recordOf(source)));
-    for (let index = 0; index < this.size; index++)
-      PART.lastId.set(partOf(this as Join<unknown>, index), 0);
+    release(locked(this, () => sourcesOf(this).remove(recordOf(source))));
+    forgetIds(this as Join<unknown>);
   }
 
   /** Not public. */
   [DEMAND](change: 1 | -1): void {
     JOIN.wanted.add(recordOf(this), change);
-    if (!this.isGreedy) this[GATHER]();
+    if (change > 0 && outboxOf(this).targets.length > 0) standBySoon(this);
+    if (!this.isGreedy || isComplete(this as Join<unknown>)) this[GATHER]();
   }
 
-  /** Not public. */
-  [PULL](): void {
-    if (this.isGreedy) return;
+  /** @internal */
+  [PULL](takesAnything: boolean): Envelope | undefined {
+    if (this.isGreedy && (this.heldCount > 0 || !isComplete(this as Join<unknown>)))
+      return undefined;
     JOIN.isPulled.store(recordOf(this), 1);
+    const puller: Puller = { takesAnything };
+    this[GATHER](puller);
+    // In a long chain of blocks, the turn may come only after this has returned.
+    puller.takesAnything = false;
+    if (puller.failure && !puller.given && this.heldCount === 0) throw puller.failure;
+    return puller.given;
+  }
+
+  /** @internal It keeps no message in a ring. */
+  override [INTAKE](): undefined {}
+
+  /** @internal */
+  [RETRY](): void {
     this[GATHER]();
   }
 
   /** @internal */
-  private [TAKE_GREEDILY](index: number, message: Envelope, source: AnySource): MessageStatus {
-    const [{ size }, record] = [this, recordOf(this)];
-    const parts = JOIN.parts.get(record);
-    if (PARTS.link.load(parts + index) !== 0) return 'postponed';
-    if (!source.accept(message.id, this)) return 'missed';
-    PARTS.link.store(parts + index, message.toBlob());
-    if (JOIN.filled.add(record, 1) + 1 < size) return 'accepted';
-    this.publish(
-      Array.from({ length: size }, (_, part) => decode(PARTS.link.get(parts + part))) as Values,
-    );
-    JOIN.filled.add(record, -size);
-    for (let part = 0; part < size; part++) release(PARTS.link.exchange(parts + part, 0));
-    this.resumeSources();
-    return 'accepted';
-  }
-
-  /** @internal */
-  private [GATHER](): void {
+  private [GATHER](puller?: Puller): void {
     const [join, record] = [this as Join<unknown>, recordOf(this)];
-    requestTurn(JOIN.gathering, record, () => {
+    const gather = (taker: Puller | undefined): void => {
+      if (this.isGreedy) return isComplete(join) ? emptyParts(join, taker) : undefined;
       const sources = sourcesOf(this).blocks();
       // The sources of `makeJoin` hold it only while it is wanted, so an unused one can be freed.
       if (this.hasFixedSources) setLinked(join, sources, JOIN.wanted.load(record) > 0);
       const isPulled = JOIN.isPulled.exchange(record, 0) === 1;
       const isAsked = isPulled || outboxOf(this).targets.length > 0;
-      if (!isAsked || sources.length !== this.size || this.heldCount > 0) return;
-      const values = takeFromEach(join, sources);
-      if (values) this.publish(values as Values);
+      if (isAsked && sources.length === this.size && this.heldCount === 0)
+        takeFromEach(join, sources, this.hasFixedSources, taker);
+    };
+    requestTurn(JOIN.gathering, record, () => {
+      try {
+        gather(puller?.given ? undefined : puller);
+      } catch (thrown) {
+        if (!isStoreFull(thrown)) throw thrown;
+        if (puller) puller.failure = thrown;
+        if (outboxOf(this).targets.length > 0) stall(this, thrown);
+        else BLOCK.receivers.signalAll(record);
+      }
     });
   }
 
@@ -196,7 +172,7 @@ export class Join<Value, Values extends unknown[] = Value[]> extends PropagatorB
   }
 
   protected override afterTake(): void {
-    if (!this.isGreedy) this.prompt();
+    if (!this.isGreedy || isComplete(this as Join<unknown>)) this.prompt();
   }
 
   protected propagateMessage(message: Message<Value>, source: MessageSource<Value>): MessageStatus {
@@ -204,7 +180,16 @@ export class Join<Value, Values extends unknown[] = Value[]> extends PropagatorB
       .blocks()
       .indexOf(source as AnySource);
     if (index < 0) return 'declined';
-    if (this.isGreedy) return this[TAKE_GREEDILY](index, message as Envelope, source as AnySource);
+    if (this.isGreedy) {
+      const status = fillPart(
+        this as Join<unknown>,
+        index,
+        message as Envelope,
+        source as AnySource,
+      );
+      if (status === 'accepted' && isComplete(this as Join<unknown>)) this[GATHER]();
+      return status;
+    }
     this.prompt();
     // Every change to a source brings a new offer, so there is no need to be remembered.
     return 'declined';

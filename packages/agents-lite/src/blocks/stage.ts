@@ -4,13 +4,13 @@
  * Messages wait in the block's incoming ring. Whoever adds one while `runner` is `NONE` claims it
  * and starts a task, which gives it up on finding the ring empty. Both do so under the block's lock,
  * so exactly one task runs while there are messages. If that task is lost, another takes its place.
+ * If a full store has no room for a task, the one on standby does the work.
  */
 import { Scheduler, capture } from '@concrt/scheduler';
 import {
   admit,
   analysisOf,
   field,
-  reportUnobserved,
   requireFunction,
   requireInstance,
   runtime,
@@ -22,7 +22,10 @@ import { STATE } from '../core/entity';
 import type { Envelope, Message, MessageStatus } from '../core/message';
 import type { FilterOptions, MessageSource, Target } from '../core/protocol';
 import { Ring } from '../core/ring';
+import { SourceBlock, outboxOf, resumeSourcesOf } from '../core/source-block';
+import { isStoreFull, stall, standBy, standBySoon } from '../core/standby';
 import { filterFrom } from '../core/targets';
+import { StageRun, type Body } from './stage-run';
 
 const STAGE = BLOCK.variant({
   /** `NONE`, `STARTING`, or the id of the task that has the ring. */
@@ -32,9 +35,6 @@ const STAGE = BLOCK.variant({
 });
 const [NONE, STARTING, FIRST_ID] = [0, 1, 2];
 const IDS = 2 ** 30;
-/** After this long a task makes way for others, and queues another to go on. */
-const SLICE_MS = 20;
-const MESSAGES_PER_CLOCK_READ = 16;
 
 /** The options of a block that runs a function. */
 export interface StageOptions<Value> extends FilterOptions<Value> {
@@ -42,18 +42,12 @@ export interface StageOptions<Value> extends FilterOptions<Value> {
   readonly scheduler?: Scheduler;
 }
 
-type Body = (value: never) => unknown;
-
 export interface Work {
   readonly body: Body;
   readonly scheduler: Scheduler | undefined;
 }
 
-export const EMIT = Symbol('emit');
-
-type Stage = Block & { [EMIT]?(result: unknown): void };
-
-const inboxOf = perBlock(
+export const inboxOf = perBlock(
   (stage: Block) => new Ring(recordOf(stage), BLOCK.incoming, BLOCK.incomingRing),
 );
 
@@ -71,10 +65,10 @@ export function workFrom<Value>(
   return { body, scheduler: options?.scheduler };
 }
 
-const workOf = (stage: Stage): Work => stage[STATE].copiedFields().work as Work;
+const workOf = (stage: Block): Work => stage[STATE].copiedFields().work as Work;
 
 /** Spawns a task to drain the ring, and a second that starts only if that fails or is lost. */
-function spawnRunner(stage: Stage): void {
+function spawnRunner(stage: Block): void {
   const { body, scheduler } = workOf(stage);
   const id = FIRST_ID + (STAGE.tasks.add(recordOf(stage), 1) & (IDS - 1));
   const work = capture(
@@ -103,68 +97,72 @@ function spawnRunner(stage: Stage): void {
   }
 }
 
-function activate(stage: Stage): void {
+function giveUp(stage: Block): void {
+  locked(stage, () => STAGE.runner.set(recordOf(stage), NONE));
+}
+
+/** The caller has the ring. */
+function activate(stage: Block): void {
+  standBy(stage);
   try {
     spawnRunner(stage);
   } catch (error) {
-    locked(stage, () => STAGE.runner.set(recordOf(stage), NONE));
+    giveUp(stage);
+    if (!isStoreFull(error)) throw error;
+    stall(stage, error);
+  }
+}
+
+/** The caller has the ring, and still has it if this says no. */
+function handOver(stage: Block): boolean {
+  try {
+    spawnRunner(stage);
+    return true;
+  } catch (error) {
+    if (isStoreFull(error)) return false;
+    giveUp(stage);
     throw error;
   }
 }
 
+/** For the hook `RETRY`. Running the messages may be the only thing that could make room. */
+export function restart(stage: Block): unknown {
+  const hasRing = locked(stage, () => inboxOf(stage).size > 0 && claim(stage));
+  if (!hasRing) return undefined;
+  // The function must not run on the root thread.
+  if (runtime.contextId === 0) return activate(stage);
+  return handOver(stage) || drain(stage, workOf(stage).body);
+}
+
+/** For the hook `PREPARE`. */
+export function prepare(stage: Block): void {
+  locked(stage, () => inboxOf(stage).size > 0 || inboxOf(stage).makeRoom());
+  standBySoon(stage);
+}
+
 /** A task can also fail after it has given the ring up, and then needs no replacement. */
-export function replaceRunner(stage: Stage, failedId: number): void {
+export function replaceRunner(stage: Block, failedId: number): void {
   if (STAGE.runner.load(recordOf(stage)) === failedId) activate(stage);
 }
 
-function nextMessage(stage: Stage): Envelope | undefined {
+/** Takes the ring, if no task has it. Needs the lock. */
+function claim(stage: Block): boolean {
+  return STAGE.runner.compareExchange(recordOf(stage), NONE, STARTING) === NONE;
+}
+
+export function drain(stage: Block, body: Body): Promise<void> | undefined {
   const inbox = inboxOf(stage);
-  return locked(stage, () => {
-    if (inbox.size > 0) return inbox.shift();
-    STAGE.runner.set(recordOf(stage), NONE);
-    return undefined;
-  });
-}
-
-async function finishThenDrain(
-  stage: Stage,
-  body: Body,
-  pending: PromiseLike<unknown>,
-): Promise<void> {
-  for (
-    let next: PromiseLike<unknown> | undefined = pending;
-    next;
-    next = drainUntilPending(stage, body)
-  ) {
-    try {
-      const result = await next;
-      stage[EMIT]?.(result);
-    } catch (thrown) {
-      reportUnobserved(thrown);
-    }
-  }
-}
-
-/** Returns the promise that a message gave, or undefined once this task has no more to do. */
-function drainUntilPending(stage: Stage, body: Body): PromiseLike<unknown> | undefined {
-  const deadline = runtime.clock() + SLICE_MS;
-  for (let done = 1, message; (message = nextMessage(stage)); done++) {
-    try {
-      const result = body(message.open() as never);
-      if (result instanceof Promise) return result;
-      stage[EMIT]?.(result);
-    } catch (thrown) {
-      reportUnobserved(thrown);
-    }
-    if (done % MESSAGES_PER_CLOCK_READ === 0 && runtime.clock() > deadline)
-      return void activate(stage);
-  }
-  return undefined;
-}
-
-export function drain(stage: Stage, body: Body): Promise<void> | undefined {
-  const pending = drainUntilPending(stage, body);
-  return pending && finishThenDrain(stage, body, pending);
+  const take = (mayQuit: boolean): Envelope | undefined => {
+    const message = locked(stage, () => {
+      if (inbox.size > 0) return inbox.shift();
+      if (mayQuit) STAGE.runner.set(recordOf(stage), NONE);
+      return undefined;
+    });
+    if (inbox.hasRecovered()) resumeSourcesOf(stage);
+    return message;
+  };
+  const outbox = stage instanceof SourceBlock ? outboxOf(stage) : undefined;
+  return new StageRun({ outbox, take, handOver: () => handOver(stage) }, body).run();
 }
 
 export function enqueue<Value>(
@@ -176,10 +174,10 @@ export function enqueue<Value>(
   workOf(stage);
   if (!source.accept(message.id, stage)) return 'missed';
   const inbox = inboxOf(stage);
-  const wasActive = locked(stage, () => {
+  const hasRing = locked(stage, () => {
     inbox.insert(inbox.size, 0, message as Envelope);
-    return STAGE.runner.compareExchange(recordOf(stage), NONE, STARTING) !== NONE;
+    return claim(stage);
   });
-  if (!wasActive) activate(stage);
+  if (hasRing) activate(stage);
   return 'accepted';
 }

@@ -1,7 +1,16 @@
 import type { Message, MessageStatus } from '../core/message';
 import { PropagatorBlock } from '../core/propagator-block';
-import type { MessageSource, Target } from '../core/protocol';
-import { EMIT, enqueue, workFrom, type StageOptions, type Work } from './stage';
+import { INTAKE, PREPARE, RETRY, type MessageSource, type Target } from '../core/protocol';
+import type { Ring } from '../core/ring';
+import {
+  enqueue,
+  inboxOf,
+  prepare,
+  restart,
+  workFrom,
+  type StageOptions,
+  type Work,
+} from './stage';
 
 /** The options of a `Transformer`. */
 export interface TransformerOptions<In, Out> extends StageOptions<In> {
@@ -25,9 +34,19 @@ export class Transformer<In, Out> extends PropagatorBlock<In, Out> {
     if (options?.target !== undefined) this.linkTarget(options.target);
   }
 
-  /** Not public. */
-  [EMIT](result: Out): void {
-    this.publish(result);
+  /** @internal */
+  override [INTAKE](): Ring {
+    return inboxOf(this);
+  }
+
+  /** @internal */
+  [PREPARE](): void {
+    prepare(this);
+  }
+
+  /** @internal */
+  [RETRY](): unknown {
+    return restart(this);
   }
 
   protected propagateMessage(message: Message<In>, source: MessageSource<In>): MessageStatus {

@@ -33,6 +33,13 @@ export class Envelope<Value = unknown> implements Message<Value> {
       : new Envelope(0, encode(value, 'message'), 0);
   }
 
+  /** A value that is in no blob, and so can only be opened. */
+  static opened<Value>(value: Value): Envelope<Value> {
+    const envelope = new Envelope<Value>(0, RELEASED, 0);
+    [envelope.isDecoded, envelope.value] = [true, value];
+    return envelope;
+  }
+
   get payload(): Value {
     if (this.blob === 0) return this.number as Value;
     if (!this.isDecoded) this.value = decode(this.heldBlob());

@@ -7,14 +7,15 @@
  * stops all offers until it is consumed or released. Receivers are not linked. They take the front
  * message themselves, once the targets have passed it over.
  *
- * A source that keeps its latest message gives every target a copy. Beside each link it notes the
+ * A source that keeps its latest message gives every target a copy. In each link it notes the
  * last id that the target took, and it drops a message once there is a newer one to offer.
  */
 import { BadTargetError, ConcurrencyError, MessageNotFoundError } from '@concrt/scheduler';
-import { reportUnobserved } from '@concrt/scheduler/internal';
-import { notePostponed, recordOf, resumptionsOf, type Block } from './block';
-import { BlockList, NOTE } from './block-list';
+import { release, reportUnobserved, retain } from '@concrt/scheduler/internal';
+import { recordOf, type Block } from './block';
+import { BlockList } from './block-list';
 import { BLOCK } from './block-record';
+import { LINK, notePostponed, resumptionsOf } from './links';
 import type { Envelope, MessageStatus } from './message';
 import { Ring } from './ring';
 import { requestTurn } from './turns';
@@ -23,6 +24,7 @@ import { requestTurn } from './turns';
 export interface OutboxOwner {
   offerTo(target: Block, message: Envelope): MessageStatus;
   afterTake(): void;
+  resumeSources(): void;
 }
 
 const isUnwinding = (thrown: unknown): boolean =>
@@ -35,12 +37,14 @@ export class Outbox {
   private readonly offerAll = (): void => this.offerUntilStuck();
 
   constructor(
-    private readonly block: Block,
+    block: Block,
     private readonly owner: OutboxOwner,
   ) {
     this.record = recordOf(block);
     this.ring = new Ring(this.record, BLOCK.outgoing, BLOCK.outgoingRing);
-    this.targets = new BlockList(this.record, BLOCK.targets, BLOCK.targetCount);
+    this.targets = new BlockList(this.record, BLOCK.targets, BLOCK.targetCount, (link) =>
+      LINK.target.get(link),
+    );
   }
 
   get keepsLatest(): boolean {
@@ -59,17 +63,22 @@ export class Outbox {
   /** Adds a message, never ahead of a reserved one. Needs the lock; call `announce` after. */
   insert(message: Envelope, index = this.ring.size): void {
     const id = (this.lastId + 1) | 0 || 1;
-    BLOCK.lastId.set(this.record, id);
     this.ring.insert(Math.max(index, Math.sign(BLOCK.reserver.get(this.record))), id, message);
+    BLOCK.lastId.set(this.record, id);
   }
 
-  add(message: Envelope): void {
+  /** The same, at the back. Takes the lock. */
+  put(message: Envelope): void {
     BLOCK.lock.lock(this.record);
     try {
       this.insert(message);
     } finally {
       BLOCK.lock.unlock(this.record);
     }
+  }
+
+  add(message: Envelope): void {
+    this.put(message);
     this.announce();
   }
 
@@ -86,11 +95,35 @@ export class Outbox {
     return this.ring.size > 0 && BLOCK.reserver.get(this.record) === 0;
   }
 
-  /** The id of the message that a target could claim now, or 0. Needs the lock. */
-  idFor(target: Block): number {
-    const note = this.targets.noteOf(recordOf(target));
-    if (note === 0 || !this.isUnreserved()) return 0;
-    return this.keepsLatest && NOTE.value.get(note) === this.ring.idAt(0) ? 0 : this.ring.idAt(0);
+  get hasRoomForTarget(): boolean {
+    return this.targets.length < BLOCK.maxTargets.get(this.record);
+  }
+
+  /** Needs the lock. */
+  private isPassedOver(): boolean {
+    return (
+      BLOCK.targetCount.get(this.record) === 0 ||
+      this.ring.idAt(0) === BLOCK.passedOver.get(this.record)
+    );
+  }
+
+  /**
+   * The id of the message that a target could claim now, or 0. Needs the lock.
+   * @param needsNoLink without one, it may have what it would get if it were linked last
+   */
+  idFor(target: Block, needsNoLink = false): number {
+    if (!this.isUnreserved()) return 0;
+    const [link, id] = [this.targets.entryFor(recordOf(target)), this.ring.idAt(0)];
+    if (link === 0) return needsNoLink && this.hasRoomForTarget && this.isPassedOver() ? id : 0;
+    return this.keepsLatest && LINK.lastId.get(link) === id ? 0 : id;
+  }
+
+  /** Returns false if the target has resumed its sources since, and the offer should be made again. */
+  private notePostponed(target: Block, resumptionsBefore: number): boolean {
+    const link = this.locked(() => retain(this.targets.entryFor(recordOf(target))));
+    if (link !== 0) notePostponed(link, this.record);
+    release(link);
+    return resumptionsOf(target) === resumptionsBefore;
   }
 
   private offerOnce(target: Block, message: Envelope): void {
@@ -101,7 +134,7 @@ export class Outbox {
       const resumptions = resumptionsOf(target);
       try {
         const isPostponed = this.owner.offerTo(target, message) === 'postponed';
-        isSettled = !isPostponed || notePostponed(target, this.block, resumptions);
+        isSettled = !isPostponed || this.notePostponed(target, resumptions);
       } catch (thrown) {
         // The thread that happens to be offering has nothing to do with the target's fault.
         if (!isUnwinding(thrown)) reportUnobserved(thrown);
@@ -126,6 +159,7 @@ export class Outbox {
         ring.shift().drop();
         return false;
       });
+      if (ring.hasRecovered()) this.owner.resumeSources();
       if (isStuck) return BLOCK.receivers.signalAll(record);
     }
   }
@@ -133,14 +167,15 @@ export class Outbox {
   /** Gives the front message to a target. Needs the lock. The caller holds the envelope. */
   private handTo(target: Block): Envelope {
     if (!this.keepsLatest) return this.ring.shift();
-    const note = this.targets.noteOf(recordOf(target));
-    if (note !== 0) NOTE.value.set(note, this.ring.idAt(0));
+    const link = this.targets.entryFor(recordOf(target));
+    if (link !== 0) LINK.lastId.set(link, this.ring.idAt(0));
     return this.ring.peek(0);
   }
 
   /** Tells the block, and the other targets and the receivers, that the front has changed. */
   afterTake(): void {
     if (!this.keepsLatest) this.owner.afterTake();
+    if (this.ring.hasRecovered()) this.owner.resumeSources();
     if (this.ring.size > 0 && this.targets.length > 0) this.announce();
   }
 
@@ -152,9 +187,9 @@ export class Outbox {
     return true;
   }
 
-  reserve(id: number, target: Block): boolean {
+  reserve(id: number, target: Block, needsNoLink = false): boolean {
     return this.locked(() => {
-      if (id === 0 || this.idFor(target) !== id) return false;
+      if (id === 0 || this.idFor(target, needsNoLink) !== id) return false;
       BLOCK.reserver.set(this.record, recordOf(target));
       return true;
     });
@@ -191,11 +226,7 @@ export class Outbox {
   /** Where the message that a receiver may have is, or -1. Needs the lock. */
   private receivable(): number {
     if (this.keepsLatest) return this.ring.size - 1;
-    if (!this.isUnreserved()) return -1;
-    return BLOCK.targetCount.get(this.record) === 0 ||
-      this.ring.idAt(0) === BLOCK.passedOver.get(this.record)
-      ? 0
-      : -1;
+    return this.isUnreserved() && this.isPassedOver() ? 0 : -1;
   }
 
   /** A look at the message that a receiver may have. The caller holds the envelope. */

@@ -1,13 +1,14 @@
 import type { Message, MessageStatus } from './message';
 import {
+  INTAKE,
   PASS_ON,
   type Filter,
   type FilterOptions,
   type MessageSource,
   type Target,
 } from './protocol';
-import { SourceBlock, type SourceOptions } from './source-block';
-import { resumeSourcesOf } from './target-block';
+import type { Ring } from './ring';
+import { SourceBlock, outboxOf, resumeSourcesOf, type SourceOptions } from './source-block';
 import { answer, filterFrom } from './targets';
 
 /**
@@ -37,6 +38,11 @@ export abstract class PropagatorBlock<In, Out = In> extends SourceBlock<Out> imp
   /** See `TargetBlock`. */
   protected resumeSources(): void {
     resumeSourcesOf(this);
+  }
+
+  /** @internal */
+  [INTAKE](): Ring | undefined {
+    return outboxOf(this).ring;
   }
 
   /** @internal A buffer's answer to an offer: it takes the message, and offers it unchanged in its turn. */

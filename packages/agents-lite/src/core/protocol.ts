@@ -1,5 +1,6 @@
 import type { Block } from './block';
-import type { Message, MessageStatus } from './message';
+import type { Envelope, Message, MessageStatus } from './message';
+import type { Ring } from './ring';
 
 /** Says whether a block wants a value. It moves between threads as work functions do. */
 export type Filter<Value> = (value: Value) => boolean;
@@ -37,6 +38,10 @@ export const UNLINKED = Symbol('unlinked');
 export const DEMAND = Symbol('demand');
 export const PULL = Symbol('pull');
 export const AFTER_TAKE = Symbol('after take');
+export const INTAKE = Symbol('intake');
+export const PREPARE = Symbol('prepare');
+export const RETRY = Symbol('retry');
+export const POSTPONES_ALL = Symbol('postpones all');
 export const PASS_ON = Symbol('pass on');
 
 export interface Hooks {
@@ -45,6 +50,14 @@ export interface Hooks {
   [UNLINKED]?(source: Block): void;
   /** A source has gained or lost a receiver or a target. */
   [DEMAND]?(change: 1 | -1): void;
-  /** A receiver is about to look for a message. */
-  [PULL]?(): void;
+  /** A receiver is about to look. One that takes anything may be given what cannot be stored. */
+  [PULL]?(takesAnything: boolean): Envelope | undefined;
+  /** The ring that a target puts the messages that it accepts in. */
+  [INTAKE]?(): Ring | undefined;
+  /** A target is about to get a source, and sets aside what it would need in a full store. */
+  [PREPARE]?(): void;
+  /** Tries again what a full store has held up. */
+  [RETRY]?(): unknown;
+  /** Whether a target that postpones one message would postpone any other. */
+  [POSTPONES_ALL]?(): boolean;
 }

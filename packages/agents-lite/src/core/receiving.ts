@@ -6,7 +6,9 @@ import { BLOCK } from './block-record';
 import { nameOf } from './entity';
 import type { Envelope } from './message';
 import type { Outbox } from './outbox';
+import { eventLoopTurn } from './pacing';
 import { DEMAND, PULL, type Filter, type Hooks } from './protocol';
+import { isStoreFull } from './standby';
 
 /** Marks a block that gives one message in all. */
 export const ONLY_MESSAGE = Symbol('only message');
@@ -14,6 +16,8 @@ export const ONLY_MESSAGE = Symbol('only message');
 export class Reception {
   message: Envelope | undefined = undefined;
   private isLooking = false;
+  /** Its last look found nothing that any receiver could have had. */
+  private isDry = false;
 
   /** @param skippedId a message that has been seen already, in a block that keeps its latest */
   constructor(
@@ -22,7 +26,7 @@ export class Reception {
     private readonly filter?: Filter<unknown>,
     private readonly skippedId = 0,
   ) {
-    if (outbox.targets.length < BLOCK.maxTargets.get(outbox.record) || outbox.keepsLatest) return;
+    if (outbox.hasRoomForTarget || outbox.keepsLatest) return;
     throw new InvalidLinkTargetError(
       `The ${nameOf(source)} has a target, which gets all its messages. Receive from that, or unlink it.`,
     );
@@ -30,8 +34,10 @@ export class Reception {
 
   private pick(): Envelope | undefined {
     const { filter, outbox } = this;
-    this.source[PULL]?.();
-    if (filter === undefined && !outbox.keepsLatest) return outbox.takeForReceiver();
+    const given = this.source[PULL]?.(filter === undefined);
+    if (given) return given;
+    if (filter === undefined && !outbox.keepsLatest)
+      return outbox.takeForReceiver() ?? this.findDry();
     for (let seen; (seen = outbox.peekForReceiver());) {
       const { id } = seen;
       let isKept = false;
@@ -44,13 +50,18 @@ export class Reception {
       const taken = isKept ? seen : outbox.takeForReceiver(id);
       if (taken) return taken;
     }
-    return undefined;
+    return this.findDry();
+  }
+
+  private findDry(): undefined {
+    this.isDry = true;
   }
 
   /** A filter that blocks lets mail in, which must not start a second look. */
   private look(): boolean {
     if (this.isLooking) return false;
     this.isLooking = true;
+    this.isDry = false;
     try {
       return (this.message ??= this.pick()) !== undefined;
     } finally {
@@ -67,23 +78,37 @@ export class Reception {
   /** Says whether it got a message in time. */
   run(timeoutMs: number): boolean {
     if (this.look()) return true;
-    this.source[DEMAND]?.(1);
     try {
-      if (timeoutMs === 0) return this.look();
-      return this.wait(timeoutMs);
+      this.source[DEMAND]?.(1);
+      return timeoutMs === 0 ? this.look() : this.wait(timeoutMs);
+    } catch (thrown) {
+      // A join had nothing ready, and has no room to ask its sources for more.
+      if (timeoutMs === 0 && isStoreFull(thrown)) return false;
+      throw thrown;
     } finally {
       this.source[DEMAND]?.(-1);
     }
   }
 
-  async runAsync(timeoutMs: number): Promise<boolean> {
-    if (this.look()) return true;
-    this.source[DEMAND]?.(1);
+  private async waitAsync(timeoutMs: number): Promise<void> {
     try {
-      return await BLOCK.receivers.waitAsync(this.outbox.record, () => this.look(), timeoutMs);
+      this.source[DEMAND]?.(1);
+      await BLOCK.receivers.waitAsync(
+        this.outbox.record,
+        () => this.look(),
+        timeoutMs,
+        () => this.isDry,
+      );
     } finally {
       this.source[DEMAND]?.(-1);
     }
+  }
+
+  /** `run` as a promise. Afterwards `message` says whether it got one. */
+  async runAsync(timeoutMs: number): Promise<void> {
+    if (!this.look()) await this.waitAsync(timeoutMs);
+    const turn = eventLoopTurn();
+    if (turn) await turn;
   }
 }
 

@@ -1,20 +1,29 @@
 import { InvalidLinkTargetError } from '@concrt/scheduler';
-import { requireFunction, requireInteger, requireOptions } from '@concrt/scheduler/internal';
+import {
+  release,
+  requireFunction,
+  requireInteger,
+  requireOptions,
+} from '@concrt/scheduler/internal';
 import { Block, perBlock, recordOf } from './block';
 import { BLOCK } from './block-record';
 import { define, nameOf } from './entity';
-import { Envelope, type Message } from './message';
+import { cut, makeLink, takePostponed } from './links';
+import { Envelope, type Message, type MessageStatus } from './message';
 import { Outbox } from './outbox';
 import {
   AFTER_TAKE,
   DEMAND,
+  INTAKE,
   LINKING,
+  PREPARE,
   UNLINKED,
   type Hooks,
   type MessageSource,
   type Target,
 } from './protocol';
 import { messagesOf } from './receiving';
+import { isStoreFull } from './standby';
 import { requireTarget } from './targets';
 
 /** How a source hands out its messages. */
@@ -28,10 +37,38 @@ export interface SourceOptions {
 export const outboxOf = perBlock(
   (source: SourceBlock<unknown>): Outbox =>
     new Outbox(source, {
-      offerTo: (target, message) => (target as Target<unknown>).propagate(message, source),
+      offerTo: (target, message) => offer(source, target as Target<unknown>, message),
       afterTake: () => source[AFTER_TAKE](),
+      resumeSources: () => resumeSourcesOf(source),
     }),
 );
+
+/** Has every source and sender that a target has postponed make its offer again. */
+export function resumeSourcesOf(target: Block): void {
+  for (const source of takePostponed(target)) outboxOf(source as SourceBlock<unknown>).announce();
+}
+
+/** A target that a full store leaves with no place for the message postpones it, until it has one. */
+function offer(
+  source: SourceBlock<unknown>,
+  target: Target<unknown> & Hooks,
+  message: Envelope,
+): MessageStatus {
+  const ring = target[INTAKE]?.();
+  if (ring === undefined) return target.propagate(message, source);
+  let promise: number;
+  try {
+    promise = ring.promise();
+  } catch (thrown) {
+    if (isStoreFull(thrown)) return 'postponed';
+    throw thrown;
+  }
+  try {
+    return target.propagate(message, source);
+  } finally {
+    if (ring.endPromise(promise) && ring.hasRecovered()) resumeSourcesOf(target);
+  }
+}
 
 /** Finds the place by binary search with no lock held, and tries again if others added meanwhile. */
 function insertInOrder<Value>(
@@ -76,6 +113,8 @@ export abstract class SourceBlock<Value>
     if (options.maxTargets !== undefined) requireInteger(options.maxTargets, 'maxTargets', 1);
     BLOCK.maxTargets.set(recordOf(this), Math.min(options.maxTargets ?? Infinity, 2 ** 31 - 1));
     BLOCK.keepsLatest.set(recordOf(this), Number(options.keepsLatest === true));
+    // So that a ring with no room always has messages, whose taking makes some.
+    outboxOf(this).ring.makeRoom();
   }
 
   /**
@@ -87,18 +126,25 @@ export abstract class SourceBlock<Value>
   linkTarget<Linked extends Target<Value>>(target: Linked): Linked {
     requireTarget(target, 'The target');
     const outbox = outboxOf(this);
-    const [own, linked] = [define(this), define(target)];
+    define(this);
+    const linked = define(target);
     const requireRoom = () => {
-      const isLinked = outbox.targets.noteOf(linked) !== 0;
-      if (!isLinked && outbox.targets.length < BLOCK.maxTargets.get(own)) return;
+      const isLinked = outbox.targets.entryFor(linked) !== 0;
+      if (!isLinked && outbox.hasRoomForTarget) return;
       const reason = isLinked
         ? 'is linked to that target already'
         : 'has all the targets that it can have';
       throw new InvalidLinkTargetError(`The ${nameOf(this)} ${reason}. Unlink it first.`);
     };
     outbox.locked(requireRoom);
-    (target as Hooks)[LINKING]?.(this);
-    outbox.locked(() => (requireRoom(), outbox.targets.add(linked)));
+    (target as Hooks)[PREPARE]?.();
+    const link = makeLink(linked);
+    try {
+      (target as Hooks)[LINKING]?.(this);
+      outbox.locked(() => (requireRoom(), outbox.targets.add(link)));
+    } finally {
+      release(link);
+    }
     (this as Hooks)[DEMAND]?.(1);
     outbox.announce();
     return target;
@@ -109,15 +155,15 @@ export abstract class SourceBlock<Value>
     requireTarget(target, 'The target');
     const outbox = outboxOf(this);
     const linked = recordOf(target);
-    const wasLinked = outbox.locked(() => {
-      if (outbox.targets.noteOf(linked) === 0) return false;
-      outbox.targets.remove(linked);
+    const link = outbox.locked(() => {
       // The library's joins always redeem what they reserve, and must find it still theirs.
       if (BLOCK.reserver.get(outbox.record) === linked && !(LINKING in target))
         BLOCK.reserver.set(outbox.record, 0);
-      return true;
+      return outbox.targets.remove(linked);
     });
-    if (!wasLinked) return;
+    if (link === 0) return;
+    cut(link);
+    release(link);
     (target as Hooks)[UNLINKED]?.(this);
     (this as Hooks)[DEMAND]?.(-1);
     outbox.announce();

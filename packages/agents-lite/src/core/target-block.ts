@@ -1,12 +1,8 @@
-import { Block, takePostponed } from './block';
+import { Block } from './block';
 import type { Message, MessageStatus } from './message';
 import type { Filter, FilterOptions, MessageSource, Target } from './protocol';
-import { outboxOf, type SourceBlock } from './source-block';
+import { resumeSourcesOf } from './source-block';
 import { answer, filterFrom } from './targets';
-
-export function resumeSourcesOf(target: Block): void {
-  for (const source of takePostponed(target)) outboxOf(source as SourceBlock<unknown>).announce();
-}
 
 /**
  * The base of a block that takes messages. C++ `target_block`. Shareable, with a subclass's fields

@@ -1,6 +1,5 @@
 /** Waits for a condition in shared memory, by parking this thread or by a promise. */
 import { TaskCanceledError } from '../base/errors';
-import { watchToken } from '../completion/cancellation';
 import { currentScheduler } from '../context/attachment';
 import { deliverMail } from '../context/mail';
 import {
@@ -26,7 +25,9 @@ import { backOff, isProcessorWanted, spin, wakeCount } from '../pool/parking';
 import { SCHEDULER } from '../pool/scheduler-record';
 import { count } from '../pool/statistics';
 import { isTokenCanceled } from '../pool/token-record';
+import { Place } from '../waiters/async-line';
 import { subscribe, unsubscribe } from '../waiters/wait-queue';
+import { joinWatch } from './token-watch';
 
 const SPIN_MS = 0.05;
 const BACK_OFF_MS = 0.25;
@@ -34,6 +35,8 @@ const BACK_OFF_MS = 0.25;
 /** A wait that has begun: its nodes are in the queues whose signals may end it. */
 export interface Wait extends WaitDescription {
   readonly nodes: readonly number[];
+  /** An async wait may have places in lines instead. */
+  readonly places?: readonly Place[];
   /** Cancellation of the waiting task does not end it. */
   readonly ignoresCancellation?: boolean;
   /** How long to keep the processor, where the wait is likely to be shorter than a hand-over. */
@@ -53,8 +56,11 @@ export function conditionWait(
   queue: number,
   isAsync: boolean,
   isOver: () => boolean,
+  isDry?: () => boolean,
 ): Wait {
-  const node = subscribe(queue, subject, isAsync);
+  const place = isAsync && new Place(queue, subject, isDry);
+  if (place) return { kind, subject, nodes: [], places: [place], isOver, end: () => place.leave() };
+  const node = subscribe(queue, subject, false);
   return { kind, subject, nodes: [node], isOver, end: () => unsubscribe(queue, node) };
 }
 
@@ -136,10 +142,11 @@ export function blockAsync(wait: Wait, timeoutMs: number): Promise<boolean> {
       }
     };
     const token = wait.ignoresCancellation ? 0 : (asyncBody.getStore()?.token ?? 0);
-    const stopWatching = watchToken(token, () => check());
+    const stopWatching = joinWatch(token, check, () => wait.end(false));
     const stopTimer = startTimer(timeoutMs, () => check(true));
     addAwait(giveUp);
     for (const node of wait.nodes) onPost(node, check);
+    for (const place of wait.places ?? []) place.onSignal = check;
     check(timeoutMs === 0);
   });
 }

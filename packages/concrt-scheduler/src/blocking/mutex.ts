@@ -76,7 +76,6 @@ class MutexWait implements Wait {
     return withQueue(mutex + MUTEX.queue, () => {
       if (ownerOf(mutex) === owner) return true;
       if (firstWaiter(mutex + MUTEX.queue) !== node) return false;
-      words[node + WAITER.isSignaled] = 0;
       if (now() - this.started >= STARVATION_MS) words[node + WAITER.starvingOwner] = owner;
       while (!markContended(mutex)) if (tryLock(mutex, owner)) return true;
       return false;

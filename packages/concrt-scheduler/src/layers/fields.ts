@@ -2,6 +2,7 @@
  * The fields of an upper layer's records. Each is an object that reaches its own word of a record,
  * and nothing else. V8 inlines these calls, so they cost what the scheduler's bare offsets do.
  */
+import { SchedulerResourceAllocationError } from '../base/errors';
 import { block, blockAsync, conditionWait } from '../blocking/block';
 import { withMutex } from '../blocking/mutex';
 import type { Handle } from '../identity/handle';
@@ -17,6 +18,7 @@ export { embedded, onNewLine } from '../memory/fields';
 export type { Declared, Extensible, Field } from '../memory/fields';
 
 const words = arenaWords;
+const POLL_MS = 0.1;
 
 class Accessor {
   /** A class field would start as undefined, and V8 folds only a property that is written once. */
@@ -103,8 +105,21 @@ export class Mutex extends Accessor {
     super(offset);
   }
 
+  /** Where a full store has no room for a place in the queue, it polls. */
   with<Result>(handle: Handle, action: () => Result): Result {
-    return withMutex(this.kind, handle, this.offset, action);
+    let hasEntered = false;
+    const enter = (): Result => ((hasEntered = true), action());
+    for (;;) {
+      try {
+        return withMutex(this.kind, handle, this.offset, enter);
+      } catch (error) {
+        if (hasEntered || !(error instanceof SchedulerResourceAllocationError)) throw error;
+      }
+      block(
+        { kind: this.kind, nodes: [], ignoresCancellation: true, isOver: () => false, end() {} },
+        POLL_MS,
+      );
+    }
   }
 }
 
@@ -129,9 +144,15 @@ export class WaitQueue extends Accessor {
     return block(conditionWait(this.kind, record, record + this.offset, false, isOver), timeoutMs);
   }
 
-  waitAsync(record: number, isOver: () => boolean, timeoutMs: number): Promise<boolean> {
+  /** @param isDry says, after `isOver` has said no, that this thread's later waiters need not be asked */
+  waitAsync(
+    record: number,
+    isOver: () => boolean,
+    timeoutMs: number,
+    isDry?: () => boolean,
+  ): Promise<boolean> {
     return blockAsync(
-      conditionWait(this.kind, record, record + this.offset, true, isOver),
+      conditionWait(this.kind, record, record + this.offset, true, isOver, isDry),
       timeoutMs,
     );
   }

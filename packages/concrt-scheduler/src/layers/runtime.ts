@@ -7,7 +7,7 @@ import { MAX_CONTEXTS } from '../memory/layout';
 import { pause } from '../memory/spin-lock';
 import { sharedClock } from '../platform/timer';
 import { contextCount } from '../pool/contexts';
-import { canSpin } from '../pool/parking';
+import { attachedScheduler, canSpin } from '../pool/parking';
 
 /** A few microseconds. What comes this soon needs no waiter, and its sender no wake-up. */
 const BRIEF_SPINS = 3;
@@ -19,6 +19,7 @@ export const runtime = {
   maxContexts: MAX_CONTEXTS,
   contextCount,
   concurrency,
+  hasScheduler: (): boolean => attachedScheduler() !== 0,
   currentScope,
   tokenOfTask,
   trackResult,

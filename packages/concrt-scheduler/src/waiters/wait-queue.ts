@@ -21,10 +21,10 @@ export const WAIT_QUEUE = defineRecord({
 export const WAITER = NODE.variant({
   next: word("under the queue's lock"),
   previous: word("under the queue's lock"),
-  /** 1 if the waiter is a promise. */
+  /** 1 if it is told by mail: a promise, or a line of them. */
   isAsync: word('its maker'),
-  /** The waiter may clear it to wait again. */
-  isSignaled: word("under the queue's lock"),
+  /** How often it has been signaled. */
+  signals: word("under the queue's lock"),
   /** In a mutex's queue: the waiter's owner number, once it is due for a direct hand-over. */
   starvingOwner: word("the waiter, under the queue's lock"),
 });
@@ -72,13 +72,13 @@ export function waitersOf(queue: number): number[] {
   return nodes;
 }
 
-export function isSignaled(node: number): boolean {
-  return Atomics.load(words, node + WAITER.isSignaled) === 1;
+export function signalsTo(node: number): number {
+  return Atomics.load(words, node + WAITER.signals);
 }
 
 /** Needs the queue's lock. */
 export function signal(node: number): void {
-  Atomics.store(words, node + WAITER.isSignaled, 1);
+  Atomics.add(words, node + WAITER.signals, 1);
   if (words[node + WAITER.isAsync] === 1) post(node);
   else wake(words[node + NODE.context]);
 }

@@ -8,7 +8,7 @@ import {
   release,
   retain,
 } from '@concrt/scheduler/internal';
-import { consumeAll } from './slots';
+import { allocateAround, consumeAll } from './slots';
 
 /**
  * A linked list with a lock at each end, so that a producer and a consumer never meet. The first
@@ -47,9 +47,8 @@ export class ConcurrentQueue<Value> extends Handle implements Iterable<Value> {
    */
   push(value: Value): void {
     const blob = encode(value, "a ConcurrentQueue's value");
-    const cell = allocate(CELL);
+    const cell = allocateAround(CELL, CELL.value, blob);
     const { record } = this;
-    CELL.value.set(cell, blob);
     QUEUE.tailLock.with(record, () => {
       const last = QUEUE.tail.get(record);
       QUEUE.tail.set(record, cell);
@@ -64,8 +63,8 @@ export class ConcurrentQueue<Value> extends Handle implements Iterable<Value> {
       const spent = QUEUE.head.get(record);
       const first = CELL.next.load(spent);
       if (first === 0) return 0;
-      QUEUE.head.set(record, first);
       CELL.next.set(spent, 0);
+      QUEUE.head.set(record, first);
       release(spent);
       return CELL.value.exchange(first, 0);
     });

@@ -5,7 +5,6 @@
  */
 import {
   Table,
-  allocate,
   decodesTo,
   defineRecord,
   describeValue,
@@ -17,6 +16,7 @@ import {
   type Handle,
 } from '@concrt/scheduler/internal';
 import { hashOfKey } from './key-hash';
+import { allocateAround } from './slots';
 
 /** What the unordered containers take as a key. Keys are equal as they are in a `Map`. */
 export type Key = string | number | bigint | boolean | symbol | null | undefined;
@@ -161,8 +161,7 @@ export class Lookup {
   add(value: number): void {
     if (STRIPE.count.get(this.stripe) >= STRIPE.bucketCount.get(this.stripe)) this.grow();
     const key = encode(this.key === 0 ? 0 : this.key, 'key');
-    const entry = allocate(ENTRY);
-    ENTRY.key.set(entry, key);
+    const entry = allocateAround(ENTRY, ENTRY.key, key);
     ENTRY.value.set(entry, retain(value));
     ENTRY.hash.set(entry, this.hash);
     this.link(entry);
@@ -185,8 +184,9 @@ export class Lookup {
 
   private link(entry: number): void {
     const bucket = this.bucketOf(ENTRY.hash.get(entry));
-    ENTRY.next.set(entry, BUCKETS.link.get(bucket));
+    const next = BUCKETS.link.get(bucket);
     BUCKETS.link.set(bucket, entry);
+    ENTRY.next.set(entry, next);
   }
 
   private grow(): void {
@@ -197,6 +197,8 @@ export class Lookup {
     STRIPE.bucketCount.set(this.stripe, count);
     for (let bucket = old; bucket < old + oldCount; bucket++) BUCKETS.link.set(bucket, 0);
     release(old);
+    // All first, so that no entry is ever linked from two places with one count.
+    for (const entry of entries) ENTRY.next.set(entry, 0);
     for (const entry of entries) this.link(entry);
   }
 }

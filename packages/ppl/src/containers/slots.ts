@@ -2,7 +2,7 @@
  * A growing array of links, inside a record. Segments double in size and never move, so a slot's
  * address is good for as long as the record is.
  */
-import { Table, decode, field, release } from '@concrt/scheduler/internal';
+import { Table, allocate, decode, field, release } from '@concrt/scheduler/internal';
 
 const FIRST_BITS = 5;
 const MAX_SEGMENTS = 21;
@@ -28,6 +28,28 @@ export function slotAt(segments: field.Word, record: number, index: number): num
     if (segments.compareExchange(at, 0, segment) !== 0) release(segment);
   }
   return segments.get(at) + shifted - (1 << bits);
+}
+
+/** The same, but 0 if its segment has not been made, so that reading needs no room in the store. */
+export function existingSlot(segments: field.Word, record: number, index: number): number {
+  const segment = 31 - Math.clz32(index + 2 ** FIRST_BITS) - FIRST_BITS;
+  return segments.load(record + segment) && slotAt(segments, record, index);
+}
+
+/** Makes a record, one of whose links takes over a held blob. If it cannot, it lets the blob go. */
+export function allocateAround(
+  layout: Parameters<typeof allocate>[0],
+  link: field.Word,
+  blob: number,
+): number {
+  try {
+    const record = allocate(layout);
+    link.set(record, blob);
+    return record;
+  } catch (error) {
+    release(blob);
+    throw error;
+  }
 }
 
 export function requireRoom(size: number, what: string): void {

@@ -17,7 +17,7 @@ import {
   runtime,
   type ThreadResult,
 } from '@concrt/scheduler/internal';
-import { SLOT, segmentsField, slotAt } from './slots';
+import { SLOT, existingSlot, segmentsField, slotAt } from './slots';
 
 const VALUES = defineRecord({
   /** Of a slot for each context, which links to a blob. */
@@ -78,13 +78,12 @@ export class ThreadValues<Value> implements ThreadResult {
   }
 
   private read(context: number): Local<Value> | undefined {
-    const slot = slotAt(VALUES.segments, this.record, context);
-    const blob = VALUES.lock.with(this.record, () => retain(SLOT.get(slot)));
+    const slot = existingSlot(VALUES.segments, this.record, context);
+    const blob = slot && VALUES.lock.with(this.record, () => retain(SLOT.get(slot)));
     return blob === 0 ? undefined : { value: consume(blob) as Value };
   }
 
-  private replace(context: number, blob: number): void {
-    const slot = slotAt(VALUES.segments, this.record, context);
+  private replace(slot: number, blob: number): void {
     release(VALUES.lock.with(this.record, () => SLOT.exchange(slot, blob)));
   }
 
@@ -107,7 +106,8 @@ export class ThreadValues<Value> implements ThreadResult {
     // Out of sight meanwhile, in case the value refers to its own Combinable.
     this.own = undefined;
     try {
-      this.replace(runtime.contextId, encode(own.value, "a Combinable's value"));
+      const slot = slotAt(VALUES.segments, this.record, runtime.contextId);
+      this.replace(slot, encode(own.value, "a Combinable's value"));
     } finally {
       this.own = own;
     }
@@ -127,7 +127,10 @@ export class ThreadValues<Value> implements ThreadResult {
   clear(): void {
     this.own = undefined;
     if (this.record === 0) return;
-    for (let context = 0; context < runtime.contextCount(); context++) this.replace(context, 0);
+    for (let context = 0; context < runtime.contextCount(); context++) {
+      const slot = existingSlot(VALUES.segments, this.record, context);
+      if (slot !== 0) this.replace(slot, 0);
+    }
     VALUES.generation.add(this.record, 1);
   }
 }

@@ -157,12 +157,12 @@ test('an agent whose fields or error cannot be stored still ends', () => {
     }
     const agents = [new Large(false), new Large(true)];
     for (const agent of agents) agent.start();
-    const endings = agents.map((agent) => Agent.waitAsync(agent, 20000).catch(isFull));
+    const endings = agents.map((agent) => Agent.waitAsync(agent, 20000).catch((error) => error.name));
     await until(() => gate[1] === 2);
     const free = fillStore(64);
     Atomics.store(gate, 0, 1);
     Atomics.notify(gate, 0);
-    same(await Promise.all(endings), [true, true]);
+    same(await Promise.all(endings), agents.map(() => 'SchedulerResourceAllocationError'));
     same(agents.map((agent) => receive(agent.statusPort())), ['done', 'done']);
     free();`;
   expect(run(script)).toEqual(succeededWith('ok\n'));

@@ -41,7 +41,7 @@ test('containers refuse what a full store cannot hold, lose nothing, and can be 
 
 test('a priority queue gives a value up in a full store, though another thread has its lock', () => {
   const script = `${FULL_STORE}
-    const state = ppl.sharedArray(Int32Array, 2);
+    const state = ppl.sharedArray(Int32Array, 3);
     const heap = new ppl.ConcurrentPriorityQueue((left, right) => {
       if (threads.threadId !== 0 && Atomics.exchange(state, 0, 1) === 0) {
         Atomics.notify(state, 0);
@@ -52,14 +52,15 @@ test('a priority queue gives a value up in a full store, though another thread h
       return left - right;
     });
     for (const n of [1, 2, 3, 4]) heap.push(n);
-    const task = ppl.createTask(() => heap.tryPop());
+    const task = ppl.createTask(() => [heap.tryPop(), Atomics.wait(state, 2, 0, 20000)][0]);
     Atomics.wait(state, 0, 0, 20000);
     const free = fillStore();
     Atomics.store(state, 1, 1);
     Atomics.notify(state, 1);
     const mine = heap.tryPop();
     free();
-    console.log(mine, [...heap]);
-    task.then(() => {}, () => {});`;
-  expect(runScript(script)).toEqual(succeededWith('3 [ 2, 1 ]\n'));
+    Atomics.store(state, 2, 1);
+    Atomics.notify(state, 2);
+    console.log(task.get(), mine, [...heap]);`;
+  expect(runScript(script)).toEqual(succeededWith('4 3 [ 2, 1 ]\n'));
 });

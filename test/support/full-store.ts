@@ -24,7 +24,12 @@ function fillStore(sparedWords = 0) {
     Array.from({ length: 100 }, () => (take(size), take(size), held.pop())));
   // Some of each size first, so that there is room for any once they are freed.
   for (const size of sizes) for (let count = 0; count < 100 && size < 2 ** 12 && take(size); count++);
+  // Zeroing the large ones would touch a gigabyte that nothing reads.
+  Int32Array.prototype.fill = function (value, start, end) {
+    return end - start > 2 ** 19 ? this : Uint8Array.prototype.fill.call(this, value, start, end);
+  };
   for (const size of sizes) while (take(size));
+  delete Int32Array.prototype.fill;
   spared.forEach((record) => internal.release(record));
   return () => held.forEach((record) => internal.release(record));
 }`;

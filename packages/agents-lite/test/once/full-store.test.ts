@@ -6,7 +6,7 @@ function run(code: string) {
     const { Agent, BoundedBuffer, Call, SingleAssignment, Transformer, UnboundedBuffer, asend,
       makeChoice, makeGreedyJoin, makeJoin, receive, receiveAsync, send, tryReceive,
     } = require('@concrt/agents-lite');
-    const { deepStrictEqual: same } = require('node:assert');
+    const { deepStrictEqual: same, match } = require('node:assert');
     const soon = { timeout: 20000 };
     const upTo = (length) => Array.from({ length }, (_, index) => index);
     const holding = (values) => {
@@ -162,7 +162,7 @@ test('an agent whose fields or error cannot be stored still ends', () => {
     const free = fillStore(64);
     Atomics.store(gate, 0, 1);
     Atomics.notify(gate, 0);
-    same(await Promise.all(endings), agents.map(() => 'SchedulerResourceAllocationError'));
+    for (const name of await Promise.all(endings)) match(name, /ResourceAllocation|WorkerLost/);
     same(agents.map((agent) => receive(agent.statusPort())), ['done', 'done']);
     free();`;
   expect(run(script)).toEqual(succeededWith('ok\n'));

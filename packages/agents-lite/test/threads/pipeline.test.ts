@@ -1,5 +1,11 @@
 import { Transformer, UnboundedBuffer, send, tryReceive } from '@concrt/agents-lite';
-import { makeCounter, meet, spinUntil, threadId } from '../../../../test/support/threads';
+import {
+  elsewhere,
+  makeCounter,
+  meet,
+  spinUntil,
+  threadId,
+} from '../../../../test/support/threads';
 import { takeMany } from '../support';
 
 test('two stages work on different messages at the same moment', () => {
@@ -18,4 +24,10 @@ test('a network keeps moving while the thread that built it is busy', () => {
   let result;
   spinUntil(() => (result = tryReceive(out)) !== undefined);
   expect(result).toBe(20);
+});
+
+test("a small Buffer is sent without the rest of Node's pool", () => {
+  const buffer = new UnboundedBuffer<Buffer>();
+  elsewhere(() => send(buffer, Buffer.from('hello')));
+  expect(String(Buffer.from(buffer.dequeue().buffer))).toBe('hello');
 });

@@ -2,7 +2,6 @@
  * The fields of an upper layer's records. Each is an object that reaches its own word of a record,
  * and nothing else. V8 inlines these calls, so they cost what the scheduler's bare offsets do.
  */
-import { SchedulerResourceAllocationError } from '../base/errors';
 import { block, blockAsync, conditionWait } from '../blocking/block';
 import { withMutex } from '../blocking/mutex';
 import type { Handle } from '../identity/handle';
@@ -18,7 +17,6 @@ export { embedded, onNewLine } from '../memory/fields';
 export type { Declared, Extensible, Field } from '../memory/fields';
 
 const words = arenaWords;
-const POLL_MS = 0.1;
 
 class Accessor {
   /** A class field would start as undefined, and V8 folds only a property that is written once. */
@@ -105,21 +103,8 @@ export class Mutex extends Accessor {
     super(offset);
   }
 
-  /** Where a full store has no room for a place in the queue, it polls. */
   with<Result>(handle: Handle, action: () => Result): Result {
-    let hasEntered = false;
-    const enter = (): Result => ((hasEntered = true), action());
-    for (;;) {
-      try {
-        return withMutex(this.kind, handle, this.offset, enter);
-      } catch (error) {
-        if (hasEntered || !(error instanceof SchedulerResourceAllocationError)) throw error;
-      }
-      block(
-        { kind: this.kind, nodes: [], ignoresCancellation: true, isOver: () => false, end() {} },
-        POLL_MS,
-      );
-    }
+    return withMutex(this.kind, handle, this.offset, action);
   }
 }
 

@@ -1,5 +1,6 @@
 /** Runs one workload at a multiple of its row's size, once warm. Prints a `Cost` as JSON. */
 import { ok, strictEqual } from 'node:assert';
+import { UnboundedBuffer, receiveAsync, send } from '@concrt/agents-lite';
 import { TaskGroup, parallelFor, parallelSort, parallelTransform, sharedArray } from '@concrt/ppl';
 import { lines, randomStream } from './inputs';
 import { throughBuffer } from './rows/sync';
@@ -11,7 +12,7 @@ export interface Cost {
 }
 
 /** Each sets its input up, and returns the work to time, which checks itself. */
-export const workloads: Record<string, (scale: number) => () => void> = {
+export const workloads: Record<string, (scale: number) => () => unknown> = {
   loop(scale) {
     const out = sharedArray(Float64Array, 10_000_000 * scale).fill(-1);
     return () => {
@@ -49,15 +50,24 @@ export const workloads: Record<string, (scale: number) => () => void> = {
     const count = 300_000 * scale;
     strictEqual(throughBuffer(count), (count * (count - 1)) / 2);
   },
+  waiters: (scale) => async () => {
+    const buffer = new UnboundedBuffer<number>();
+    const waits = Array.from({ length: 10_000 * scale }, () => receiveAsync(buffer));
+    for (const [index, wait] of waits.entries()) {
+      send(buffer, index);
+      strictEqual(await wait, index);
+    }
+  },
 };
 
-if (require.main === module) {
-  const [name, scale] = process.argv.slice(2);
-  for (let round = 0; round < 2; round++) workloads[name](1)();
+async function main([name, scale]: string[]): Promise<void> {
+  for (let round = 0; round < 2; round++) await workloads[name](1)();
   const run = workloads[name](Number(scale));
   const started = performance.now();
-  run();
+  await run();
   const milliseconds = performance.now() - started;
   const peakMegabytes = process.resourceUsage().maxRSS / 1024;
   console.log(JSON.stringify({ milliseconds, peakMegabytes } satisfies Cost));
 }
+
+if (require.main === module) void main(process.argv.slice(2));

@@ -1,7 +1,6 @@
 /**
- * Source text for CommonJS scripts. `fillStore` takes every record that this thread can get, but for
- * a few below the size that it is given, and returns a function that frees them.
- * `isRefused` says whether an action finds it full.
+ * Source text for CommonJS scripts. `fillStore` takes every record that this thread can get, and returns
+ * a function that frees them. `isRefused` says whether an action finds it full.
  */
 export const FULL_STORE = `
 const internal = require('@concrt/scheduler/internal');
@@ -15,13 +14,11 @@ function isRefused(action) {
     throw error;
   }
 }
-function fillStore(sparedWords = 0) {
+function fillStore() {
   const held = [];
   const take = (wordCount) => !isRefused(() => held.push(internal.allocate({ wordCount, linkCount: 0 })));
   const sizes = [];
   for (let size = 2 ** 20 - 8; size > 0; size = Math.floor(size * 0.75)) sizes.push(size);
-  const spared = sizes.filter((size) => size < sparedWords).flatMap((size) =>
-    Array.from({ length: 100 }, () => (take(size), take(size), held.pop())));
   // Some of each size first, so that there is room for any once they are freed.
   for (const size of sizes) for (let count = 0; count < 100 && size < 2 ** 12 && take(size); count++);
   // Zeroing the large ones would touch a gigabyte that nothing reads.
@@ -30,6 +27,5 @@ function fillStore(sparedWords = 0) {
   };
   for (const size of sizes) while (take(size));
   delete Int32Array.prototype.fill;
-  spared.forEach((record) => internal.release(record));
   return () => held.forEach((record) => internal.release(record));
 }`;

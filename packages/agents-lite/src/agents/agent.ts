@@ -1,6 +1,7 @@
 import { OperationTimedOutError, Scheduler } from '@concrt/scheduler';
 import {
   Future,
+  clone,
   describeValue,
   requireDuration,
   requireFunction,
@@ -10,8 +11,8 @@ import {
 import { Entity, STATE, fieldsOf, nameOf } from '../core/entity';
 import type { SourceBlock } from '../core/source-block';
 import {
+  advance,
   endingOf,
-  finish,
   isRunner,
   makeAgentRecord,
   portOf,
@@ -129,7 +130,9 @@ export abstract class Agent extends Entity {
 
   /** Ends an agent whose `run` has not begun, and says whether it did. C++ `agent::cancel`. */
   cancel(): boolean {
-    return finish(this, ['created', 'runnable'], 'canceled', (outcome) => outcome.cancel());
+    if (!advance(this, ['created', 'runnable'], 'canceled')) return false;
+    endingOf(this).cancel();
+    return true;
   }
 
   /**
@@ -138,9 +141,15 @@ export abstract class Agent extends Entity {
    * @returns false if it was done or canceled already
    */
   done(): boolean {
-    return finish(this, ['created', 'runnable', 'started'], 'done', (outcome) =>
-      outcome.resolve(isRunner(this) ? fieldsOf(this) : undefined, nameOf(this)),
-    );
+    const fields = isRunner(this) ? clone(fieldsOf(this), nameOf(this)) : undefined;
+    if (!advance(this, ['created', 'runnable', 'started'], 'done')) return false;
+    try {
+      endingOf(this).resolve(fields);
+    } catch (error) {
+      // The store has filled meanwhile, and the waiters must still be released.
+      endingOf(this).reject(error);
+    }
+    return true;
   }
 
   /** A snapshot. C++ `agent::status`. Does not block or throw. */

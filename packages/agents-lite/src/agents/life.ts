@@ -84,28 +84,6 @@ export function advance(agent: Entity, from: readonly AgentStatus[], to: AgentSt
   return hasMoved;
 }
 
-/**
- * Ends an agent by hand, if it is in one of the given statuses.
- * @param settle makes the outcome. It comes first, so that if it fails the agent is as it was
- */
-export function finish(
-  agent: Entity,
-  from: readonly AgentStatus[],
-  to: AgentStatus,
-  settle: (outcome: Future) => void,
-): boolean {
-  if (!from.includes(statusOf(agent))) return false;
-  const outcome = Future.create();
-  try {
-    settle(outcome);
-    if (!advance(agent, from, to)) return false;
-    endingOf(agent).endAs(outcome);
-    return true;
-  } finally {
-    outcome.release();
-  }
-}
-
 export function statusOf(agent: Entity): AgentStatus {
   // A worker that was lost had no chance to say so.
   if (endingOf(agent).isDone()) advance(agent, ['runnable', 'started'], 'done');

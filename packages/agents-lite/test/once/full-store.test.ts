@@ -6,7 +6,7 @@ function run(code: string) {
     const { Agent, BoundedBuffer, Call, SingleAssignment, Transformer, UnboundedBuffer, asend,
       makeChoice, makeGreedyJoin, makeJoin, receive, receiveAsync, send, tryReceive,
     } = require('@concrt/agents-lite');
-    const { deepStrictEqual: same, match } = require('node:assert');
+    const { deepStrictEqual: same } = require('node:assert');
     const soon = { timeout: 20000 };
     const upTo = (length) => Array.from({ length }, (_, index) => index);
     const holding = (values) => {
@@ -117,7 +117,7 @@ test("a transformer's results wait for room, even if its own backlog is in the w
     const input = (n) => String(n).padEnd(50000);
     for (const n of upTo(100)) send(stage, input(n));
     await until(() => gate[1] !== 0);
-    const free = fillStore(64);
+    const free = fillStore();
     Atomics.store(gate, 0, 1);
     Atomics.notify(gate, 0);
     const results = [];
@@ -127,17 +127,16 @@ test("a transformer's results wait for room, even if its own backlog is in the w
   expect(run(script)).toEqual(succeededWith('ok\n'));
 });
 
-test('an agent that a full store stops from starting or ending can do so later', () => {
+test('in a full store an agent can be canceled, and one that cannot start can do so later', () => {
   const script = `
     class Idle extends Agent { run() { this.thread = threads.threadId; } }
     const [started, canceled] = [new Idle(), new Idle()];
     elsewhere(() => {});
     const free = fillStore();
     same(isRefused(() => started.start()), true);
-    const wasRefused = isRefused(() => canceled.cancel());
-    same([started.status(), canceled.status()], ['created', wasRefused ? 'created' : 'canceled']);
+    same([started.status(), canceled.cancel()], ['created', true]);
     free();
-    same([started.start(), canceled.cancel()], [true, wasRefused]);
+    same(started.start(), true);
     same(Agent.waitForAll([started, canceled], 20000), ['done', 'canceled']);
     same(started.thread > 0, true);`;
   expect(run(script)).toEqual(succeededWith('ok\n'));
@@ -157,12 +156,12 @@ test('an agent whose fields or error cannot be stored still ends', () => {
     }
     const agents = [new Large(false), new Large(true)];
     for (const agent of agents) agent.start();
-    const endings = agents.map((agent) => Agent.waitAsync(agent, 20000).catch((error) => error.name));
+    const endings = agents.map((agent) => Agent.waitAsync(agent, 20000).catch((error) => isFull(error) || error.message.length === 100000));
     await until(() => gate[1] === 2);
-    const free = fillStore(64);
+    const free = fillStore();
     Atomics.store(gate, 0, 1);
     Atomics.notify(gate, 0);
-    for (const name of await Promise.all(endings)) match(name, /ResourceAllocation|WorkerLost/);
+    same(await Promise.all(endings), [true, true]);
     same(agents.map((agent) => receive(agent.statusPort())), ['done', 'done']);
     free();`;
   expect(run(script)).toEqual(succeededWith('ok\n'));

@@ -1,5 +1,6 @@
 /** Waits for a condition in shared memory, by parking this thread or by a promise. */
 import { TaskCanceledError } from '../base/errors';
+import { watchToken } from '../completion/cancellation';
 import { currentScheduler } from '../context/attachment';
 import { deliverMail } from '../context/mail';
 import {
@@ -27,7 +28,6 @@ import { count } from '../pool/statistics';
 import { isTokenCanceled } from '../pool/token-record';
 import { Place } from '../waiters/async-line';
 import { subscribe, unsubscribe } from '../waiters/wait-queue';
-import { joinWatch } from './token-watch';
 
 const SPIN_MS = 0.05;
 const BACK_OFF_MS = 0.25;
@@ -142,7 +142,7 @@ export function blockAsync(wait: Wait, timeoutMs: number): Promise<boolean> {
       }
     };
     const token = wait.ignoresCancellation ? 0 : (asyncBody.getStore()?.token ?? 0);
-    const stopWatching = joinWatch(token, check, () => wait.end(false));
+    const stopWatching = watchToken(token, () => check());
     const stopTimer = startTimer(timeoutMs, () => check(true));
     addAwait(giveUp);
     for (const node of wait.nodes) onPost(node, check);

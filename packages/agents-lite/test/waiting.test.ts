@@ -72,7 +72,11 @@ test.each<[string, (count: number) => Promise<void>]>([
     async (count) => {
       const events = upTo(count).map(() => new Event());
       const wait = Event.waitAllAsync(events, DEADLINE);
-      for (const event of events) event.set();
+      for (const event of events) {
+        const isDelivered = event.waitAsync(DEADLINE);
+        event.set();
+        await isDelivered;
+      }
       expect(await wait).toBe(true);
     },
   ],

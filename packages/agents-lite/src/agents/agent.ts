@@ -143,7 +143,12 @@ export abstract class Agent extends Entity {
   done(): boolean {
     const fields = isRunner(this) ? clone(fieldsOf(this), nameOf(this)) : undefined;
     if (!advance(this, ['created', 'runnable', 'started'], 'done')) return false;
-    endingOf(this).resolve(fields);
+    try {
+      endingOf(this).resolve(fields);
+    } catch (error) {
+      // The store has filled meanwhile, and the waiters must still be released.
+      endingOf(this).reject(error);
+    }
     return true;
   }
 

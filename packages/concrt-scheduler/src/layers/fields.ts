@@ -129,9 +129,15 @@ export class WaitQueue extends Accessor {
     return block(conditionWait(this.kind, record, record + this.offset, false, isOver), timeoutMs);
   }
 
-  waitAsync(record: number, isOver: () => boolean, timeoutMs: number): Promise<boolean> {
+  /** @param isDry says, after `isOver` has said no, that this thread's later waiters need not be asked */
+  waitAsync(
+    record: number,
+    isOver: () => boolean,
+    timeoutMs: number,
+    isDry?: () => boolean,
+  ): Promise<boolean> {
     return blockAsync(
-      conditionWait(this.kind, record, record + this.offset, true, isOver),
+      conditionWait(this.kind, record, record + this.offset, true, isOver, isDry),
       timeoutMs,
     );
   }

@@ -30,6 +30,8 @@ let hasCleanedUp = false;
 
 function failEverything(): void {
   hasCleanedUp = true;
+  // No wait is a deadlock until this is done.
+  Atomics.add(words, ARENA.managerPending, 1);
   const workers = contextsWhere((each) => read(each, CONTEXT.home) !== 0);
   const owners = workers.map(endOwner);
   endOwner(MANAGER);

@@ -58,7 +58,7 @@ export function requireManager(): void {
 function connect(): Port {
   try {
     const [thread, line] = startThread('manager', arena, MANAGER);
-    thread.on('error', noteFailure);
+    thread.on('error', noteFailure).on('exit', () => noteFailure(new Error('it has ended')));
     thread.unref();
     manager = thread;
     return line;
@@ -103,5 +103,5 @@ export function askManager<Reply>(request: Request): Reply {
 }
 
 export async function stopManager(): Promise<void> {
-  await manager?.terminate();
+  await manager?.removeAllListeners('exit').terminate();
 }

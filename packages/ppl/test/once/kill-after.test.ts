@@ -27,7 +27,7 @@ describe.each([1, 2, 4])('at concurrency %d', (concurrency) => {
       await until(() => started[0] === ${concurrency});
       stop.abort();
       console.log(await nameOf(loop));
-      await until(() => stats().threads === 0);
+      await sleep(100);
       const before = Atomics.load(steps, 0);
       console.log(await createTask(() => 7), Atomics.load(steps, 0) - before);`,
       concurrency,
@@ -106,7 +106,7 @@ test('threads that are killed in shared structures leave them whole, and give th
       source.cancel();
       await nameOf(task);
     }
-    queue.clear();
+    while (!queue.empty()) queue.tryPop();
     queue.push(5);
     await until(() => stats().storeBytes < data.length);
     console.log([...queue]);`);

@@ -10,8 +10,10 @@ const fallsBelow = (megabytes: number) =>
 test.each([
   ['awaited', 'await createTask(big).andThen((all) => all.length)'],
   ['waited for', 'createTask(big).get().length'],
-])('dead results do not pile up when tasks are %s, with no forced collection in a server', (how, call) => {
-  const result = serve(`
+])(
+  'dead results do not pile up when tasks are %s, with no forced collection in a server',
+  (how, call) => {
+    const result = serve(`
     const { PerformanceObserver, constants } = require('node:perf_hooks');
     let [most, forced] = [0, 0];
     new PerformanceObserver((list) => {
@@ -24,8 +26,9 @@ test.each([
     }
     await sleep(20);
     console.log(most < ${400 * MEGABYTE}, forced > 0);`);
-  expect(result).toEqual(succeededWith(`true ${how !== 'awaited'}\n`));
-});
+    expect(result).toEqual(succeededWith(`true ${how !== 'awaited'}\n`));
+  },
+);
 
 test('any size can follow any other, in the same memory', () => {
   const result = serve(`
@@ -78,7 +81,7 @@ test('what only refers to itself is freed, and what is still held is not', () =>
       ring();
       createTask(new ppl.TaskCompletionEvent()).andThen(() => data.length);
       const cell = new scheduler.SharedCell(0);
-      cell.set({ cell, data });
+      cell.value = { cell, data };
       await ppl.whenAny([forEver, ppl.taskFromResult(data)]);
     }
     ${fallsBelow(12)}
@@ -95,11 +98,11 @@ test('threads can walk a cycle while others are collected', () => {
     const walkers = [1, 2].map(() => createTask(() => {
       let cell = (() => {
         const cells = [0, 1, 2].map(() => new scheduler.SharedCell(0));
-        cells.forEach((each, place) => each.set({ place, next: cells[(place + 1) % 3] }));
+        cells.forEach((each, place) => (each.value = { place, next: cells[(place + 1) % 3] }));
         return cells[0];
       })();
       for (let step = 0; Atomics.load(stop, 0) === 0 || step < 9; step++) {
-        const { place, next } = cell.get();
+        const { place, next } = cell.value;
         if (place !== step % 3) return 'lost';
         cell = next;
         if (step % 50 === 0) new scheduler.SharedCell(waste);
@@ -108,7 +111,7 @@ test('threads can walk a cycle while others are collected', () => {
     }));
     for (let i = 0; i < 300; i++) {
       const cell = new scheduler.SharedCell(0);
-      cell.set({ cell, waste });
+      cell.value = { cell, waste };
       await sleep(1);
     }
     stop[0] = 1;

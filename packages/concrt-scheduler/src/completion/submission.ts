@@ -42,7 +42,9 @@ export function forwardToHost(job: number, scheduler: number, mayHost: boolean):
       );
       if (postJob(job, host)) return ++words[contextBase(host) + CONTEXT.hosted] > 0;
     }
-    if (mayHost) words[contextBase(contextId) + CONTEXT.hosted]++;
+    if (!mayHost) return false;
+    words[contextBase(contextId) + CONTEXT.hosted]++;
+    words[contextBase(contextId) + CONTEXT.isExclusive] = Number(isMortal(job));
     return false;
   });
 }

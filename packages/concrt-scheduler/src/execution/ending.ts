@@ -12,19 +12,23 @@ import { withPool } from '../pool/dispatch';
 import { hasMail } from '../pool/inbox';
 
 const LEFTOVERS_POLL_MS = 10;
+/** Listing a server's sockets takes a while, so it may take only a hundredth of the time. */
+const PAUSE_PER_COUNT = 100;
 const FIRST_PROOF_PAUSE_MS = 200;
 const LONGEST_PROOF_PAUSE_MS = 10_000;
 const PROOF_BY_HOSTS_MS = 200;
 
 let hasWarned = false;
+let nextCountAt = 0;
 let proofPause = FIRST_PROOF_PAUSE_MS;
 let nextProofAt = 0;
 let whenLoopIsEmpty: (() => void) | undefined;
 let isWatchingLoop = false;
 
 function warnIfStranded(workers: readonly number[]): void {
-  if (hasWarned || !workers.some((each) => read(each, CONTEXT.leftovers) === Leftovers.some))
-    return;
+  const isStranded = (each: number) =>
+    read(each, CONTEXT.leftovers) === Leftovers.some && read(each, CONTEXT.state) !== State.away;
+  if (hasWarned || !workers.some(isStranded)) return;
   hasWarned = true;
   warn(
     'finished work left a timer or callback on a worker that is now blocked for good, so it will ' +
@@ -36,9 +40,12 @@ function warnIfStranded(workers: readonly number[]): void {
 export function awaitLeftovers(): number | undefined {
   const workers = contextsWhere((each) => read(each, CONTEXT.leftovers) !== Leftovers.none);
   if (workers.length === 0) return undefined;
-  const holders = countHolders();
-  // Listing many sockets takes a while.
-  if (holders > 0) return LEFTOVERS_POLL_MS + holders / 10;
+  if (now() < nextCountAt) return LEFTOVERS_POLL_MS;
+  const started = now();
+  if (countHolders() > 0) {
+    nextCountAt = now() + PAUSE_PER_COUNT * (now() - started);
+    return LEFTOVERS_POLL_MS;
+  }
   workers.forEach(askToEnd);
   const isUnproven = (each: number) =>
     read(each, CONTEXT.state) === State.idle && read(each, CONTEXT.leftovers) === Leftovers.unseen;

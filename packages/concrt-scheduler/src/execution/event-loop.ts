@@ -56,7 +56,7 @@ function listen(): void {
 
 /** How soon the root thread must look again, if the pool is to hold the process. */
 function rootDelay(): number | undefined {
-  if (awaits.size > 0) return KEEP_ALIVE_MS;
+  if (awaits.size > 0 || isTurnDue) return KEEP_ALIVE_MS;
   // Tasks that are blocked for good do not hold the process, or a script could never end.
   if (Atomics.load(words, ARENA.spawned) > 0 && !withPool(areOthersStuck)) return KEEP_ALIVE_MS;
   return awaitLeftovers();

@@ -3,7 +3,7 @@ import { currentScheduler } from '../context/attachment';
 import { failStuckSetUp } from '../context/set-ups';
 import { contextId, words } from '../memory/arena';
 import { CONTEXT, contextBase } from '../memory/layout';
-import { now, setImmediate, setTimeout } from '../platform/host';
+import { clearTimeout, now, setImmediate, setTimeout, type Timeout } from '../platform/host';
 import { canCallBack } from '../platform/resources';
 import { Loop } from '../pool/contexts';
 import { areOthersStuck, breakDeadlock } from '../pool/deadlock';
@@ -20,6 +20,10 @@ const PROOF_PAUSE_MS = 500;
 const own = contextBase(contextId);
 let resumeServing: (() => void) | undefined;
 let nextProofAt = 0;
+/** Nothing could call back when it last looked, and nothing has happened since. */
+let isProven = false;
+let provenWakes = 0;
+let nextTurn: Timeout | undefined;
 
 export function isHost(): boolean {
   return words[own + CONTEXT.hosted] > 0;
@@ -37,7 +41,8 @@ export function countHosted(change: 1 | -1, isExclusive = false): void {
 function stopIfDone(): void {
   const resume = resumeServing;
   if (resume === undefined || isHost()) return;
-  resumeServing = undefined;
+  [resumeServing, isProven] = [undefined, false];
+  clearTimeout(nextTurn);
   // Tasks that a body added to a group after an await are no job's, and need the event loop.
   handOverGroups(currentScheduler());
   setHasEventLoop(false);
@@ -50,17 +55,19 @@ function stopIfDone(): void {
  */
 export function parkEmptyLoop(): void {
   const seenWakes = Atomics.load(words, own + CONTEXT.loopWakes);
-  if (!hasMail() && !isExpectingMail() && failStuckSetUp()) return void setImmediate(takeTurn);
-  if (hasMail()) return void setImmediate(takeTurn);
+  isProven &&= seenWakes === provenWakes;
+  if (hasMail() || (!isExpectingMail() && failStuckSetUp())) return void setImmediate(takeTurn);
   Atomics.store(words, own + CONTEXT.loop, Loop.dormant);
-  if (now() >= nextProofAt && withPool(areOthersStuck)) {
-    if (canCallBack()) nextProofAt = now() + PROOF_PAUSE_MS;
-    else Atomics.store(words, own + CONTEXT.loop, Loop.empty);
+  if (!isProven && now() >= nextProofAt && withPool(areOthersStuck)) {
+    [isProven, provenWakes] = [!canCallBack(), seenWakes];
+    if (!isProven) nextProofAt = now() + PROOF_PAUSE_MS;
   }
+  if (isProven) Atomics.store(words, own + CONTEXT.loop, Loop.empty);
   withPool(breakDeadlock);
   const wait = Atomics.wait(words, own + CONTEXT.loopWakes, seenWakes, EMPTY_LOOP_PARK_MS);
   Atomics.store(words, own + CONTEXT.loop, Loop.busy);
-  if (wait === 'timed-out') setTimeout(takeTurn, 0);
+  // A timer, as the next proof needs one to have fired.
+  if (wait === 'timed-out') nextTurn = setTimeout(takeTurn, 0);
   else setImmediate(takeTurn);
 }
 

@@ -98,8 +98,8 @@ function whenSetUp(job: number, run: (job: number) => void): void {
     setImmediate(() => {
       forgetLatch(latch);
       noteSetUpsRan();
-      whenSetUp(job, run);
       countHosted(-1);
+      whenSetUp(job, run);
       stopSearching();
       expectTurn();
     }),

@@ -8,7 +8,6 @@
  */
 import type { Work } from '../base/arguments';
 import { isChecking } from '../context/settings';
-import * as stack from '../execution/frames';
 import { runInPlace } from '../execution/in-place';
 import { words as arenaWords } from '../memory/arena';
 import { ARENA } from '../memory/layout';
@@ -16,7 +15,9 @@ import { idleProcessors } from '../pool/parking';
 import { workClock } from '../sharing/clock';
 import { shareIfWorthwhile } from '../sharing/policy';
 import { admitForNow } from '../sharing/site';
+import { giveWayOnWorker } from '../sharing/turns';
 import { Fork, currentScope } from './fork';
+import * as stack from '../execution/frames';
 
 // Local constants, which the optimiser folds; it would load each import anew.
 const { abandonAbove, enter, frames, leave, thread } = stack;
@@ -52,6 +53,7 @@ export function forkJoin(tasks: readonly Work[]): unknown[] {
   const depth = enter(fork);
   try {
     if (last > 0) shareIfWorthwhile(clock);
+    giveWayOnWorker(clock);
     if (!fork.shouldSkip()) {
       if (last > 0 && site.isCheap(1) && !isChecking()) {
         thread.budget = idleProcessors(fork.scheduler) > 0 ? BUDGET_WHILE_OTHERS_IDLE : BUDGET;

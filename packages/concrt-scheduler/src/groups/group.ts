@@ -33,6 +33,7 @@ import { dropJob, makeJob, offer, withdraw } from '../sharing/offers';
 import { earnCredit, shareIfWorthwhile } from '../sharing/policy';
 import { WorkSource, tryOffer } from '../sharing/private-deque';
 import { admit, type Site } from '../sharing/site';
+import { giveWayOnWorker } from '../sharing/turns';
 import { TaskQueue, type QueuedTask } from './task-queue';
 
 /** C++ `task_group_status`: how a wait ended. */
@@ -191,6 +192,7 @@ export class Group extends WorkSource {
       if ((made && !withdraw(made)) || this.shouldSkip()) return;
       const started = workClock();
       shareIfWorthwhile(started);
+      if (!isPinned) giveWayOnWorker(started);
       runInPlace(task, false, isPinned);
       const batch = 1 + this.runSmallSiblings(site);
       const duration = (workClock() - started) / batch;

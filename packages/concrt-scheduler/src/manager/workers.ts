@@ -63,8 +63,8 @@ export function killWorker(context: number): void {
   const worker = workers.get(context)!;
   if (read(context, CONTEXT.leftovers) === Leftovers.some) {
     warn(
-      'killAfter ended a worker on which finished work had left a timer or callback, so that will ' +
-        'not run. Await it in the task.',
+      'killAfter ended a worker on which finished work had left a timer or callback, so that may ' +
+        'not have run. Await it in the task.',
     );
   }
   worker.loss = Loss.killed;

@@ -61,7 +61,7 @@ function releaseIfDead(record: number): void {
 function startStep(): void {
   [pressure, leastShared] = [0, sharedBytes()];
   // A collection takes time in step with the heap, so a large heap gets fewer of them.
-  step = Math.max(USUAL_STEP, heapBytes() / 2);
+  step = Math.max(USUAL_STEP, heapBytes());
 }
 
 /** Collects garbage, and lets go of the records whose objects were part of it. */

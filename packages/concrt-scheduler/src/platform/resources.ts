@@ -29,7 +29,8 @@ export function trackIntervals(): void {
  * @returns how many things will end by themselves, and the kinds of those that will not
  */
 export function heldResources(): { finite: number; openEnded: string[] } {
-  const held = realGlobal.process.getActiveResourcesInfo();
+  // An immediate is as good as done, and is often this library's own.
+  const held = realGlobal.process.getActiveResourcesInfo().filter((kind) => kind !== 'Immediate');
   const openEnded = held.filter((kind) => OPEN_ENDED.test(kind));
   for (const interval of intervals) {
     if (interval._destroyed) intervals.delete(interval);
@@ -50,7 +51,12 @@ export function countHolders(): number {
  */
 export function canCallBack(): boolean {
   type Report = { libuv: { type: string; is_active: boolean }[] };
-  const handles = (realGlobal.process.report.getReport() as Report).libuv;
+  const report: NodeJS.ProcessReport & { excludeNetwork?: boolean } = realGlobal.process.report;
+  const { excludeNetwork = false } = report;
+  // Or it looks up the name of each socket's peer.
+  report.excludeNetwork = true;
+  const handles = (report.getReport() as Report).libuv;
+  report.excludeNetwork = excludeNetwork;
   // The first timer is the one behind `setTimeout`. The others are V8's.
   const clock = handles.find(({ type }) => type === 'timer');
   return handles.some((each) => each.is_active && (each === clock || !PLUMBING.test(each.type)));

@@ -1,6 +1,6 @@
 /** This thread's own moves between having a processor and not. `dispatch.ts` has the protocol. */
 import { contextId, words } from '../memory/arena';
-import { ARENA, CONTEXT, contextBase } from '../memory/layout';
+import { ARENA, CONTEXT, ROOT_CONTEXT, contextBase } from '../memory/layout';
 import { now } from '../platform/host';
 import { State } from './contexts';
 import { breakDeadlock } from './deadlock';
@@ -152,8 +152,7 @@ export function yieldProcessor(): void {
 /** Takes a processor at once, even if none is free. A worker gives its own up to make it good. */
 export function seizeProcessor(): void {
   // An idle worker gets here from a callback, and must then notice that it is idle no more.
-  const isIdle = words[own + CONTEXT.state] === State.idle;
-  withPool(() => (isIdle ? unparkAs : setState)(contextId, State.running));
+  withPool(() => (contextId === ROOT_CONTEXT ? setState : unparkAs)(contextId, State.running));
 }
 
 export function lendProcessor(): void {

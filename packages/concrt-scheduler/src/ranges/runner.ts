@@ -11,7 +11,7 @@ import { workClock } from '../sharing/clock';
 import { offer, withdraw } from '../sharing/offers';
 import { shareIfWorthwhile } from '../sharing/policy';
 import type { Site } from '../sharing/site';
-import { hasQueuedTasks } from '../sharing/turns';
+import { giveWay, hasQueuedTasks } from '../sharing/turns';
 import { driverOfCopy, type Driver, type LoopBody } from './driver';
 import { SharedRanges, type Ranges } from './ranges';
 
@@ -126,6 +126,7 @@ export class LoopRunner {
       const done = this.runGrain(drive, index, count, epoch);
       this.noteGrain(done);
       if (this.leavesForQueue()) return true;
+      giveWay(this.grainStarted);
       if (site && this.wouldGainFromInlining(site)) return false;
       grain = this.nextGrain(done);
     }

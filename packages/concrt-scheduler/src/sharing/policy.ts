@@ -13,7 +13,6 @@ import { idleProcessors } from '../pool/parking';
 import { SCHEDULER } from '../pool/scheduler-record';
 import { newestSource, oldestSource, openOffers, tryOffer, type WorkSource } from './private-deque';
 import type { Site } from './site';
-import { giveWay } from './turns';
 
 const CREDIT_PER_MS = 0.03;
 const MAX_CREDIT_MS = 3;
@@ -86,5 +85,4 @@ export function shareIfWorthwhile(clock: number): void {
       source = ++passed === MAX_SOURCES_CONSIDERED && newer ? newestSource() : newer;
     }
   }
-  giveWay(clock);
 }

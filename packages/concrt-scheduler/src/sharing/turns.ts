@@ -73,3 +73,8 @@ export function giveWay(clock: number): void {
   else if (words[scheduler + SCHEDULER.ready] > 0) yieldProcessor();
   discountSharing(now() - started);
 }
+
+/** The root thread takes turns only in loops: no request waits for it to start. */
+export function giveWayOnWorker(clock: number): void {
+  if (contextId !== ROOT_CONTEXT) giveWay(clock);
+}

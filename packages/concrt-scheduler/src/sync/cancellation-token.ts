@@ -11,6 +11,7 @@ import { handleFor } from '../identity/sharing';
 import { words } from '../memory/arena';
 import { defineRecord, link } from '../memory/fields';
 import { ARENA } from '../memory/layout';
+import { requireManager } from '../memory/manager-link';
 import { shielded } from '../memory/mortality';
 import { allocate, release } from '../memory/records';
 import { requireStack } from '../platform/stack';
@@ -165,6 +166,7 @@ export class CancellationTokenSource extends Handle {
    */
   cancelAfter(delay: number): void {
     requireDuration(delay, 'The delay');
+    requireManager();
     if (delay === 0) this.cancel();
     else if (!this.token.isCanceled()) setTimer(words[this.record + SOURCE.token], delay);
   }

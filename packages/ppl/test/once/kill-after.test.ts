@@ -57,6 +57,19 @@ test('an async runaway takes none of the other async tasks with it', () => {
   expect(result).toEqual(succeededWith('TaskCanceledError\n[ true, true, true ]\n'));
 });
 
+test('nor does one that never reaches an await', () => {
+  const result = serve(
+    `const [source, started] = [new CancellationTokenSource(), counter()];
+    const runaway = createTask(async () => { for (started[0] = 1; ; ); }, { token: source.token, killAfter: 5 });
+    await until(() => started[0] === 1);
+    const other = createTask(async () => 7);
+    source.cancel();
+    console.log(await nameOf(runaway), await other);`,
+    1,
+  );
+  expect(result).toEqual(succeededWith('TaskCanceledError 7\n'));
+});
+
 test('a promise that never settles, a twin inside, and a native call are all ended', () => {
   const result = serve(`
     const [source, started] = [new CancellationTokenSource(), counter()];

@@ -1,3 +1,5 @@
+import { mkdirSync } from 'node:fs';
+import { join } from 'node:path';
 import { NODE_MAJOR, node, run, succeed } from '../support/processes';
 import { javaScriptApp } from '../support/projects';
 
@@ -31,4 +33,28 @@ test('without --allow-worker, the error says to allow threads', async () => {
   const { status, stderr } = await run(javaScriptApp(), node(...FLAGS, 'listed.mjs'));
   expect(status).toBe(1);
   expect(stderr).toMatch(/^SchedulerWorkerCreationError: .*allow/im);
+});
+
+describe('a task has no permission that the program lacks', () => {
+  const GRANTS = [...FLAGS, '--allow-worker', '--allow-fs-write', './open'];
+  const DENIED = 'ERR_ACCESS_DENIED';
+
+  test.each([
+    ['on the command line', GRANTS, '', '', 'allowed'],
+    ['in NODE_OPTIONS', [], GRANTS.join(' '), '', 'allowed'],
+    ['with execArgv emptied', GRANTS, '', 'hidden', 'allowed'],
+    ['after a change of directory', GRANTS, '', 'moved', 'allowed'],
+    ['after one that precedes the import', GRANTS, '', 'moved first', DENIED],
+  ])('%s', async (_, flags, NODE_OPTIONS, mode, granted) => {
+    const folder = javaScriptApp();
+    for (const each of ['open', 'other/open']) mkdirSync(join(folder, each), { recursive: true });
+    const command = node(...flags, 'permitted.cjs', mode);
+    const { status, stdout, stderr } = await run(folder, command, { env: { NODE_OPTIONS } });
+    expect({ status, stderr }).toMatchObject({ status: 0 });
+    expect(JSON.parse(stdout)).toEqual([
+      { isMainThread: true, outcomes: ['allowed', DENIED, DENIED] },
+      { isMainThread: false, outcomes: [granted, DENIED, DENIED] },
+    ]);
+    expect(stderr.match(/--allow-worker/g)).toHaveLength(1);
+  });
 });

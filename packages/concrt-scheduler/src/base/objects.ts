@@ -6,7 +6,9 @@ export function isObject(value: unknown): value is object {
 
 /** The value of an own data property. Runs no getter. */
 export function ownValue(holder: object, key: PropertyKey): unknown {
-  return Object.getOwnPropertyDescriptor(holder, key)?.value;
+  const found = Object.getOwnPropertyDescriptor(holder, key);
+  // `--frozen-intrinsics` turns the properties of built-in prototypes into getters that show theirs.
+  return found?.get && Object.isFrozen(found.get) ? ownValue(found.get, 'value') : found?.value;
 }
 
 export function textOf(fn: object): string {

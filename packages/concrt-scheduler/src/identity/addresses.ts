@@ -8,6 +8,7 @@ import { isObject, ownValue } from '../base/objects';
 import { isBuiltinGlobal } from '../closure/environment';
 import { builtinBelow, isIntrinsic, isReplacement } from '../closure/replaced-builtins';
 import { loadedBuiltins, loadedPackageFiles, packageRootOf } from '../modules/packages';
+import { fitsIfLoaded } from '../platform/address-space';
 import { realGlobal, types } from '../platform/host';
 import { importedEntriesOf, loadEntry } from './entries';
 import { isModuleLike, readExport } from './module-objects';
@@ -58,7 +59,7 @@ function isFunction(value: unknown): value is object {
 }
 
 function indexGlobals(global: object): void {
-  const names = Object.getOwnPropertyNames(global).filter(isBuiltinGlobal);
+  const names = Object.getOwnPropertyNames(global).filter(fitsIfLoaded).filter(isBuiltinGlobal);
   const read = (name: string) =>
     /^(process|Buffer|performance)$/.test(name) ? readExport(global, name) : ownValue(global, name);
   const ordinary = names.filter((name) => !/^(global(This)?|__.*)$/.test(name));

@@ -1,16 +1,44 @@
+import { SchedulerResourceAllocationError } from '../base/errors';
+import { freeAddressBytes } from '../platform/address-space';
 import { threadData } from '../platform/threads';
-import { ARENA_WORDS, ROOT_CONTEXT } from './layout';
+import { ARENA, ARENA_WORDS, ROOT_CONTEXT } from './layout';
 
-const ARENA_BYTES = ARENA_WORDS * 4;
+const MB = 2 ** 20;
+const LEAST_HEAP_MB = 16;
+/** Under a limit on address space, the rest is for the threads and their heaps. */
+const SHARE_OF_FREE_SPACE = 1 / 4;
+/** V8 would abort if the arena left it less. */
+const LEAST_LEFT_MB = 64;
+
+function refuse(megabytes: number, options?: ErrorOptions): never {
+  throw new SchedulerResourceAllocationError(
+    `There is no room for the shared store's ${megabytes} MB of address space. Raise ` +
+      '`ulimit -v`, or limit the memory in use instead, as a container does.',
+    options,
+  );
+}
 
 /** Reserved, not filled: the system supplies each page when it is first touched. */
-export const arena: SharedArrayBuffer =
-  threadData?.arena ?? new SharedArrayBuffer(ARENA_BYTES, { maxByteLength: ARENA_BYTES });
+function reserve(): SharedArrayBuffer {
+  const freeMb = freeAddressBytes() / MB;
+  const leastMb = Math.ceil((ARENA.heap * 4) / MB) + LEAST_HEAP_MB;
+  const shareMb = Math.floor(freeMb * SHARE_OF_FREE_SPACE);
+  const megabytes = Math.min((ARENA_WORDS * 4) / MB, Math.max(leastMb, shareMb));
+  if (megabytes + LEAST_LEFT_MB > freeMb) refuse(megabytes);
+  try {
+    return new SharedArrayBuffer(megabytes * MB, { maxByteLength: megabytes * MB });
+  } catch (cause) {
+    refuse(megabytes, { cause });
+  }
+}
 
-export const words = new Int32Array(arena, 0, ARENA_WORDS);
+export const arena: SharedArrayBuffer = threadData?.arena ?? reserve();
+
+/** Its length is where the heap ends. */
+export const words = new Int32Array(arena, 0, arena.byteLength / 4);
 
 /** The arena in 64-bit steps, for two words that must change together. */
-export const pairs = new BigInt64Array(arena, 0, ARENA_WORDS / 2);
+export const pairs = new BigInt64Array(arena, 0, words.length / 2);
 
 /** The context that this thread is. */
 export const contextId: number = threadData?.contextId ?? ROOT_CONTEXT;

@@ -1,10 +1,10 @@
 import { Buffer } from 'node:buffer';
 import { performance } from 'node:perf_hooks';
-import { promisify, types } from 'node:util';
+import { format, promisify, types } from 'node:util';
 import { runInThisContext } from 'node:vm';
 
 export { clearTimeout, setImmediate, setTimeout, type Timeout } from './event-loop-timers';
-export { Buffer, promisify, types };
+export { Buffer, format, promisify, types };
 
 /** The thread's own global object. Under jest, `globalThis` is a sandbox inside it. */
 export const realGlobal = runInThisContext('globalThis') as typeof globalThis;
@@ -23,7 +23,18 @@ export function environmentVariable(name: string): string | undefined {
   return process.env[name];
 }
 
-/** Evaluates source text in the global scope of this library's realm. */
-export function evaluate(text: string): unknown {
-  return (0, eval)(text);
+function canEval(): boolean {
+  try {
+    return (0, eval)('true') as boolean;
+  } catch {
+    return false;
+  }
 }
+
+/**
+ * Evaluates the program's own source text in the global scope of this library's realm. Node exempts
+ * `node:vm` from `--disallow-code-generation-from-strings`, but it knows no sandbox, such as jest's.
+ */
+export const evaluate: (text: string) => unknown = canEval()
+  ? (text) => (0, eval)(text)
+  : (text) => runInThisContext(text);

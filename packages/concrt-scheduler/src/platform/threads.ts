@@ -9,7 +9,8 @@ import {
   type MessagePort,
   type ResourceLimits,
 } from 'node:worker_threads';
-import { resolutionFlags } from './flags';
+import { fitThread } from './address-space';
+import { withThreadFlags } from './flags';
 import { realGlobal, uptimeMs } from './host';
 
 export type { MessagePort as Port, Worker as Thread };
@@ -38,24 +39,10 @@ const LEAST_STACK_MB = 0.25;
 /** The build puts them beside the bundle that this code is in. */
 const ENTRY_FILES = { manager: 'manager-main.js', worker: 'worker-main.js' };
 
-/** Yarn's own preload is how packages are found at all, so it stays. */
-const PRELOAD =
-  /(?<=^|\s)(-r|--require|--import|--(experimental-)?loader)[= ]+(?!("[^"]*|\S*)\.pnp\.)("(\\.|[^"])*"|\S+)/g;
-
-/** Node reads `NODE_OPTIONS` anew while it makes a thread that is given its own `execArgv`. */
-function withoutPreloads(make: (execArgv: string[]) => Worker): Worker {
-  const { NODE_OPTIONS } = process.env;
-  try {
-    if (NODE_OPTIONS) process.env.NODE_OPTIONS = NODE_OPTIONS.replace(PRELOAD, '');
-    return make(resolutionFlags(process.execArgv));
-  } finally {
-    if (NODE_OPTIONS) process.env.NODE_OPTIONS = NODE_OPTIONS;
-  }
-}
+const starting = new Set<Worker>();
 
 /**
- * Starts a thread of the pool. The manager takes the flags that resolve modules, but no preloads,
- * which would run the user's code a second time. The workers inherit what the manager has.
+ * Starts a thread of the pool.
  * @returns the thread, and the other end of its port
  */
 export function startThread(
@@ -64,9 +51,10 @@ export function startThread(
   contextId: number,
   limits: ResourceLimits = {},
 ): [Worker, MessagePort] {
+  const stackSizeMb = Math.max(LEAST_STACK_MB, limits.stackSizeMb ?? WORKER_STACK_MB);
+  const resourceLimits = fitThread({ ...limits, stackSizeMb }, starting.size);
   const { port1, port2 } = new MessageChannel();
   const concrtThread: ThreadData = { arena, contextId, port: port2, clockOrigin };
-  const stackSizeMb = Math.max(LEAST_STACK_MB, limits.stackSizeMb ?? WORKER_STACK_MB);
   const make = (execArgv?: string[]) =>
     new Worker(join(__dirname, ENTRY_FILES[role]), {
       name: `concrt ${role}`,
@@ -74,10 +62,16 @@ export function startThread(
       transferList: [port2],
       env: SHARE_ENV,
       execArgv,
-      resourceLimits: { ...limits, stackSizeMb },
+      resourceLimits,
       trackUnmanagedFds: false,
     });
-  return [role === 'manager' ? withoutPreloads(make) : make(), port1];
+  const thread = role === 'manager' ? withThreadFlags(make) : make();
+  // Node's pipes carry only its own warnings about flags, again, and make a quiet EPIPE fatal. The
+  // option that leaves them out would let unread output hold the process.
+  for (const stream of [thread.stdout, thread.stderr]) stream.unpipe().resume();
+  starting.add(thread);
+  for (const event of ['online', 'exit']) thread.once(event, () => starting.delete(thread));
+  return [thread, port1];
 }
 
 /** Takes the next message from a port without the event loop. */

@@ -4,6 +4,7 @@ import {
   requireFunction,
   requireInstance,
   requireOptions,
+  runtime,
 } from '@concrt/scheduler/internal';
 import type { Filter } from './core/protocol';
 import { Reception } from './core/receiving';
@@ -29,6 +30,7 @@ function begin<Value>(
 }
 
 function valueOf<Value>({ message }: Reception, options: ReceiveOptions<Value> | undefined): Value {
+  runtime.printForwarded();
   if (message) return message.open() as Value;
   throw new OperationTimedOutError(`No message came within ${options?.timeout} ms.`);
 }

@@ -3,6 +3,7 @@ import { TaskCanceledError } from '../base/errors';
 import { watchToken } from '../completion/cancellation';
 import { currentScheduler } from '../context/attachment';
 import { deliverMail } from '../context/mail';
+import { printForwarded } from '../context/printing';
 import {
   addAwait,
   goOutside,
@@ -108,6 +109,7 @@ export function block(wait: Wait, timeoutMs: number): boolean {
   } finally {
     wait.end(wasSuccessful);
     if (thread.depth === 0) goOutside();
+    printForwarded();
   }
 }
 
@@ -122,6 +124,7 @@ export function blockAsync(wait: Wait, timeoutMs: number): Promise<boolean> {
       for (const node of wait.nodes) onPost(node, undefined);
       wait.end(wasSuccessful);
       removeAwait(giveUp);
+      printForwarded();
     };
     const giveUp = () => {
       finish(false);

@@ -17,6 +17,7 @@ import {
   setCommandLine,
   type CommandLine,
 } from '../platform/process-view';
+import { printForwarded, publishOutput } from './printing';
 
 let published: CommandLine = [[], []];
 let seenChanges = 0;
@@ -28,6 +29,7 @@ const areEqual = (one: readonly string[], other: readonly string[]): boolean =>
 export function publishProcessState(): void {
   if (contextId !== ROOT_CONTEXT) return;
   announceDirectory();
+  publishOutput();
   const [argv, execArgv] = commandLine();
   if (areEqual(argv, published[0]) && areEqual(execArgv, published[1])) return;
   const blob = encode(JSON.stringify([argv, execArgv]), 'process.argv');
@@ -39,6 +41,7 @@ export function publishProcessState(): void {
 /** Call before running a job. */
 export function adoptProcessState(): void {
   followTimeZone();
+  printForwarded();
   const changes = Atomics.load(words, ARENA.commandLineChanges);
   if (changes === seenChanges || contextId === ROOT_CONTEXT) return;
   const blob = holdSlot(ARENA.commandLine, ARENA.commandLineLock);

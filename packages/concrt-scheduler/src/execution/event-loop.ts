@@ -7,6 +7,7 @@
  */
 import { currentScheduler } from '../context/attachment';
 import { deliverMail } from '../context/mail';
+import { attendToOutput } from '../context/printing';
 import { watchManager } from '../manager/watchdog';
 import { contextId, words } from '../memory/arena';
 import { ARENA, CONTEXT, ROOT_CONTEXT, contextBase } from '../memory/layout';
@@ -77,6 +78,7 @@ export function takeTurn(): void {
   abandonProof();
   listen();
   deliverMail();
+  attendToOutput();
   let isMoving = true;
   for (const deadline = now() + SHARING_SLICE_MS; isMoving && now() < deadline;) {
     isMoving = hasPrivateWork() && shareWhileIdle();

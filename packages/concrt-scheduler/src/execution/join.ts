@@ -4,6 +4,7 @@
  */
 import { currentScheduler } from '../context/attachment';
 import { deliverMail } from '../context/mail';
+import { printForwarded } from '../context/printing';
 import { TICK_MS, hasTicker, tick } from '../context/ticker';
 import { words } from '../memory/arena';
 import { now } from '../platform/host';
@@ -62,4 +63,5 @@ export function helpOnce(scope: number, mayDeadlock = false): void {
 /** Blocks until no offer of the scope is left or running. 0, a scope never shared, has none. */
 export function join(scope: number): void {
   while (scope !== 0 && isPending(scope)) helpOnce(scope);
+  printForwarded();
 }

@@ -10,6 +10,7 @@ import { InvalidOperationError } from '../base/errors';
 import { holdLatch, releaseLatch } from '../completion/held-latches';
 import { concurrency, currentScheduler } from '../context/attachment';
 import { Location } from '../context/location';
+import { printForwarded } from '../context/printing';
 import type { Scope } from '../context/scope';
 import { flushResults } from '../context/thread-results';
 import { expectTurn, takeBackProcessor } from '../execution/event-loop';
@@ -324,6 +325,7 @@ export class Group extends WorkSource {
         takeBackProcessor();
         helpOnce(this.record, this.facade !== undefined);
       } else {
+        printForwarded();
         return this.endRound(caller, canceledRounds);
       }
     }

@@ -1,4 +1,5 @@
 import { concurrency } from '../context/attachment';
+import { printForwarded } from '../context/printing';
 import { trackResult } from '../context/thread-results';
 import { currentScope } from '../forks/fork';
 import { tokenOfTask } from '../identity/async-body';
@@ -23,6 +24,7 @@ export const runtime = {
   currentScope,
   tokenOfTask,
   trackResult,
+  printForwarded,
   clock: sharedClock,
 
   /** Call before a wait that is likely to be very short. It returns at once where it cannot pay. */

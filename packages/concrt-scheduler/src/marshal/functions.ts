@@ -10,7 +10,6 @@ import { noteHolder } from '../closure/receivers';
 import { Refusal } from '../closure/refusal';
 import { addressOf, refreshIndex, searchPackageFile, type Address } from '../identity/addresses';
 import { canReadScopes, readBound, type BoundParts } from '../inspector/scopes';
-import { prepareToPrint } from '../memory/printing';
 import { isPackageFile } from '../modules/packages';
 import { noteSent } from '../packages/suspects';
 import { Tag } from '../values/format';
@@ -68,7 +67,6 @@ export function planFunction(
     metBefore.add(analysis);
     // New code is the sign that new modules may have been loaded.
     refreshIndex();
-    if (analysis.free.has('console') || analysis.free.has('process')) prepareToPrint();
     const plan = locatedPlan(fn);
     if (plan) return plan;
   }

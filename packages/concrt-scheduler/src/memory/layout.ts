@@ -145,9 +145,15 @@ export const ARENA = defineRecord({
   /** The first set-up that `everywhere` has registered. It is never freed. */
   firstSetUp: word('the root thread, once'),
 
-  /** Guards standard output and error. */
-  outputLock: onNewLine(spinLock()),
-  traceLock: spinLock(),
+  /** A stack of what workers have printed. `context/printing.ts` has the protocol. */
+  unprinted: onNewLine(word('a worker pushes; the root thread takes all')),
+  /** A node that tells the root thread of that. */
+  outputBell: word('the root thread, once'),
+  /** A bit for each stream that a worker may write to, and for each replaced console method. */
+  clearStreams: word('the root thread'),
+  replacedMethods: word('the root thread'),
+
+  traceLock: onNewLine(spinLock()),
   /** The byte at which the trace's next event goes. */
   traceEnd: word('under the trace lock'),
 

@@ -7,6 +7,7 @@
  * contexts that will become idle, and probes of work that looks small) is paid for from a credit that
  * grows with time, which bounds the waste.
  */
+import { attendToOutput } from '../context/printing';
 import { tick } from '../context/ticker';
 import { words } from '../memory/arena';
 import { idleProcessors } from '../pool/parking';
@@ -76,6 +77,7 @@ function shouldOffer(source: WorkSource, clock: number): boolean {
 /** Offers whatever private work is worth it now. Call before starting any piece of work. */
 export function shareIfWorthwhile(clock: number): void {
   tick(clock);
+  attendToOutput();
   let source = oldestSource();
   for (let passed = 0; source;) {
     const { newer } = source;

@@ -12,6 +12,7 @@ import {
   startFuture,
 } from '../completion/future-record';
 import { OUTCOME, OutcomeKind, isFailure, isSuccess } from '../completion/outcome';
+import { printForwarded } from '../context/printing';
 import { publishProcessState } from '../context/process-state';
 import { TICK_MS } from '../context/ticker';
 import { thrownOf } from '../context/unobserved';
@@ -205,6 +206,7 @@ export class Future {
 
   /** Call once it has ended. Throws its failure, if it has one. */
   status(): FutureStatus {
+    printForwarded();
     const outcome = words[this.record + FUTURE.outcome];
     if (isFailure(outcome)) throw keepingAlive(this, () => thrownOf(outcome));
     return isSuccess(outcome) ? 'completed' : 'canceled';

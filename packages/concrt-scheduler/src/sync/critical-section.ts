@@ -1,6 +1,7 @@
 import { requireDuration, requireFunction } from '../base/arguments';
 import { guardFor, runAndUnlock } from '../blocking/lock-guard';
 import * as mutex from '../blocking/mutex';
+import { printForwarded } from '../context/printing';
 import { Handle } from '../identity/handle';
 import { allocate } from '../memory/records';
 import { MUTEX } from '../waiters/lock-record';
@@ -28,6 +29,7 @@ export class CriticalSection extends Handle {
   lock(): void {
     const { record } = this;
     if (!tryLock(record)) lockContended(KIND, record, record, Infinity);
+    printForwarded();
   }
 
   /** Takes the lock if it is free. C++ `critical_section::try_lock`. Does not block or throw. */

@@ -1,6 +1,7 @@
 import { describeValue, requireDuration, requireInstance } from '../base/arguments';
 import { block, blockAsync } from '../blocking/block';
 import { EventWait } from '../blocking/event-wait';
+import { printForwarded } from '../context/printing';
 import { Handle } from '../identity/handle';
 import { allocate } from '../memory/records';
 import { EVENT, isEventSet, resetEvent, setEvent } from '../waiters/event-record';
@@ -49,7 +50,9 @@ export class Event extends Handle {
   /** Blocks until the event is set. C++ `event::wait`. Returns false if the time ran out. */
   wait(timeout = Infinity): boolean {
     requireDuration(timeout, 'The timeout');
-    return isEventSet(this.record) || Event.waitAll([this], timeout);
+    if (!isEventSet(this.record)) return Event.waitAll([this], timeout);
+    printForwarded();
+    return true;
   }
 
   /** `wait` as a promise, which leaves the event loop free and keeps the process alive. */

@@ -37,6 +37,7 @@ export function startTrace(path: string): void {
 
 export function appendEvent(event: object): void {
   const text = `,\n${JSON.stringify({ ...event, pid: processId, tid: contextId + 1 })}${ENDING}`;
+  let failure: Error | undefined;
   withSpinLock(ARENA.traceLock, () => {
     if (!isTracing()) return;
     try {
@@ -46,7 +47,8 @@ export function appendEvent(event: object): void {
     } catch (error) {
       // The program's own work must not fail over its trace.
       words[ARENA.traceFile] = 0;
-      warn(`the trace stops here: ${(error as Error).message}`);
+      failure = error as Error;
     }
   });
+  if (failure) warn(`the trace stops here: ${failure.message}`);
 }

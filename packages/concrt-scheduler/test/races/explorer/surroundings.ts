@@ -28,7 +28,7 @@ export const DURATION_BUCKETS = 0;
 export { no as hasEventLoop, no as hasPrivateWork, no as hasWorkToOffer, no as isHost };
 export { no as isWorthCollecting, no as shareWhileIdle };
 export { nothing as count, nothing as currentScheduler, nothing as currentScope };
-export { nothing as catchUp };
+export { nothing as catchUp, nothing as printForwarded };
 export { nothing as noteEnded, nothing as noteSubmitted };
 export { nothing as exposeLoops, nothing as goOutside, nothing as takeBackProcessor };
 export { unexpected as watchFailure, unexpected as collectHandles };

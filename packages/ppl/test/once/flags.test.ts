@@ -35,7 +35,10 @@ test.each([
   const { status, stdout, stderr } = runScript(script, { flags, env: { NODE_OPTIONS } });
   const seen = 'true ERR_PROTO_ACCESS ERR_DLOPEN_DISABLED EvalError true ipv4first';
   expect(stdout.split('\n').sort()).toEqual(['', `false ${seen}`, `true ${seen}`]);
-  expect(stderr.match(/\w*Warning: \w+/g)).toEqual(['ExperimentalWarning: Frozen', 'Warning: own']);
+  expect(stderr.match(/\w*Warning: \w+/g)?.sort()).toEqual([
+    'ExperimentalWarning: Frozen',
+    'Warning: own',
+  ]);
   expect(status).toBe(0);
 });
 

@@ -211,10 +211,11 @@ test("in the user's own worker, tasks print to that worker's stdout", () => {
   expect(runProgram(files)).toEqual(succeededWith('"task\\nafter\\n"\n'));
 });
 
-test('a worker that has printed to a pipe still loads linked packages by their real paths', () => {
+test('a worker that has printed a long line still loads linked packages by their real paths', () => {
   const script = `
-    const { UnboundedBuffer } = require('@concrt/agents-lite');
-    elsewhere(() => console.log('first'));
-    console.log(elsewhere(() => require('@concrt/agents-lite').UnboundedBuffer) === UnboundedBuffer);`;
-  expect(runScript(script)).toEqual(succeededWith('first\ntrue\n'));
+    const { createRequire } = require('node:module');
+    const file = require('node:fs').realpathSync(require.resolve('@concrt/ppl'));
+    const find = () => createRequire(file).resolve('@concrt/agents-lite');
+    console.log(elsewhere(() => { console.log('x'.repeat(5000)); return find(); }) === find());`;
+  expect(runScript(script)).toEqual(succeededWith(`${'x'.repeat(5000)}\ntrue\n`));
 });

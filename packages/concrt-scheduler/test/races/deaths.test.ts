@@ -15,9 +15,10 @@ function die(world: World) {
   world.die();
 }
 
-function manager({ reapWorker, Atomics, words, notes }: World) {
+function manager({ reapWorker, endOwner, Loss, Atomics, words, notes }: World) {
   Atomics.wait(words, notes + DEAD, 0);
-  reapWorker(Atomics.load(words, notes + DEAD), undefined);
+  const dead = Atomics.load(words, notes + DEAD);
+  reapWorker(dead, Loss.crashed, endOwner(dead));
 }
 
 /** For a thread that may find the lock lost. Any other error fails the schedule. */

@@ -2,7 +2,7 @@ import type { Edit } from './explorer/load';
 import { expectNoRace, explore, type Scenario, type World } from './explorer/scenario';
 
 /** Jobs are only numbers here: unused words, which read as a job with no scope and no grace. */
-const [A, B, C, D] = [2000, 2001, 2002, 2003];
+const [A, B, C, D] = [4000, 4001, 4002, 4003];
 
 function thief(attempts: number) {
   return ({ steal, scheduler }: World) =>

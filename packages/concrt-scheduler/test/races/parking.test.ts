@@ -25,11 +25,12 @@ const twoWaiters: Scenario = {
   preemptions: 1,
 };
 
-const JOB = 2000;
+const JOB = 4000;
 
-function worker({ hooks, serve, Atomics, words, notes }: World) {
+function worker({ hooks, runWorker, runEventLoop, Atomics, words, notes }: World) {
   hooks.runJob = () => void Atomics.add(words, notes, 1);
-  serve();
+  runWorker();
+  runEventLoop();
 }
 
 /** The offerer keeps its processor, and leaves its offer to the worker. */
@@ -53,12 +54,13 @@ const offeringThenBlocking: Scenario = {
       offering.threads.offerer(world);
       waiter(world);
     },
-    worker({ hooks, serve, signalAll, Atomics, words, record, notes }) {
+    worker({ hooks, runWorker, runEventLoop, signalAll, Atomics, words, record, notes }) {
       hooks.runJob = () => {
         Atomics.add(words, notes, 1);
         signalAll(record);
       };
-      serve();
+      runWorker();
+      runEventLoop();
     },
   },
   workers: ['worker'],

@@ -16,13 +16,19 @@ const SOURCE = join(__dirname, '../../../src');
 const EXPLORED = new RegExp(
   `^(${[
     '(base|waiters|completion|blocking)/.*',
-    'memory/(cell|fields|layout|owners|records|spin-lock)',
+    'memory/(cell|fields|layout|mortality|owners|records|spin-lock)',
     'pool/(?!statistics|durations|task-meter).*',
     'manager/(locks|reaper|timers)',
     'context/mail',
     'execution/(suspension|worker)',
   ].join('|')})$`,
 );
+
+const STAND_INS: Record<string, string> = {
+  'memory/pages': 'heap',
+  'memory/slots': 'heap',
+  'execution/idling': 'idling',
+};
 
 export const setConstant = (file: string, name: string, value: number): Edit => [
   file,
@@ -34,6 +40,8 @@ export const setConstant = (file: string, name: string, value: number): Edit => 
 const MINIATURE = [
   setConstant('memory/layout', 'ARENA_WORDS', MEMORY_WORDS),
   setConstant('memory/layout', 'MAX_CONTEXTS', 5),
+  setConstant('memory/layout', 'MAX_PAGES', 0),
+  setConstant('memory/layout', 'SIZE_CLASSES', 0),
   setConstant('memory/layout', 'MAX_HELD_LATCHES', 1),
   setConstant('memory/layout', 'DEQUE_CAPACITY', 2),
   setConstant('memory/spin-lock', 'PAUSE_STEPS', 0),
@@ -59,9 +67,10 @@ function simulation(edits: readonly Edit[]): Plugin {
     setup(bundler) {
       bundler.onResolve({ filter: /^\./ }, ({ importer, path }) => {
         const target = resolve(dirname(importer), `${path}.ts`);
-        return {
-          path: EXPLORED.test(nameOf(target)) ? target : join(__dirname, 'surroundings.ts'),
-        };
+        const name = nameOf(target);
+        if (target.startsWith(__dirname) || EXPLORED.test(name)) return { path: target };
+        const standIn = name in STAND_INS ? `stand-ins/${STAND_INS[name]}` : 'surroundings';
+        return { path: join(__dirname, `${standIn}.ts`) };
       });
       bundler.onLoad({ filter: /\.ts$/ }, ({ path }) => ({
         contents: edited(nameOf(path), edits),

@@ -8,10 +8,11 @@ export {
   leave,
 } from '../../../src/blocking/reader-writer-state';
 export { deliverMail } from '../../../src/context/mail';
-export { serve } from '../../../src/execution/worker';
+export { runWorker } from '../../../src/execution/worker';
 export { reapWorker } from '../../../src/manager/reaper';
 export { words } from '../../../src/memory/arena';
 export { ARENA, CONTEXT, contextBase } from '../../../src/memory/layout';
+export { endOwner } from '../../../src/memory/owners';
 export { allocate, allocateWords, retain } from '../../../src/memory/records';
 export { withSpinLock } from '../../../src/memory/spin-lock';
 export { State, write } from '../../../src/pool/contexts';
@@ -19,7 +20,8 @@ export { push, reclaim, room, steal } from '../../../src/pool/deque';
 export { announceWork, enqueueReady, setState, withPool } from '../../../src/pool/dispatch';
 export { awaitProcessor, lendProcessor } from '../../../src/pool/parking';
 export { SCHEDULER } from '../../../src/pool/scheduler-record';
+export { Loss } from '../../../src/pool/scope-record';
 export { closeClaim, openClaim } from '../../../src/waiters/lock-claims';
 export { MUTEX, asyncOwner, ownerOf } from '../../../src/waiters/lock-record';
 export { signalAll, withQueue } from '../../../src/waiters/wait-queue';
-export { hooks } from './surroundings';
+export { hooks, runEventLoop } from './surroundings';

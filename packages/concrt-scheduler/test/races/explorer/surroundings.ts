@@ -1,6 +1,6 @@
 /**
- * Stands in for each module that is not explored. It describes a thread of the pool that has no
- * private work, no scope to cancel and no event loop.
+ * Stands in for each module that is not explored and has no file in `stand-ins`. It describes a
+ * thread of the pool that has no private work, no scope to cancel and no timers.
  */
 import type { Machine } from './thread';
 
@@ -15,24 +15,41 @@ function unexpected(): never {
 const nothing = () => undefined;
 const no = () => false;
 
+const immediates: (() => void)[] = [];
+export const setImmediate = (callback: () => void) => immediates.push(callback);
+
+export function runEventLoop() {
+  while (immediates.length > 0) immediates.shift()!();
+}
+
+export function warn(message: string): never {
+  throw new Error(message);
+}
+
 export const { words, contextId, now } = machine;
 export const runJob = (job: number) => hooks.runJob(job);
-export const countAwait = (change: number) => (hooks.pendingAwaits += change);
+export const addAwait = () => hooks.pendingAwaits++;
+export const removeAwait = () => hooks.pendingAwaits--;
 export const asyncBody = { getStore: nothing };
 export const thread = { depth: 1 };
 export const startTimer = () => nothing;
 export const spanStart = () => 0;
 export const SEARCH_SPIN_MS = 0;
 export const DURATION_BUCKETS = 0;
+export const HEARTBEAT_MS = Infinity;
+export const TURN_MS = Infinity;
 
 export { no as hasEventLoop, no as hasPrivateWork, no as hasWorkToOffer, no as isHost };
-export { no as isWorthCollecting, no as shareWhileIdle };
+export { no as isManagerLost, no as lacksSetUps, no as shareWhileIdle };
 export { nothing as count, nothing as currentScheduler, nothing as currentScope };
-export { nothing as catchUp };
+export { nothing as collectIfDue, nothing as releaseHoldings, nothing as requireStack };
+export { nothing as noteCodeRan, nothing as noteVisibleLeftovers };
 export { nothing as noteEnded, nothing as noteSubmitted };
 export { nothing as exposeLoops, nothing as goOutside, nothing as takeBackProcessor };
-export { unexpected as watchFailure, unexpected as collectHandles };
+export { nothing as onLoopEmpty, nothing as onUncaught };
+export { nothing as prepareToPrint, nothing as trackIntervals };
+export { unexpected as catchUp, unexpected as noteSetUpsRan, unexpected as handOverGroups };
 export { unexpected as countHosted, unexpected as exitThread, unexpected as expectTurn };
-export { unexpected as host, unexpected as releaseAllHandles, unexpected as setImmediate };
-export { unexpected as prepareToPrint, unexpected as recordSpan };
-export { unexpected as tellManager, unexpected as types, unexpected as warn };
+export { unexpected as host, unexpected as parkEmptyLoop, unexpected as recordSpan };
+export { unexpected as reportUnobserved, unexpected as watchFailure, unexpected as watchManager };
+export { unexpected as tellManager, unexpected as types };

@@ -6,7 +6,7 @@
  * paused. To grow a missing branch, the real code is run again from its start: it is fed the
  * values on the way to that branch, and then goes on alone, against a copy of the memory.
  */
-export const MEMORY_WORDS = 2048;
+export const MEMORY_WORDS = 4096;
 /** The timeout of a wait that nobody notifies. Every other wait lasts until it is notified. */
 export const POLL = -1;
 const MAX_STEPS = 5000;

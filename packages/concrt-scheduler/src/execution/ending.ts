@@ -47,9 +47,7 @@ export function awaitLeftovers(): number | undefined {
     return LEFTOVERS_POLL_MS;
   }
   workers.forEach(askToEnd);
-  const isUnproven = (each: number) =>
-    read(each, CONTEXT.state) === State.idle && read(each, CONTEXT.leftovers) === Leftovers.unseen;
-  if (withPool(() => workers.some(isUnproven) || !areOthersStuck())) return LEFTOVERS_POLL_MS;
+  if (!withPool(areOthersStuck)) return LEFTOVERS_POLL_MS;
   warnIfStranded(workers);
   return undefined;
 }

@@ -2,12 +2,13 @@
 import { announceShutdown, retire, shutDownIfSpent } from '../completion/shutdown';
 import { contextId, words } from '../memory/arena';
 import { collectHandles, isWorthCollecting } from '../memory/handles';
-import { CONTEXT, contextBase } from '../memory/layout';
+import { CONTEXT, ROOT_CONTEXT, contextBase } from '../memory/layout';
 import { clearTimeout, now, setImmediate, setTimeout, type Timeout } from '../platform/host';
 import { exitThread } from '../platform/threads';
 import { Leftovers, State, read } from '../pool/contexts';
+import { breakDeadlock } from '../pool/deadlock';
 import { withPool } from '../pool/dispatch';
-import { isExpectingMail } from '../pool/inbox';
+import { isExpectingMail, wakeEventLoop } from '../pool/inbox';
 import { hasProcessor } from '../pool/parking';
 import { SCHEDULER } from '../pool/scheduler-record';
 import { isFullOfTasks } from '../sharing/turns';
@@ -41,6 +42,17 @@ function retireIfSpare(): void {
   if (isSpare || words[home + SCHEDULER.isShutDown] === 1) retire(contextId);
 }
 
+function finishEnding(): void {
+  const isSpent = withPool(() => {
+    words[own + CONTEXT.isAskedToEnd] = 0;
+    const hasShutDown = shutDownIfSpent(home);
+    breakDeadlock();
+    return hasShutDown;
+  });
+  if (isSpent) announceShutdown(home);
+  wakeEventLoop(ROOT_CONTEXT);
+}
+
 function listen(): void {
   if (isListening) return;
   isListening = true;
@@ -57,7 +69,7 @@ function look(): void {
   if (state() === State.idle) reviewLeftovers(isEnding());
   const isStale = now() >= idleSince + IDLE_MS;
   const isOver = leftovers() === Leftovers.none;
-  if (isOver && isEnding() && withPool(() => shutDownIfSpent(home))) announceShutdown(home);
+  if (isOver && isEnding()) finishEnding();
   if (isOver && (isStale || words[home + SCHEDULER.isShutDown] === 1)) withPool(retireIfSpare);
   if (state() === State.retiring) exitThread();
   if (hasProcessor()) {

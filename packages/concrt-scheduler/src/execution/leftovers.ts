@@ -7,14 +7,13 @@
  * work, so a worker lets it happen only when asked to end, or after a long idle time.
  */
 import { contextId, words } from '../memory/arena';
-import { CONTEXT, ROOT_CONTEXT, contextBase } from '../memory/layout';
+import { CONTEXT, contextBase } from '../memory/layout';
 import { now } from '../platform/host';
 import { warn } from '../platform/output';
 import { heldResources } from '../platform/resources';
 import { Leftovers } from '../pool/contexts';
 import { breakDeadlock } from '../pool/deadlock';
 import { withPool } from '../pool/dispatch';
-import { wakeEventLoop } from '../pool/inbox';
 
 /** What does not end by itself holds the process for this long after its thread's last job. */
 const GRACE_MS = 2000;
@@ -39,7 +38,6 @@ export function noteSetUpsRan(): void {
 function setLeftovers(state: number): void {
   if (Atomics.exchange(words, own + CONTEXT.leftovers, state) === state) return;
   withPool(breakDeadlock);
-  if (words[own + CONTEXT.isAskedToEnd] === 1) wakeEventLoop(ROOT_CONTEXT);
 }
 
 /** Call before a job that may never give this thread back, so that a loss can be reported. */

@@ -28,6 +28,13 @@ export type WaitKind = (typeof WAIT_KINDS)[number];
 const isWaiting = (context: number): boolean =>
   read(context, CONTEXT.state) === State.blocked || read(context, CONTEXT.state) === State.joining;
 
+function canIdlerAct(context: number): boolean {
+  const leftovers = read(context, CONTEXT.leftovers);
+  // It may be about to shut its scheduler down, and so to set events.
+  const isEnding = read(context, CONTEXT.isAskedToEnd) === 1 && leftovers !== Leftovers.awaiting;
+  return isEnding || leftovers >= Leftovers.unknown;
+}
+
 /**
  * A thread in its event loop counts, since a timer or a socket may yet make it act.
  * @param quiet the `Loop` from which on it does not
@@ -35,7 +42,7 @@ const isWaiting = (context: number): boolean =>
 function canAct(context: number, quiet: number): boolean {
   const state = read(context, CONTEXT.state);
   if (isWaiting(context)) return (read(context, CONTEXT.waitFlags) & WaitFlag.timed) !== 0;
-  if (state === State.idle) return read(context, CONTEXT.leftovers) >= Leftovers.unknown;
+  if (state === State.idle) return canIdlerAct(context);
   if (state !== State.away) return true;
   // The mail first: a host says that its loop is busy before it takes any.
   return (

@@ -135,6 +135,7 @@ export function forgetWorker(context: number): void {
     CONTEXT.loop,
     CONTEXT.leftovers,
     CONTEXT.hasTurn,
+    CONTEXT.isAskedToEnd,
     CONTEXT.mortalScope,
   ])
     write(context, field, 0);

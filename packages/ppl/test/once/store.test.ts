@@ -24,7 +24,7 @@ test.each([
       if ((${call}) !== 3e6) throw new Error('wrong');
       most = Math.max(most, stats().storeBytes);
     }
-    await sleep(20);
+    for (let turn = 0; turn < 5; turn++) await new Promise(setImmediate);
     console.log(most < ${400 * MEGABYTE}, forced > 0);`);
     expect(result).toEqual(succeededWith(`true ${how !== 'awaited'}\n`));
   },

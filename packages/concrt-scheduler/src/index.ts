@@ -16,10 +16,9 @@ export { everywhere } from './schedulers/everywhere';
 export { Location } from './context/location';
 export { ScheduleGroup } from './schedulers/schedule-group';
 export { Scheduler } from './schedulers/scheduler';
-export type { SchedulerLoad, SchedulerStats } from './schedulers/stats';
+export type { SchedulerStats } from './schedulers/stats';
 export type {
   ResourceLimits,
-  SchedulerOptions,
   SchedulerPolicy,
   SchedulingProtocol,
 } from './context/scheduler-policy';

@@ -6,6 +6,7 @@ import type { Envelope, Message, MessageStatus } from '../core/message';
 import { PropagatorBlock } from '../core/propagator-block';
 import {
   DEMAND,
+  GIVE,
   INTAKE,
   LINKING,
   PULL,
@@ -119,11 +120,16 @@ export class Join<Value, Values extends unknown[] = Value[]> extends PropagatorB
     if (!this.isGreedy || isComplete(this as Join<unknown>)) this[GATHER]();
   }
 
+  /** Not public. */
+  [PULL](): void {
+    JOIN.isPulled.store(recordOf(this), 1);
+  }
+
   /** @internal */
-  [PULL](takesAnything: boolean): Envelope | undefined {
+  [GIVE](takesAnything: boolean): Envelope | undefined {
     if (this.isGreedy && (this.heldCount > 0 || !isComplete(this as Join<unknown>)))
       return undefined;
-    JOIN.isPulled.store(recordOf(this), 1);
+    this[PULL]();
     const puller: Puller = { takesAnything };
     this[GATHER](puller);
     // In a long chain of blocks, the turn may come only after this has returned.

@@ -10,13 +10,14 @@ import { RETRY_MS, isStoreFull } from '../core/standby';
 const MAX_TAKEN_EARLY = 2 ** 16;
 const EMITTED = Symbol('emitted');
 
-/** A stage's function. */
 export type Body = (value: never) => unknown;
 
 /** What a run needs from its stage. */
 export interface RunHost {
   /** Where results go, if anywhere. */
   readonly outbox: Outbox | undefined;
+  /** Adds a result to the outbox. */
+  put(result: unknown): void;
   /** The next message, which the caller holds. If there is none, `mayQuit` gives the stage up. */
   take(mayQuit: boolean): Envelope | undefined;
   /** Leaves the rest to a new task, and says whether it could. */
@@ -83,14 +84,11 @@ export class StageRun {
   private emit(result: unknown): boolean {
     const { outbox } = this.host;
     if (outbox === undefined) return true;
-    let message: Envelope | undefined;
     try {
-      outbox.put((message = Envelope.of(result)));
+      this.host.put(result);
     } catch (thrown) {
       if (isStoreFull(thrown)) return false;
       throw thrown;
-    } finally {
-      message?.drop();
     }
     outbox.announce();
     return true;

@@ -20,7 +20,13 @@ import { locked, perBlock, recordOf, type Block } from '../core/block';
 import { BLOCK } from '../core/block-record';
 import { STATE } from '../core/entity';
 import type { Envelope, Message, MessageStatus } from '../core/message';
-import type { FilterOptions, MessageSource, Target } from '../core/protocol';
+import {
+  EMIT,
+  type FilterOptions,
+  type MessageSource,
+  type Target,
+  type Hooks,
+} from '../core/protocol';
 import { Ring } from '../core/ring';
 import { SourceBlock, outboxOf, resumeSourcesOf } from '../core/source-block';
 import { isStoreFull, stall, standBy, standBySoon } from '../core/standby';
@@ -162,7 +168,8 @@ export function drain(stage: Block, body: Body): Promise<void> | undefined {
     return message;
   };
   const outbox = stage instanceof SourceBlock ? outboxOf(stage) : undefined;
-  return new StageRun({ outbox, take, handOver: () => handOver(stage) }, body).run();
+  const put = (result: unknown) => (stage as Hooks)[EMIT]?.(result as never);
+  return new StageRun({ outbox, put, take, handOver: () => handOver(stage) }, body).run();
 }
 
 export function enqueue<Value>(

@@ -1,7 +1,8 @@
-import type { Message, MessageStatus } from '../core/message';
+import { Envelope, type Message, type MessageStatus } from '../core/message';
 import { PropagatorBlock } from '../core/propagator-block';
-import { INTAKE, PREPARE, RETRY, type MessageSource, type Target } from '../core/protocol';
+import { EMIT, INTAKE, PREPARE, RETRY, type MessageSource, type Target } from '../core/protocol';
 import type { Ring } from '../core/ring';
+import { outboxOf } from '../core/source-block';
 import {
   enqueue,
   inboxOf,
@@ -32,6 +33,16 @@ export class Transformer<In, Out> extends PropagatorBlock<In, Out> {
     super({ filter: options?.filter, maxTargets: 1 });
     this.work = work;
     if (options?.target !== undefined) this.linkTarget(options.target);
+  }
+
+  /** Not public. */
+  [EMIT](result: Out): void {
+    const message = Envelope.of(result);
+    try {
+      outboxOf(this).put(message);
+    } finally {
+      message.drop();
+    }
   }
 
   /** @internal */

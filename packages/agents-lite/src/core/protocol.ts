@@ -37,6 +37,8 @@ export const LINKING = Symbol('linking');
 export const UNLINKED = Symbol('unlinked');
 export const DEMAND = Symbol('demand');
 export const PULL = Symbol('pull');
+export const GIVE = Symbol('give');
+export const EMIT = Symbol('emit');
 export const AFTER_TAKE = Symbol('after take');
 export const INTAKE = Symbol('intake');
 export const PREPARE = Symbol('prepare');
@@ -51,7 +53,9 @@ export interface Hooks {
   /** A source has gained or lost a receiver or a target. */
   [DEMAND]?(change: 1 | -1): void;
   /** A receiver is about to look. One that takes anything may be given what cannot be stored. */
-  [PULL]?(takesAnything: boolean): Envelope | undefined;
+  [GIVE]?(takesAnything: boolean): Envelope | undefined;
+  /** Keeps a stage's result, and tells no target yet. */
+  [EMIT]?(result: never): void;
   /** The ring that a target puts the messages that it accepts in. */
   [INTAKE]?(): Ring | undefined;
   /** A target is about to get a source, and sets aside what it would need in a full store. */

@@ -7,7 +7,7 @@ import { nameOf } from './entity';
 import type { Envelope } from './message';
 import type { Outbox } from './outbox';
 import { eventLoopTurn } from './pacing';
-import { DEMAND, PULL, type Filter, type Hooks } from './protocol';
+import { DEMAND, GIVE, type Filter, type Hooks } from './protocol';
 import { isStoreFull } from './standby';
 
 /** Marks a block that gives one message in all. */
@@ -34,7 +34,7 @@ export class Reception {
 
   private pick(): Envelope | undefined {
     const { filter, outbox } = this;
-    const given = this.source[PULL]?.(filter === undefined);
+    const given = this.source[GIVE]?.(filter === undefined);
     if (given) return given;
     if (filter === undefined && !outbox.keepsLatest)
       return outbox.takeForReceiver() ?? this.findDry();

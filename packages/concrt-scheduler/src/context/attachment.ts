@@ -15,13 +15,13 @@ import { dispatch, setState, withPool } from '../pool/dispatch';
 import { makeGroupRecord } from '../pool/injector';
 import { attachedScheduler, yieldProcessor } from '../pool/parking';
 import { LIMIT_NAMES, SCHEDULER } from '../pool/scheduler-record';
-import { resolvePolicy, type ResolvedPolicy, type SchedulerOptions } from './scheduler-policy';
+import { resolvePolicy, type ResolvedPolicy, type SchedulerPolicy } from './scheduler-policy';
 import { defaultCores } from './settings';
 
 /** What this thread was attached to before each explicit attach; 0 for nothing. */
 const outerSchedulers: number[] = [];
 let defaultScheduler = 0;
-let defaultPolicy: SchedulerOptions = {};
+let defaultPolicy: SchedulerPolicy = {};
 
 /** Makes a scheduler with a count of 1. The caller holds the record. */
 export function makeScheduler(policy: ResolvedPolicy, workersKept = policy.maxConcurrency): number {
@@ -46,7 +46,7 @@ export function makeScheduler(policy: ResolvedPolicy, workersKept = policy.maxCo
   return scheduler;
 }
 
-export function setDefaultPolicy(policy: SchedulerOptions): void {
+export function setDefaultPolicy(policy: SchedulerPolicy): void {
   resolvePolicy(policy, defaultCores());
   if (defaultScheduler !== 0 || contextId !== ROOT_CONTEXT) {
     throw new DefaultSchedulerExistsError(

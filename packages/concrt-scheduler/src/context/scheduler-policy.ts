@@ -28,10 +28,6 @@ export interface SchedulerPolicy {
   contextStackSize?: number;
   /** As for `new Worker`: `stackSizeMb`, `maxOldGenerationSizeMb` and so on. Default Node's own. */
   resourceLimits?: ResourceLimits;
-}
-
-/** A policy, with the keys that govern which work a scheduler accepts. Has no C++ original. */
-export interface SchedulerOptions extends SchedulerPolicy {
   /**
    * While this many tasks wait for a worker, `createTask`, `scheduleTask`, `runAsync` and the
    * algorithms' `Async` twins refuse more with `QueueFullError`. Default `Infinity`.
@@ -39,7 +35,7 @@ export interface SchedulerOptions extends SchedulerPolicy {
   maxQueuedTasks?: number;
 }
 
-export type ResolvedPolicy = Required<SchedulerOptions>;
+export type ResolvedPolicy = Required<SchedulerPolicy>;
 
 export const MAX_PROCESSORS = 256;
 const MAX_THREADS = 500;
@@ -70,7 +66,7 @@ function areLimits(value: unknown): boolean {
   );
 }
 
-const RULES: Record<keyof SchedulerOptions, Rule> = {
+const RULES: Record<keyof SchedulerPolicy, Rule> = {
   minConcurrency: PROCESSOR_COUNT,
   maxConcurrency: PROCESSOR_COUNT,
   targetOversubscriptionFactor: whole(1, MAX_PROCESSORS),
@@ -98,7 +94,7 @@ function vet(policy: unknown): void {
         `A scheduler policy has no key "${key}". The keys are ${Object.keys(RULES).join(', ')}.`,
       );
     }
-    const [isValid, expected] = RULES[key as keyof SchedulerOptions];
+    const [isValid, expected] = RULES[key as keyof SchedulerPolicy];
     if (value !== undefined && !isValid(value)) {
       throw new InvalidSchedulerPolicyValueError(
         `The policy's ${key} must be ${expected}, but is ${describeValue(value)}.`,
@@ -115,7 +111,7 @@ function requireOrder(lower: string, low: number, higher: string, high: number):
 }
 
 /** Checks a policy and fills in its defaults, for a machine of so many cores. */
-export function resolvePolicy(policy: SchedulerOptions, cores: number): ResolvedPolicy {
+export function resolvePolicy(policy: SchedulerPolicy, cores: number): ResolvedPolicy {
   vet(policy);
   const { minConcurrency: least = 1, maxConcurrency: most = Infinity } = policy;
   const { targetOversubscriptionFactor = 1, contextStackSize = 0 } = policy;

@@ -1,7 +1,7 @@
 import { ImproperSchedulerDetachError, SchedulerNotAttachedError } from '../base/errors';
 import { attachmentDepth, currentScheduler } from '../context/attachment';
 import type { Location } from '../context/location';
-import type { SchedulerOptions } from '../context/scheduler-policy';
+import type { SchedulerPolicy } from '../context/scheduler-policy';
 import { handleFor } from '../identity/sharing';
 import { attachedScheduler } from '../pool/parking';
 import type { Event } from '../sync/event';
@@ -28,7 +28,7 @@ export class CurrentScheduler {
   }
 
   /** Makes a scheduler that lasts until `detach`. C++ `CurrentScheduler::Create`. */
-  static create(policy?: SchedulerOptions): void {
+  static create(policy?: SchedulerPolicy): void {
     const scheduler = Scheduler.create(policy);
     scheduler.attach();
     scheduler.release();
@@ -62,7 +62,7 @@ export class CurrentScheduler {
   }
 
   /** As `Scheduler.policy`. C++ `CurrentScheduler::GetPolicy`. */
-  static get policy(): Required<SchedulerOptions> {
+  static get policy(): Required<SchedulerPolicy> {
     return CurrentScheduler.get().policy;
   }
 

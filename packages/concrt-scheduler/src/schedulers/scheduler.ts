@@ -12,7 +12,7 @@ import {
   setDefaultPolicy,
 } from '../context/attachment';
 import { Location } from '../context/location';
-import { parsePolicy, resolvePolicy, type SchedulerOptions } from '../context/scheduler-policy';
+import { parsePolicy, resolvePolicy, type SchedulerPolicy } from '../context/scheduler-policy';
 import { cores } from '../context/settings';
 import { goOutside } from '../execution/event-loop';
 import { thread } from '../execution/frames';
@@ -33,7 +33,7 @@ import { spawn } from '../spawning/spawn';
 import { Event } from '../sync/event';
 import { spawnLightweight } from './lightweight-task';
 import { ScheduleGroup } from './schedule-group';
-import { statsOf, type SchedulerLoad, type SchedulerStats } from './stats';
+import { statsOf, type SchedulerStats } from './stats';
 
 /** Detaches the current scheduler, after offering it the tasks that are still queued here. */
 export function detachCurrent(): void {
@@ -56,7 +56,7 @@ export class Scheduler extends Handle {
    * @throws InvalidSchedulerPolicyKeyError, InvalidSchedulerPolicyValueError or
    * InvalidSchedulerPolicyThreadSpecificationError for a bad policy
    */
-  static create(policy: SchedulerOptions = {}): Scheduler {
+  static create(policy: SchedulerPolicy = {}): Scheduler {
     return new Scheduler(makeScheduler(resolvePolicy(policy, cores())));
   }
 
@@ -65,7 +65,7 @@ export class Scheduler extends Handle {
    * C++ `Scheduler::SetDefaultSchedulerPolicy`.
    * @throws DefaultSchedulerExistsError if it has been made; otherwise as `create`
    */
-  static setDefaultPolicy(policy: SchedulerOptions): void {
+  static setDefaultPolicy(policy: SchedulerPolicy): void {
     setDefaultPolicy(policy);
   }
 
@@ -80,7 +80,7 @@ export class Scheduler extends Handle {
   }
 
   /** A copy of its policy, with every default filled in. C++ `Scheduler::GetPolicy`. */
-  get policy(): Required<SchedulerOptions> {
+  get policy(): Required<SchedulerPolicy> {
     return parsePolicy(decode(words[this.record + SCHEDULER.policy]) as string);
   }
 
@@ -198,7 +198,7 @@ export class Scheduler extends Handle {
   }
 
   /** A snapshot of its counters and its load. Does not throw. */
-  stats(): SchedulerStats & SchedulerLoad {
+  stats(): SchedulerStats {
     return statsOf(this);
   }
 }

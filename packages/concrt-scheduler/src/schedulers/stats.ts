@@ -23,16 +23,10 @@ export interface SchedulerStats {
   readonly threadsStarted: number;
   /** Milliseconds that its workers have spent in finished tasks, not counting waits. */
   readonly busyTime: number;
-}
-
-/**
- * How loaded a scheduler is. A task here is work that is queued for a worker by itself: a `Task`, a
- * lightweight task, an `Async` twin, an agent, or a turn of a block's function.
- *
- * Read these by name. They are not enumerable, so a spread, a comparison or JSON leaves them out.
- */
-export interface SchedulerLoad {
-  /** Tasks that are waiting for a worker now. */
+  /**
+   * Tasks that are waiting for a worker now: each `Task`, lightweight task, `Async` twin, agent, or
+   * turn of a block's function. This field and those below are not enumerable, so read them by name.
+   */
   readonly queuedTasks: number;
   /** Bytes in use in the shared store, which all schedulers share. */
   readonly storeBytes: number;
@@ -53,9 +47,9 @@ function lazyHistogram(scheduler: Handle, durations: number): PropertyDescriptor
   return { get: () => (histogram ??= readDurations(scheduler.record + durations)) };
 }
 
-export function statsOf(scheduler: Handle): SchedulerStats & SchedulerLoad {
+export function statsOf(scheduler: Handle): SchedulerStats {
   const { record } = scheduler;
-  const counts: SchedulerStats = {
+  const counts = {
     tasks: readCounter(record, SCHEDULER.tasks),
     steals: readCounter(record, SCHEDULER.steals),
     blocks: readCounter(record, SCHEDULER.blocks),
@@ -64,12 +58,12 @@ export function statsOf(scheduler: Handle): SchedulerStats & SchedulerLoad {
     threadsStarted: words[record + SCHEDULER.workersStarted],
     busyTime: readCounter(record, SCHEDULER.busyMicroseconds) / 1000,
   };
-  const load: Record<keyof SchedulerLoad, PropertyDescriptor> = {
+  const load: Record<Exclude<keyof SchedulerStats, keyof typeof counts>, PropertyDescriptor> = {
     queuedTasks: { value: waitingTasks(record) },
     storeBytes: { value: storeBytes() },
     storeCapacity: { value: STORE_CAPACITY },
     waitTime: lazyHistogram(scheduler, SCHEDULER.waitTimes),
     runTime: lazyHistogram(scheduler, SCHEDULER.runTimes),
   };
-  return Object.defineProperties(counts, load) as SchedulerStats & SchedulerLoad;
+  return Object.defineProperties(counts, load) as SchedulerStats;
 }

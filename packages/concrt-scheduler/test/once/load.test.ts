@@ -4,7 +4,7 @@ import * as ppl from '@concrt/ppl';
 import { TaskGroup, createTask, taskFromResult, whenAll } from '@concrt/ppl';
 import { CancellationTokenSource, CurrentScheduler, Scheduler } from '@concrt/scheduler';
 import { InvalidSchedulerPolicyValueError, QueueFullError, waitAsync } from '@concrt/scheduler';
-import type { SchedulerOptions } from '@concrt/scheduler';
+import type { SchedulerPolicy } from '@concrt/scheduler';
 import { runScript, succeededWith } from '../../../../test/support/scripts';
 import { awaitCount, makeCounter, pause, raise, thrownBy } from '../../../../test/support/threads';
 import { histogramOf } from '../../src/platform/histogram';
@@ -17,7 +17,7 @@ const ROUNDING = 0.97;
 
 /** Calls `use` while a task holds the only processor of a new scheduler, until `open` is called. */
 async function whileHeld(
-  policy: SchedulerOptions,
+  policy: SchedulerPolicy,
   use: (scheduler: Scheduler, open: () => void) => unknown,
   kind: 'sync' | 'async' = 'sync',
 ) {
@@ -187,7 +187,7 @@ test('stats can still be compared, printed and returned from a task', async () =
 
 describe('maxQueuedTasks', () => {
   test('is Infinity unless given, also for a policy that has been through JSON', () => {
-    const policyOf = (policy: SchedulerOptions) => withScheduler(policy, (made) => made.policy);
+    const policyOf = (policy: SchedulerPolicy) => withScheduler(policy, (made) => made.policy);
     expect(policyOf({ maxQueuedTasks: 5 }).maxQueuedTasks).toBe(5);
     expect(policyOf({}).maxQueuedTasks).toBe(Infinity);
     expect(policyOf(JSON.parse(JSON.stringify(policyOf({}))))).toEqual(policyOf({}));

@@ -20,8 +20,14 @@ describe('with an empty event loop', () => {
 
   test.each([
     ['a timer that does not hold it', 'setTimeout(() => event.set(), 700).unref();'],
-    ["the thread pool's work", "require('node:crypto').pbkdf2('a', 'b', 2e6, 8, 'sha256', () => event.set());"],
-    ['cancelAfter', 'const source = new CancellationTokenSource(); source.token.registerCallback(() => event.set()); source.cancelAfter(700);'],
+    [
+      "the thread pool's work",
+      "require('node:crypto').pbkdf2('a', 'b', 2e6, 8, 'sha256', () => event.set());",
+    ],
+    [
+      'cancelAfter',
+      'const source = new CancellationTokenSource(); source.token.registerCallback(() => event.set()); source.cancelAfter(700);',
+    ],
   ])('%s is no deadlock', (_, setLater) => {
     const result = serve(`
       const event = new scheduler.Event();

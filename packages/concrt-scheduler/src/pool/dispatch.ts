@@ -73,10 +73,11 @@ export function setState(context: number, state: State): void {
 
 /** Says whether the call changed anything. */
 export function setSearching(context: number, isSearching: 0 | 1): boolean {
-  const change =
-    isSearching - Atomics.exchange(words, contextBase(context) + CONTEXT.isSearching, isSearching);
+  const base = contextBase(context);
+  // No call comes between the flag and the count, so a thread cannot end or overflow there.
+  const change = isSearching - Atomics.exchange(words, base + CONTEXT.isSearching, isSearching);
   if (change !== 0)
-    Atomics.add(words, read(context, CONTEXT.scheduler) + SCHEDULER.searching, change);
+    Atomics.add(words, Atomics.load(words, base + CONTEXT.scheduler) + SCHEDULER.searching, change);
   return change !== 0;
 }
 

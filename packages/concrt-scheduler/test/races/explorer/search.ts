@@ -2,10 +2,10 @@
  * Depth-first search of every schedule of some threads, up to a number of pre-emptions.
  *
  * A thread can be pre-empted just before and just after each atomic access. Memory is sequentially
- * consistent, as `Atomics` are. Leaving a thread that sleeps or has ended costs nothing. Schedules
+ * consistent, as `Atomics` are. Leaving a thread that sleeps, lingers or has ended costs nothing. Schedules
  * that reach the same memory, with each thread at the same step, are followed once from there.
  */
-import { grow, type Step, type Thread } from './thread';
+import { Step, grow, type Thread } from './thread';
 
 export interface Search {
   readonly threads: readonly Thread[];
@@ -32,6 +32,9 @@ function mix(place: number, value: number, seed: number) {
   return hash ^ (hash >>> 13);
 }
 const [LOW, HIGH] = [0x9e3779b1, 0xc2b2ae35];
+
+const TERMINATED = new Step(undefined, 0, 'end');
+TERMINATED.ending = { value: 'died' };
 
 const isPlain = ({ operation }: Step) => operation === 'get' || operation === 'set';
 
@@ -74,15 +77,21 @@ export function search({ threads, memory, preemptions, judge }: Search) {
     return false;
   }
 
+  const victimOf = ({ operand }: Step) => threads.findIndex((each) => each.contextId === operand);
+
   function canMove(index: number) {
     const step = steps[index];
     if (step.operation === 'poll') return isWorthPolling(step);
+    if (step.operation === 'terminate') {
+      const { followsCall, operation } = steps[victimOf(step)];
+      return followsCall || operation === 'wait' || operation === 'poll' || operation === 'yield';
+    }
     return step.operation !== 'end' && (sleepers & (1 << index)) === 0;
   }
 
   function pass(index: number, input: number) {
     const step = steps[index];
-    steps[index] = step.branches.get(input) ?? grow(threads[index], step, input, memory.slice());
+    steps[index] = step.branchFor(input) ?? grow(threads[index], step, input, memory.slice());
   }
 
   function take(index: number) {
@@ -95,6 +104,10 @@ export function search({ threads, memory, preemptions, judge }: Search) {
       put(step.at, next);
     }
     pass(index, step.reads(word));
+    if (step.operation === 'terminate') {
+      steps[victimOf(step)] = TERMINATED;
+      sleepers &= ~(1 << victimOf(step));
+    }
     if (step.operation !== 'notify') return;
     for (let other = 0; other < steps.length; other++) {
       if ((sleepers & (1 << other)) === 0 || steps[other].at !== step.at) continue;
@@ -131,7 +144,7 @@ export function search({ threads, memory, preemptions, judge }: Search) {
 
   function visit(current: number, budget: number): number {
     for (const { ending } of steps) if (ending?.error) throw new Failure(String(ending.error));
-    if (current >= 0 && !canMove(current)) current = -1;
+    if (current >= 0 && (!canMove(current) || steps[current].operation === 'yield')) current = -1;
     const state = hashOfState(current, budget);
     let schedules = schedulesFrom.get(state) ?? 0;
     if (schedules > 0) return schedules;

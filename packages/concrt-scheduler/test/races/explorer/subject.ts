@@ -18,6 +18,7 @@ export { withSpinLock } from '../../../src/memory/spin-lock';
 export { State, write } from '../../../src/pool/contexts';
 export { push, reclaim, room, steal } from '../../../src/pool/deque';
 export { announceWork, enqueueReady, setState, withPool } from '../../../src/pool/dispatch';
+export { makeGroupRecord } from '../../../src/pool/injector';
 export { awaitProcessor, lendProcessor } from '../../../src/pool/parking';
 export { SCHEDULER } from '../../../src/pool/scheduler-record';
 export { Loss } from '../../../src/pool/scope-record';

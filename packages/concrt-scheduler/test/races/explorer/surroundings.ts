@@ -7,16 +7,23 @@ import type { Machine } from './thread';
 declare const machine: Machine;
 
 /** What a scenario can see of, and do about, the calls that leave the explored code. */
-export const hooks = { runJob: unexpected as (job: number) => void, pendingAwaits: 0 };
+export const hooks = {
+  runJob: unexpected as (job: number) => void,
+  awaitTimer: unexpected as () => void,
+  pendingAwaits: 0,
+};
 
-function unexpected(): never {
+export function unexpected(): never {
   throw new Error('The scenario went beyond what is simulated.');
 }
-const nothing = () => undefined;
-const no = () => false;
+export const nothing = () => undefined;
+export const no = () => false;
 
 const immediates: (() => void)[] = [];
 export const setImmediate = (callback: () => void) => immediates.push(callback);
+
+export const setTimeout = (callback: () => void) =>
+  setImmediate(() => (hooks.awaitTimer(), callback()));
 
 export function runEventLoop() {
   while (immediates.length > 0) immediates.shift()!();
@@ -30,7 +37,7 @@ export const { words, contextId, now } = machine;
 export const runJob = (job: number) => hooks.runJob(job);
 export const addAwait = () => hooks.pendingAwaits++;
 export const removeAwait = () => hooks.pendingAwaits--;
-export const asyncBody = { getStore: nothing };
+export const asyncBody = { getStore: nothing, run: (_: unknown, body: () => unknown) => body() };
 export const thread = { depth: 1 };
 export const startTimer = () => nothing;
 export const spanStart = () => 0;
@@ -42,7 +49,7 @@ export const TURN_MS = Infinity;
 export { no as hasEventLoop, no as hasPrivateWork, no as hasWorkToOffer, no as isHost };
 export { no as isManagerLost, no as lacksSetUps, no as shareWhileIdle };
 export { nothing as count, nothing as currentScheduler, nothing as currentScope };
-export { nothing as collectIfDue, nothing as releaseHoldings, nothing as requireStack };
+export { nothing as collectIfDue, nothing as releaseHoldings };
 export { nothing as noteCodeRan, nothing as noteVisibleLeftovers };
 export { nothing as noteEnded, nothing as noteSubmitted };
 export { nothing as exposeLoops, nothing as goOutside, nothing as takeBackProcessor };

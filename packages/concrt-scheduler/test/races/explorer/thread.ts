@@ -11,15 +11,47 @@ export const MEMORY_WORDS = 4096;
 export const POLL = -1;
 const MAX_STEPS = 5000;
 
-const ATOMICS = ['load', 'store', 'add', 'sub', 'exchange', 'compareExchange', 'notify'] as const;
-type Operation = (typeof ATOMICS)[number] | 'get' | 'set' | 'wait' | 'poll' | 'end';
+const ATOMICS = [
+  'load',
+  'store',
+  'add',
+  'sub',
+  'or',
+  'exchange',
+  'compareExchange',
+  'notify',
+] as const;
+type Operation =
+  (typeof ATOMICS)[number] | 'get' | 'set' | 'wait' | 'poll' | 'yield' | 'terminate' | 'end';
+
+/** Kept up by the code that `frames.ts` adds. */
+interface Stack {
+  depth: number;
+  limit: number;
+  /** The fewest more frames with which something that was refused would not have been. */
+  shortfall: number;
+  /** Since the last access. */
+  hasCalled: boolean;
+}
+
+const emptyStack = (): Stack => ({
+  depth: 0,
+  limit: Infinity,
+  shortfall: Infinity,
+  hasCalled: true,
+});
 
 /** All that the code of a thread can reach. */
 export interface Machine {
   readonly contextId: number;
   readonly words: Int32Array<SharedArrayBuffer>;
   readonly Atomics: typeof Atomics;
+  readonly stack: Stack;
   now(): number;
+  /** Stands for a long stretch of work, in which other threads may run at no cost in pre-emptions. */
+  linger(): void;
+  /** Stops another thread wherever V8 could: at a call, or in a wait. */
+  terminate(context: number): void;
   /** Stops the thread as termination does: its `finally` blocks have no effect. */
   die(): never;
 }
@@ -31,11 +63,16 @@ export interface Thread {
   run(machine: Machine): unknown;
 }
 
+const BLIND = new Set<Operation>(['set', 'store', 'notify', 'wait', 'poll', 'yield', 'terminate']);
+
 let stepsMade = 0;
 
 export class Step {
   readonly id = ++stepsMade;
-  readonly branches = new Map<number, Step>();
+  /** Most steps have only one branch, so these are a list. */
+  firstBranch: Step | undefined = undefined;
+  readonly sibling: Step | undefined;
+  followsCall = false;
   /** Of an `end`. */
   ending?: { value?: unknown; error?: Error };
 
@@ -47,13 +84,20 @@ export class Step {
     readonly at = 0,
     readonly operand = 0,
     readonly replacement = 0,
-  ) {}
+  ) {
+    this.sibling = previous?.firstBranch;
+    if (previous) previous.firstBranch = this;
+  }
+
+  branchFor(input: number) {
+    let branch = this.firstBranch;
+    while (branch && branch.input !== input) branch = branch.sibling;
+    return branch;
+  }
 
   /** What this step reads from its word. */
   reads(word: number) {
-    const { operation } = this;
-    const isBlind = operation === 'set' || operation === 'store' || operation === 'notify';
-    return isBlind || operation === 'wait' || operation === 'poll' ? 0 : word;
+    return BLIND.has(this.operation) ? 0 : word;
   }
 
   /** What this step leaves in its word. */
@@ -61,6 +105,7 @@ export class Step {
     const { operation, operand } = this;
     if (operation === 'add') return word + operand;
     if (operation === 'sub') return word - operand;
+    if (operation === 'or') return word | operand;
     if (operation === 'compareExchange') return word === operand ? this.replacement : word;
     return operation === 'set' || operation === 'store' || operation === 'exchange'
       ? operand
@@ -72,7 +117,22 @@ type Access = (operation: Operation, at: number, operand?: number, replacement?:
 
 const STOP = Symbol('stop');
 
-function makeMachine({ contextId, tickMs }: Thread, access: Access, die: () => never): Machine {
+/** For a judge, which reads the memory as it is. */
+export function onlooker(memory: Int32Array): Machine {
+  const machine = makeMachine({ contextId: 0, tickMs: 0 }, refuse, refuse);
+  return { ...machine, words: memory as Machine['words'], Atomics };
+}
+
+function refuse(): never {
+  throw new Error('A judge can only read.');
+}
+
+function makeMachine(
+  { contextId, tickMs }: Omit<Thread, 'run'>,
+  access: Access,
+  die: () => never,
+  stack = emptyStack(),
+): Machine {
   const words = new Proxy({} as Machine['words'], {
     get(_, key) {
       if (key === 'fill') return Array.prototype.fill;
@@ -85,7 +145,16 @@ function makeMachine({ contextId, tickMs }: Thread, access: Access, die: () => n
   };
   for (const name of ATOMICS) atomics[name] = (_, at, one, other) => access(name, at, one, other);
   let clock = 0;
-  return { contextId, words, Atomics: atomics as never, now: () => (clock += tickMs), die };
+  return {
+    contextId,
+    words,
+    Atomics: atomics as never,
+    now: () => (clock += tickMs),
+    die,
+    stack,
+    linger: () => access('yield', 0),
+    terminate: (context) => access('terminate', 0, context),
+  };
 }
 
 /** The values that a thread had read before it came to a step. */
@@ -107,10 +176,10 @@ export function grow(thread: Thread, from: Step | undefined, input: number, memo
   let last = from;
   let taken = 0;
   let isStopped = false;
+  const stack = emptyStack();
 
   function add(operation: Operation, at?: number, operand?: number, replacement?: number) {
     const step = new Step(last, input, operation, at, operand, replacement);
-    last?.branches.set(input, step);
     first ??= step;
     return (last = step);
   }
@@ -120,11 +189,14 @@ export function grow(thread: Thread, from: Step | undefined, input: number, memo
   }
   const access: Access = (operation, at, operand, replacement) => {
     if (isStopped) throw STOP;
+    const { hasCalled } = stack;
+    stack.hasCalled = false;
     if (taken < known.length) return known[taken++];
     if (++taken > MAX_STEPS) end({ error: new Error('The thread goes round without end.') });
     if (!(at >= 0 && at < MEMORY_WORDS)) end({ error: new Error(`There is no word ${at}.`) });
     if (isStopped) throw STOP;
     const step = add(operation, at, operand, replacement);
+    step.followsCall = hasCalled;
     isStopped = operation === 'poll' || (operation === 'wait' && memory[at] === operand);
     if (isStopped) throw STOP;
     input = step.reads(memory[at]);
@@ -136,7 +208,7 @@ export function grow(thread: Thread, from: Step | undefined, input: number, memo
     throw STOP;
   };
   try {
-    end({ value: thread.run(makeMachine(thread, access, die)) });
+    end({ value: thread.run(makeMachine(thread, access, die, stack)) });
   } catch (error) {
     end({ error: error as Error });
   }
@@ -154,7 +226,8 @@ export function stackAt(thread: Thread, step: Step) {
   try {
     thread.run(makeMachine(thread, () => known.pop() ?? stop(), stop));
   } catch (error) {
-    if (error !== STOP) throw error;
+    // The code may have caught the stop, and thrown something else.
+    if (stack === undefined) throw error;
   }
   return Array.from(
     stack?.matchAll(/at (?:\w+\.)?([\w ]+) \(explored:/g) ?? [],

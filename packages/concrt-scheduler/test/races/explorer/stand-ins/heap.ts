@@ -2,21 +2,44 @@
  * Stands in for `memory/slots` and `memory/pages`. Each thread cuts slots from a region of its own,
  * with no lock to interleave. It reuses what it has freed, so that a stale reference does harm.
  */
-import { ARENA } from '../../../../src/memory/layout';
-import { contextId } from '../surroundings';
+import { ARENA, PAGE } from '../../../../src/memory/layout';
+import { contextId, words } from '../surroundings';
 
-export const REGION_WORDS = 512;
-export const WORDS_PER_CLASS = 8;
+const REGION_WORDS = 512;
+const WORDS_PER_CLASS = 8;
 export const STORE_CAPACITY = 0;
 
-export const regionOf = (context: number) => ARENA.heap + context * REGION_WORDS;
+const regionOf = (context: number) => ARENA.heap + context * REGION_WORDS;
+
+/** To the cycle collector, each region is a page, and never changes its use. */
+export { regionOf as startOfPage };
+export const pageAt = (address: number) => Math.floor((address - ARENA.heap) / REGION_WORDS);
+export const entryOfPage = (page: number) => ARENA.pages + page * PAGE.wordCount;
+export const withPageLock = <Result>(action: () => Result) => action();
 
 let next = regionOf(contextId);
+let hasRoom = () => true;
 const freed: number[][] = [];
 
 export const classOfSize = (size: number) => Math.ceil(size / WORDS_PER_CLASS);
 
+/** From now on, there is room only while the shared count at `counter` is below `slots`. */
+export function rationSlots(counter: number, slots: number) {
+  hasRoom = () => words[counter]++ < slots;
+}
+
+/** Every slot that a thread has cut. A record's second word has its size class in its low bits. */
+export function slotsOf(context: number) {
+  const slots: number[] = [];
+  for (let slot = regionOf(context); words[slot + 1] !== 0;) {
+    slots.push(slot);
+    slot += (words[slot + 1] & 31) * WORDS_PER_CLASS;
+  }
+  return slots;
+}
+
 export function takeSlot(_: number, sizeClass: number) {
+  if (!hasRoom()) return 0;
   const reused = freed[sizeClass]?.pop();
   if (reused !== undefined) return reused;
   const slot = next;

@@ -1,0 +1,110 @@
+import type { Edit } from './explorer/load';
+import { expectNoRace, explore, type Scenario, type World } from './explorer/scenario';
+import { POLL } from './explorer/thread';
+import { Note, WORK, consume, innerPair, pair, type Body } from './working';
+import { findMiscount, findRerun, findWrongCounter, running, serving, spawnTask } from './working';
+
+const WORKER = 2;
+
+/** `isOver` must only load, since the wait ends when one of the words that it read has changed. */
+function pollUntil({ Atomics, words }: World, isOver: () => boolean) {
+  while (!isOver()) Atomics.wait(words, 0, 0, POLL);
+}
+
+function withManager(
+  main: Body,
+  manager: (world: World) => void,
+  endings: string[],
+  bodies: Body[] = [],
+): Scenario {
+  return {
+    ...WORK,
+    threads: { owner: running(main, bodies), worker: serving(bodies), manager },
+    outsiders: ['manager'],
+    preemptions: 1,
+    judge({ owner }, notes, world) {
+      if (!endings.includes(owner as string)) return `The program ended with: ${owner}.`;
+      return findRerun(notes) ?? findWrongCounter(world) ?? findMiscount(world, true);
+    },
+  };
+}
+
+/** The worker dies at any call, as one that runs out of memory does. */
+function crash(world: World) {
+  const { Atomics, words, contextBase, CONTEXT, State } = world;
+  const state = contextBase(WORKER) + CONTEXT.state;
+  pollUntil(world, () => Atomics.load(words, state) !== State.starting);
+  world.terminate(WORKER);
+  // With the root unable to act, a wait that is stuck is found out.
+  world.write(0, CONTEXT.loop, world.Loop.empty);
+  world.reapWorker(WORKER, world.Loss.crashed, world.endOwner(WORKER));
+}
+
+const stealing = withManager(pair, crash, ['0,1', 'worker_lost']);
+
+const mortal: Body = (world, [task]) => {
+  const { Atomics, words, notes, retain, FUTURE } = world;
+  const future = spawnTask(world, task, { killAfter: 0, isDeferred: true });
+  const job = retain(words[future.record + FUTURE.job]);
+  future.start();
+  Atomics.store(words, notes + Note.job, job);
+  Atomics.notify(words, notes + Note.job);
+  return consume(world, future);
+};
+
+function kill(world: World) {
+  const { Atomics, words, notes, contextBase, ARENA, CONTEXT, JOB, SCOPE } = world;
+  Atomics.wait(words, notes + Note.job, 0);
+  const job = Atomics.load(words, notes + Note.job);
+  const scope = words[job + JOB.scope];
+  // A look at any other time would change nothing.
+  world.hooks.awaitTimer = () =>
+    pollUntil(
+      world,
+      () =>
+        Atomics.load(words, contextBase(WORKER) + CONTEXT.mortalScope) === scope ||
+        Atomics.load(words, scope + SCOPE.pending) === 0,
+    );
+  Atomics.add(words, ARENA.managerPending, 1);
+  world.killLater(job, (context) => {
+    world.terminate(context);
+    if (world.contextOfOwner(Atomics.load(words, ARENA.poolLock)) === context)
+      throw new Error('The worker was killed with the pool lock.');
+    world.reapWorker(context, world.Loss.killed, world.endOwner(context));
+  });
+  world.runEventLoop();
+}
+
+const dooming = withManager(mortal, kill, ['0', 'task_canceled'], [innerPair]);
+
+test.each([
+  ['dies at any step of a steal and its settling', stealing],
+  ['is doomed at any step of a task that forks', dooming],
+])('every wait ends when a worker %s', (_, scenario) => expectNoRace(scenario));
+
+test.each<[string, Scenario, Edit, RegExp]>([
+  [
+    'a joiner that is left to wait for a job that was lost as it was claimed',
+    stealing,
+    ['manager/reaper', 'words[ARENA.losses]++', ''],
+    /Nothing will ever wake owner/,
+  ],
+  [
+    'a call between a flag and its count',
+    stealing,
+    [
+      'pool/dispatch',
+      'Atomics.load(words, base + CONTEXT.scheduler)',
+      'read(context, CONTEXT.scheduler)',
+    ],
+    /The pool's count of searching/,
+  ],
+  [
+    'a section of the runtime that is not shielded',
+    dooming,
+    ['memory/mortality', 'publish(-scope)', 'publish(scope)'],
+    /killed with the pool lock|The pool's count/,
+  ],
+])('the explorer finds %s', async (_, scenario, bug, failure) => {
+  await expect(explore(scenario, bug)).rejects.toThrow(failure);
+});

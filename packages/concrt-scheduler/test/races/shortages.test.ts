@@ -124,6 +124,10 @@ test.each<[string, Sweep]>([
     'the stack runs out in a fork beside a stolen task',
     ofFrames('0,1', (cramped) => [pair, undefined, cramped(innerPair)]),
   ],
+  [
+    'the stack runs out in a joiner that steals',
+    ofFrames('0,1', (cramped) => [cramped(pair), innerPair]),
+  ],
   ['the stack runs out in a spawn and its wait', deepSpawn],
 ])('work ends with its results or a named error, wherever %s', async (_, sweep) => {
   const endings = await run(sweep);

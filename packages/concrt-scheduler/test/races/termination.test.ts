@@ -1,7 +1,7 @@
 import type { Edit } from './explorer/load';
 import { expectNoRace, explore, type Scenario, type World } from './explorer/scenario';
 import { POLL } from './explorer/thread';
-import { Note, WORK, consume, innerPair, pair, type Body } from './working';
+import { Note, WORK, awaited, consume, innerPair, pair, type Body } from './working';
 import { findMiscount, findRerun, findWrongCounter, running, serving, spawnTask } from './working';
 
 const WORKER = 2;
@@ -42,6 +42,15 @@ function crash(world: World) {
 
 const stealing = withManager(pair, crash, ['0,1', 'worker_lost']);
 
+/** A job that is lost as it is claimed or settled stays in `spawned`, and its wait is a deadlock. */
+const spawning: Scenario = {
+  ...withManager(awaited, crash, []),
+  judge: ({ owner }, notes) =>
+    ['0', 'worker_lost', 'deadlock'].includes(owner as string)
+      ? findRerun(notes)
+      : `The program ended with: ${owner}.`,
+};
+
 const mortal: Body = (world, [task]) => {
   const { Atomics, words, notes, retain, FUTURE } = world;
   const future = spawnTask(world, task, { killAfter: 0, isDeferred: true });
@@ -79,6 +88,7 @@ const dooming = withManager(mortal, kill, ['0', 'task_canceled'], [innerPair]);
 
 test.each([
   ['dies at any step of a steal and its settling', stealing],
+  ['dies at any step of a spawned task', spawning],
   ['is doomed at any step of a task that forks', dooming],
 ])('every wait ends when a worker %s', (_, scenario) => expectNoRace(scenario));
 

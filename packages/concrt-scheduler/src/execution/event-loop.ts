@@ -7,6 +7,7 @@
  */
 import { currentScheduler } from '../context/attachment';
 import { deliverMail } from '../context/mail';
+import { attendToOutput } from '../context/printing';
 import { watchManager } from '../manager/watchdog';
 import { contextId, words } from '../memory/arena';
 import { ARENA, CONTEXT, ROOT_CONTEXT, contextBase } from '../memory/layout';
@@ -56,7 +57,7 @@ function listen(): void {
 
 /** How soon the root thread must look again, if the pool is to hold the process. */
 function rootDelay(): number | undefined {
-  if (awaits.size > 0) return KEEP_ALIVE_MS;
+  if (awaits.size > 0 || isTurnDue) return KEEP_ALIVE_MS;
   // Tasks that are blocked for good do not hold the process, or a script could never end.
   if (Atomics.load(words, ARENA.spawned) > 0 && !withPool(areOthersStuck)) return KEEP_ALIVE_MS;
   return awaitLeftovers();
@@ -77,6 +78,7 @@ export function takeTurn(): void {
   abandonProof();
   listen();
   deliverMail();
+  attendToOutput();
   let isMoving = true;
   for (const deadline = now() + SHARING_SLICE_MS; isMoving && now() < deadline;) {
     isMoving = hasPrivateWork() && shareWhileIdle();

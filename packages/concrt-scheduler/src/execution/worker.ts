@@ -3,13 +3,13 @@ import { forgetLatch, holdLatch } from '../completion/held-latches';
 import { announceShutdown, shutDownIfSpent } from '../completion/shutdown';
 import { claimQueued, forwardToHost, isMortal } from '../completion/submission';
 import { acceptPostedJobs, deliverMail } from '../context/mail';
+import { prepareToPrint } from '../context/printing';
 import { catchUp, lacksSetUps } from '../context/set-ups';
 import { reportUnobserved } from '../context/unobserved';
 import { asyncBody } from '../identity/async-body';
 import { contextId, words } from '../memory/arena';
 import { collectIfDue } from '../memory/handles';
 import { CONTEXT, contextBase } from '../memory/layout';
-import { prepareToPrint } from '../memory/printing';
 import { release, retain } from '../memory/records';
 import { onLoopEmpty, onUncaught } from '../platform/async-host';
 import { now, setImmediate } from '../platform/host';
@@ -98,8 +98,8 @@ function whenSetUp(job: number, run: (job: number) => void): void {
     setImmediate(() => {
       forgetLatch(latch);
       noteSetUpsRan();
-      whenSetUp(job, run);
       countHosted(-1);
+      whenSetUp(job, run);
       stopSearching();
       expectTurn();
     }),

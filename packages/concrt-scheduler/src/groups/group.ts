@@ -10,6 +10,7 @@ import { InvalidOperationError } from '../base/errors';
 import { holdLatch, releaseLatch } from '../completion/held-latches';
 import { concurrency, currentScheduler } from '../context/attachment';
 import { Location } from '../context/location';
+import { printForwarded } from '../context/printing';
 import type { Scope } from '../context/scope';
 import { flushResults } from '../context/thread-results';
 import { expectTurn, takeBackProcessor } from '../execution/event-loop';
@@ -33,6 +34,7 @@ import { dropJob, makeJob, offer, withdraw } from '../sharing/offers';
 import { earnCredit, shareIfWorthwhile } from '../sharing/policy';
 import { WorkSource, tryOffer } from '../sharing/private-deque';
 import { admit, type Site } from '../sharing/site';
+import { giveWayOnWorker } from '../sharing/turns';
 import { TaskQueue, type QueuedTask } from './task-queue';
 
 /** C++ `task_group_status`: how a wait ended. */
@@ -191,6 +193,7 @@ export class Group extends WorkSource {
       if ((made && !withdraw(made)) || this.shouldSkip()) return;
       const started = workClock();
       shareIfWorthwhile(started);
+      if (!isPinned) giveWayOnWorker(started);
       runInPlace(task, false, isPinned);
       const batch = 1 + this.runSmallSiblings(site);
       const duration = (workClock() - started) / batch;
@@ -322,6 +325,7 @@ export class Group extends WorkSource {
         takeBackProcessor();
         helpOnce(this.record, this.facade !== undefined);
       } else {
+        printForwarded();
         return this.endRound(caller, canceledRounds);
       }
     }

@@ -7,13 +7,13 @@
  * contexts that will become idle, and probes of work that looks small) is paid for from a credit that
  * grows with time, which bounds the waste.
  */
+import { attendToOutput } from '../context/printing';
 import { tick } from '../context/ticker';
 import { words } from '../memory/arena';
 import { idleProcessors } from '../pool/parking';
 import { SCHEDULER } from '../pool/scheduler-record';
 import { newestSource, oldestSource, openOffers, tryOffer, type WorkSource } from './private-deque';
 import type { Site } from './site';
-import { giveWay } from './turns';
 
 const CREDIT_PER_MS = 0.03;
 const MAX_CREDIT_MS = 3;
@@ -77,6 +77,7 @@ function shouldOffer(source: WorkSource, clock: number): boolean {
 /** Offers whatever private work is worth it now. Call before starting any piece of work. */
 export function shareIfWorthwhile(clock: number): void {
   tick(clock);
+  attendToOutput();
   let source = oldestSource();
   for (let passed = 0; source;) {
     const { newer } = source;
@@ -86,5 +87,4 @@ export function shareIfWorthwhile(clock: number): void {
       source = ++passed === MAX_SOURCES_CONSIDERED && newer ? newestSource() : newer;
     }
   }
-  giveWay(clock);
 }

@@ -60,3 +60,4 @@ export { unexpected as countHosted, unexpected as exitThread, unexpected as expe
 export { unexpected as host, unexpected as parkEmptyLoop, unexpected as recordSpan };
 export { unexpected as reportUnobserved, unexpected as watchFailure, unexpected as watchManager };
 export { unexpected as tellManager, unexpected as types };
+export { nothing as printForwarded };

@@ -1,12 +1,12 @@
 /**
  * A future is a result that arrives once, and the other futures that depend on it.
  *
- * Settling sets `outcome` and takes the list of dependents, under `lock`; adding a dependent looks
+ * Settling sets `outcome` under `lock`, and then tells the dependents; adding a dependent looks
  * at `outcome` under the same lock. So each dependent is told exactly once. Telling runs no user
  * code and no codec, so the manager can do it for a task whose worker was lost. Nor does it need room
  * in the store: a future is made with a blank outcome.
  */
-import { words } from '../memory/arena';
+import { contextId, words } from '../memory/arena';
 import { defineRecord, embedded, link, spinLock, word } from '../memory/fields';
 import { allocate, allocateForWait, release, retain } from '../memory/records';
 import { withSpinLock } from '../memory/spin-lock';
@@ -20,7 +20,7 @@ import { submitJob } from './submission';
 export const FUTURE = defineRecord({
   outcome: link('under its lock, once'),
   blankOutcome: link('its maker; its settler takes it, under the lock'),
-  dependents: link('under its lock'),
+  dependents: link('under its lock; then its settler, who clears it once all are told'),
   token: link('its maker, or else the first input to pass one on'),
   /** Its job, until that has ended, and where that is to be queued. */
   job: link('its maker; its settler takes it, under the lock'),
@@ -37,6 +37,8 @@ export const FUTURE = defineRecord({
   lock: spinLock(),
   /** How many more dependents may be added before those that have ended are dropped. */
   untilSweep: word('under its lock'),
+  /** The context that settled it. */
+  settler: word('under its lock'),
   /** An `Observer`. */
   observer: word('its maker'),
   /** Inputs that it has, and that have yet to report. */
@@ -72,7 +74,11 @@ const DEPENDENT = defineRecord({
   reaction: word('its maker'),
   /** The source's place among the target's inputs. */
   index: word('its maker'),
+  /** A `Telling`. */
+  telling: word("its source's settler"),
 });
+
+const Telling = { due: 0, begun: 1, done: 2 } as const;
 
 /** Few, since a dependent that has ended may hold a large value. */
 const LEAST_SWEEP_INTERVAL = 4;
@@ -89,8 +95,8 @@ export function makeFutureRecord(token: number): number {
   return future;
 }
 
-/** Settled futures, and their dependents that are yet to be told. It holds both. Chains can be long. */
-const untold: (readonly [future: number, dependents: number])[] = [];
+/** Settled futures whose dependents are yet to be told. It holds them. Chains can be long. */
+const untold: number[] = [];
 let isTelling = false;
 
 /** Sets a link from 0, or else lets go of the caller's reference to the record. */
@@ -178,18 +184,57 @@ function react(target: number, reaction: number, index: number, source: number):
   }
 }
 
-function tell(future: number, dependents: number): void {
+/** Oldest first. */
+function dependentsOf(future: number): number[] {
   const cells: number[] = [];
-  for (let cell = dependents; cell !== 0; cell = words[cell + DEPENDENT.next]) cells.push(cell);
+  for (
+    let cell = words[future + FUTURE.dependents];
+    cell !== 0;
+    cell = words[cell + DEPENDENT.next]
+  )
+    cells.push(cell);
+  return cells.reverse();
+}
+
+function tell(future: number): void {
   try {
-    for (const cell of cells.reverse()) {
+    for (const cell of dependentsOf(future)) {
+      if (words[cell + DEPENDENT.telling] !== Telling.due) continue;
       const [target, index] = [words[cell + DEPENDENT.target], words[cell + DEPENDENT.index]];
+      words[cell + DEPENDENT.telling] = Telling.begun;
       react(target, words[cell + DEPENDENT.reaction], index, future);
+      words[cell + DEPENDENT.telling] = Telling.done;
     }
   } finally {
-    release(dependents);
     setEvent(future + FUTURE.settled);
-    release(future);
+  }
+}
+
+/** Only after the whole chain has been told, so that `resumeTelling` can follow it. */
+function forgetDependents(future: number): void {
+  release(Atomics.exchange(words, future + FUTURE.dependents, 0));
+  release(future);
+}
+
+/**
+ * Tells what a thread that has died left untold, from a future on.
+ * @param fail ends a dependent that was being told, which cannot be done twice
+ */
+export function resumeTelling(
+  first: number,
+  deadContext: number,
+  fail: (target: number) => void,
+): void {
+  const isLeft = (future: number) =>
+    words[future + FUTURE.outcome] !== 0 && words[future + FUTURE.settler] === deadContext;
+  const left = new Set([first].filter(isLeft));
+  for (const future of left) {
+    for (const cell of dependentsOf(future)) {
+      const target = words[cell + DEPENDENT.target];
+      if (isLeft(target)) left.add(target);
+      else if (words[cell + DEPENDENT.telling] === Telling.begun) fail(target);
+    }
+    tell(future);
   }
 }
 
@@ -198,24 +243,26 @@ function conclude(future: number, outcomeFrom: (blank: number) => number): boole
   const taken = withSpinLock(future + FUTURE.lock, () => {
     if (words[future + FUTURE.outcome] !== 0) return undefined;
     const outcome = outcomeFrom(words[future + FUTURE.blankOutcome]);
+    words[future + FUTURE.settler] = contextId;
     Atomics.store(words, future + FUTURE.outcome, outcome);
-    const links = [FUTURE.dependents, FUTURE.job, FUTURE.blankOutcome];
+    const links = [FUTURE.job, FUTURE.blankOutcome];
     return links.map((link) => Atomics.exchange(words, future + link, 0));
   });
   if (taken === undefined) return false;
-  const [dependents, job, blank] = taken;
+  const [job, blank] = taken;
   const observer = words[future + FUTURE.observer];
   if (isFailure(blank) && observer !== Observer.maker)
     postFailure(blank, observer === Observer.nobody);
   release(blank);
   release(job);
-  untold.push([retain(future), dependents]);
+  untold.push(retain(future));
   if (isTelling) return true;
   isTelling = true;
   try {
-    for (let next = untold.pop(); next; next = untold.pop()) tell(...next);
+    for (const next of untold) tell(next);
   } finally {
     isTelling = false;
+    untold.splice(0).forEach(forgetDependents);
   }
   return true;
 }

@@ -6,18 +6,28 @@ import { contextId, words } from '../memory/arena';
 import { CONTEXT, MAX_HELD_LATCHES, contextBase } from '../memory/layout';
 import { shielded } from '../memory/mortality';
 import { release, retain } from '../memory/records';
+import { JOB, Stage } from '../pool/job-record';
 import { Loss, SCOPE } from '../pool/scope-record';
+import { noteEnded } from '../pool/task-meter';
 import { cancelScope } from './cancellation';
+import { FUTURE, resumeTelling, settleFuture } from './future-record';
 import { settle } from './latch';
+import { OutcomeKind } from './outcome';
+import { claimQueued } from './submission';
 
 const table = contextBase(contextId) + CONTEXT.heldLatches;
+const stolenJob = contextBase(contextId) + CONTEXT.stolenJob;
 const vacated: number[] = [];
 let used = 0;
 
-/** Notes that a scope counts this thread. Returns the entry, or 0 if the table is full. */
-export function holdLatch(scope: number): number {
+/**
+ * Notes that a scope counts this thread. Returns the entry, or 0 if the table is full.
+ * @param job given if it may just have been stolen
+ */
+export function holdLatch(scope: number, job?: number): number {
   const entry = vacated.pop() ?? (used < MAX_HELD_LATCHES ? table + used++ : 0);
   if (entry !== 0) words[entry] = scope;
+  if (words[stolenJob] === job) words[stolenJob] = 0;
   return entry;
 }
 
@@ -31,8 +41,8 @@ export function forgetLatch(entry: number): void {
 /** Takes this thread's count off the scope. */
 export function releaseLatch(scope: number, entry: number): void {
   shielded(() => {
-    forgetLatch(entry);
-    settle(scope);
+    settle(scope, entry);
+    if (entry !== 0) vacated.push(entry);
   });
 }
 
@@ -42,6 +52,30 @@ export function failHeldLatches(deadContext: number, loss: number): void {
     const scope = Atomics.exchange(words, entry, 0);
     if (scope !== 0) failScope(scope, loss);
   }
+  const [stolen, spawned] = [CONTEXT.stolenJob, CONTEXT.spawnedJob].map((field) =>
+    Atomics.exchange(words, contextBase(deadContext) + field, 0),
+  );
+  if (stolen !== 0) failScope(words[stolen + JOB.scope], loss);
+  if (spawned !== 0) endLostJob(spawned, deadContext, loss);
+}
+
+/** Ends a spawned job whose thread died as it took the job, or part of the way through ending it. */
+function endLostJob(job: number, deadContext: number, loss: number): void {
+  const scope = words[job + JOB.scope];
+  if (!claimQueued(job) && words[job + JOB.stage] !== Stage.claimed + deadContext) return;
+  const future = words[scope + SCOPE.future];
+  if (future === 0) return;
+  resumeTelling(future, deadContext, (target) => {
+    const started = words[target + FUTURE.job];
+    if (started === 0 || words[started + JOB.stage] === Stage.made) {
+      if (started !== 0) noteEnded(words[started + JOB.scope]);
+      settleFuture(target, OutcomeKind.lost, 0, loss);
+    } else if (claimQueued(started)) {
+      failScope(words[started + JOB.scope], loss);
+    }
+  });
+  words[scope + SCOPE.pending] = 1;
+  failScope(scope, loss);
 }
 
 /** Settles a piece of a scope's work that will never be done. */

@@ -40,21 +40,29 @@ function settleSpawned(future: number, scope: number, job: number): boolean {
   return follow(successor, future) || settleFuture(future, OutcomeKind.lost, 0, Loss.storeFull);
 }
 
+/** It can be run again, if its thread has died part of the way through. */
 function finishSpawned(scope: number): void {
   noteEnded(scope);
-  const future = Atomics.exchange(words, scope + SCOPE.future, 0);
-  const [job, token] = [words[future + FUTURE.job], words[scope + SCOPE.token]];
-  if (token !== 0) unlistJob(token, job);
-  // A job that was canceled in the injector lies there for a while yet.
-  release(Atomics.exchange(words, job + JOB.payload, 0));
-  settleSpawned(future, scope, job);
-  release(future);
+  const [future, token] = [words[scope + SCOPE.future], words[scope + SCOPE.token]];
+  if (words[future + FUTURE.outcome] === 0) {
+    const job = words[future + FUTURE.job];
+    if (token !== 0) unlistJob(token, job);
+    // A job that was canceled in the injector lies there for a while yet.
+    release(Atomics.exchange(words, job + JOB.payload, 0));
+    settleSpawned(future, scope, job);
+  }
+  words[scope + SCOPE.future] = 0;
   if (Atomics.sub(words, ARENA.spawned, 1) === 1) wakeEventLoop(ROOT_CONTEXT);
+  release(future);
 }
 
-/** Counts one piece of a scope's work as finished, and wakes its waiters if that was the last. */
-export function settle(scope: number): void {
+/**
+ * Counts one piece of a scope's work as finished, and wakes its waiters if that was the last.
+ * @param heldAt a word to clear in the same step, as far as the end of a thread goes
+ */
+export function settle(scope: number, heldAt = 0): void {
   const isSpawned = words[scope + SCOPE.isSpawned] === 1;
+  if (heldAt !== 0) words[heldAt] = 0;
   if (Atomics.sub(words, scope + SCOPE.pending, 1) !== 1) return;
   if (isSpawned) return finishSpawned(scope);
   const waiter = Atomics.load(words, scope + SCOPE.waiter);

@@ -67,10 +67,10 @@ export function submitJob(job: number, scheduler: number, group: number): boolea
   const scope = words[job + JOB.scope];
   const token = words[scope + SCOPE.token];
   function makeClaimable(): void {
-    if (Atomics.add(words, ARENA.spawned, 1) === 0 && contextId !== ROOT_CONTEXT)
-      wakeEventLoop(ROOT_CONTEXT);
     noteSubmitted(scope, scheduler);
+    const isFirst = Atomics.add(words, ARENA.spawned, 1) === 0;
     Atomics.store(words, job + JOB.stage, Stage.queued);
+    if (isFirst && contextId !== ROOT_CONTEXT) wakeEventLoop(ROOT_CONTEXT);
   }
   if (token === 0) makeClaimable();
   else if (!listJob(token, job, makeClaimable)) return false;
@@ -86,7 +86,8 @@ export function submitJob(job: number, scheduler: number, group: number): boolea
 
 /** A queued job can be claimed by a worker, a waiter or a canceler. Only the first has it. */
 export function claimQueued(job: number): boolean {
-  if (Atomics.compareExchange(words, job + JOB.stage, Stage.queued, Stage.claimed) !== Stage.queued)
+  const claimed = Stage.claimed + contextId;
+  if (Atomics.compareExchange(words, job + JOB.stage, Stage.queued, claimed) !== Stage.queued)
     return false;
   if (Atomics.exchange(words, job + JOB.urgency, 0) === Urgency.withProcessor) {
     const scheduler = words[words[job + JOB.scope] + SCOPE.meteredBy];

@@ -21,6 +21,7 @@ import { mortalScope, setMortalScope } from '../memory/mortality';
 import { retain, withReserve } from '../memory/records';
 import { now } from '../platform/host';
 import { dispatchIfFree } from '../pool/dispatch';
+import { noteHandling } from '../pool/injector';
 import { JOB, JobKind } from '../pool/job-record';
 import { startSearching, totalTimeParked } from '../pool/parking';
 import { SCHEDULER } from '../pool/scheduler-record';
@@ -97,7 +98,9 @@ async function finishLater(job: number, promise: PromiseLike<unknown>, copy: Cop
   scope.giveBack();
   noteCodeRan();
   setMortalScope(0);
+  noteHandling(job);
   releaseLatch(record, latch);
+  noteHandling(0);
   letGo(job, holding);
   countHosted(-1);
 }
@@ -189,7 +192,8 @@ function execute(
  */
 export function runJob(job: number, isOutermost: boolean): void {
   const record = words[job + JOB.scope];
-  const [latch, holding] = [holdLatch(record), noteHolding(job)];
+  const outerJob = noteHandling(words[record + SCOPE.isSpawned] === 1 ? job : 0);
+  const [latch, holding] = [holdLatch(record, job), noteHolding(job)];
   const outerMortal = mortalScope();
   const mortal = words[record + SCOPE.mortalScope];
   const scheduler = currentScheduler();
@@ -225,6 +229,7 @@ export function runJob(job: number, isOutermost: boolean): void {
       startSearching();
     }
     releaseLatch(record, latch);
+    noteHandling(isOutermost ? 0 : outerJob);
     letGo(job, holding);
   }
 }

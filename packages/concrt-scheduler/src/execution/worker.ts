@@ -21,7 +21,7 @@ import { breakDeadlock } from '../pool/deadlock';
 import { steal } from '../pool/deque';
 import { dispatch, setState, unpark, withPool } from '../pool/dispatch';
 import { hasMail } from '../pool/inbox';
-import { dequeueJob } from '../pool/injector';
+import { dequeueJob, noteHandling } from '../pool/injector';
 import { JOB, Stage } from '../pool/job-record';
 import { isProcessorWanted, spin, startSearching, stopSearching, wakeCount } from '../pool/parking';
 import { SCHEDULER } from '../pool/scheduler-record';
@@ -54,6 +54,11 @@ function rest(seenWakes: number): void {
   waitForWork(serve);
 }
 
+function drop(job: number): void {
+  noteHandling(0);
+  release(job);
+}
+
 /** An async job is claimed by its host, so that a canceler can have it until then. */
 function nextQueued(): number {
   for (;;) {
@@ -61,7 +66,7 @@ function nextQueued(): number {
     if (job === 0) return 0;
     const isAsync = words[job + JOB.isAsync] === 1;
     if (isAsync ? words[job + JOB.stage] === Stage.queued : claimQueued(job)) return job;
-    release(job);
+    drop(job);
   }
 }
 
@@ -86,19 +91,20 @@ function runHosted(job: number): void {
 function whenSetUp(job: number, run: (job: number) => void): void {
   if (!lacksSetUps(words[job + JOB.setUps])) return run(job);
   // A set-up may end this thread, and the job must then fail with it.
-  const latch = holdLatch(words[job + JOB.scope]);
+  const latch = holdLatch(words[job + JOB.scope], job);
   const pending = catchUp(words[job + JOB.setUps]);
   if (pending === undefined) {
-    forgetLatch(latch);
     noteSetUpsRan();
+    forgetLatch(latch);
     return run(job);
   }
+  noteHandling(0);
   countHosted(1, isMortal(job));
   void pending.then(() =>
     setImmediate(() => {
-      forgetLatch(latch);
       noteSetUpsRan();
       countHosted(-1);
+      forgetLatch(latch);
       whenSetUp(job, run);
       stopSearching();
       expectTurn();
@@ -108,7 +114,7 @@ function whenSetUp(job: number, run: (job: number) => void): void {
 
 function claimHosted(job: number): void {
   if (claimQueued(job)) return whenSetUp(job, runHosted);
-  release(job);
+  drop(job);
   countHosted(-1);
 }
 
@@ -117,7 +123,7 @@ function take(job: number): void {
   if (turnEnds === Infinity) turnEnds = now() + TURN_MS;
   if (words[words[job + JOB.scope] + SCOPE.isSpawned] === 1) noteVisibleLeftovers();
   if (words[job + JOB.isAsync] === 0) whenSetUp(job, () => runJob(job, true));
-  else if (forwardToHost(job, home, true)) release(job);
+  else if (forwardToHost(job, home, true)) drop(job);
   else claimHosted(job);
 }
 

@@ -9,9 +9,9 @@ import { release } from '../memory/records';
 import { returnCachedSlots } from '../memory/slots';
 import { warn } from '../platform/output';
 import { State, contextsWhere, read, write } from '../pool/contexts';
-import { dispatch, dispatchAll, forgetWorker, withPool } from '../pool/dispatch';
-import { takeLostJobs } from '../pool/inbox';
-import { dequeueJob } from '../pool/injector';
+import { dispatch, dispatchAll, forgetWorker, wake, withPool } from '../pool/dispatch';
+import { takeLostJobs, wakeEventLoop } from '../pool/inbox';
+import { dequeueJob, noteHandling } from '../pool/injector';
 import { JOB } from '../pool/job-record';
 import { SCHEDULER } from '../pool/scheduler-record';
 import { Loss } from '../pool/scope-record';
@@ -22,6 +22,7 @@ import { finishPending } from './timers';
 export function failQueuedTasks(scheduler: number, loss: number): void {
   for (let job; (job = dequeueJob(scheduler, false)) !== 0; release(job)) {
     if (claimQueued(job)) failScope(words[job + JOB.scope], loss);
+    noteHandling(0);
   }
 }
 
@@ -40,7 +41,7 @@ export function reapWorker(context: number, loss: number, owner: number, error?:
   Atomics.add(words, ARENA.managerPending, 1);
   const [home, attached] = [read(context, CONTEXT.home), read(context, CONTEXT.scheduler)];
   const neverStarted = read(context, CONTEXT.state) === State.starting && loss !== Loss.managerLost;
-  if (read(context, CONTEXT.state) !== State.retiring) words[ARENA.losses]++;
+  const hasRetired = read(context, CONTEXT.state) === State.retiring && loss === Loss.exited;
   if (neverStarted && words[home + SCHEDULER.cannotStart] === 0) {
     warn(`a worker thread could not start, so work runs on fewer cores: ${String(error)}`);
     words[home + SCHEDULER.cannotStart] = 1;
@@ -60,6 +61,11 @@ export function reapWorker(context: number, loss: number, owner: number, error?:
   }
   // A new worker is started by this thread, so it cannot meet the old one's latches.
   failHeldLatches(context, loss);
+  // A lock may be lost now. Or it had ended some wait, and died before it could say so.
+  for (const each of contextsWhere(() => !hasRetired)) {
+    wakeEventLoop(each);
+    if (read(each, CONTEXT.state) !== State.idle) wake(each);
+  }
   releaseHoldings(context);
   returnCachedSlots(context);
   if (neverStarted && words[home + SCHEDULER.workers] === 0)

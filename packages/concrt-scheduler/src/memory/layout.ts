@@ -95,6 +95,10 @@ export const CONTEXT = defineRecord({
   rewinds: word('itself'),
   lastTicket: word('itself'),
 
+  /** The offer that it has claimed but has no latch for yet, and the spawned job that it is handling. */
+  stolenJob: word('itself; the manager once it is dead'),
+  spawnedJob: word('itself; the manager once it is dead'),
+
   /** The scopes that wait on it. */
   heldLatches: onNewLine(word('itself; the manager once it is dead', MAX_HELD_LATCHES)),
   dequeSlots: embedded(SLOT, DEQUE_CAPACITY),
@@ -124,8 +128,6 @@ export const ARENA = defineRecord({
   managerTimers: word('anyone adds; the manager subtracts'),
   /** Rises while the manager lives. */
   heartbeat: word('the manager'),
-  /** How many workers have died at work. */
-  losses: word('whoever reaps one'),
   /** Numbers the registrations on tokens. */
   lastRegistration: word('anyone adds'),
 

@@ -1,12 +1,12 @@
 /** Notices when nothing in the process can end any wait, and says who waits for what. */
-import { DeadlockError, WorkerLostError } from '../base/errors';
+import { DeadlockError } from '../base/errors';
 import { contextId, words } from '../memory/arena';
 import { ARENA, CONTEXT, MANAGER, ROOT_CONTEXT } from '../memory/layout';
 import { contextOfOwner } from '../memory/owners';
 import { Leftovers, Loop, State, WaitFlag, contextsWhere, read, write } from './contexts';
 import { hasWork, unpark } from './dispatch';
 import { SCHEDULER } from './scheduler-record';
-import { SCOPE, isWithin } from './scope-record';
+import { isWithin } from './scope-record';
 
 export const WAIT_KINDS = [
   'the tasks of a loop, fork or group',
@@ -82,15 +82,11 @@ function chooseVictim(): number | undefined {
     (isWaiting(ROOT_CONTEXT) &&
       read(each, CONTEXT.waitScope) !== 0 &&
       isWithin(read(each, CONTEXT.waitScope), read(ROOT_CONTEXT, CONTEXT.waitScope)));
-  const depthOf = (each: number) => words[read(each, CONTEXT.waitScope) + SCOPE.depth];
-  // Only a worker that died between claiming a job and writing that down can leave a join stuck.
-  const joiners = words[ARENA.losses] > 0 ? waiters : [];
   return (
     blocked.find(isBelowRoot) ??
     blocked.find((each) => read(each, CONTEXT.waitHolder) !== 0) ??
     blocked.at(0) ??
-    candidates.at(0) ??
-    joiners.sort((one, other) => depthOf(other) - depthOf(one)).at(0)
+    candidates.at(0)
   );
 }
 
@@ -138,10 +134,6 @@ function describeShortage(scheduler: number): string {
 export function throwIfDeadlocked(): void {
   if (read(contextId, CONTEXT.isDeadlocked) === 0) return;
   write(contextId, CONTEXT.isDeadlocked, 0);
-  if ((read(contextId, CONTEXT.waitFlags) & WaitFlag.breakable) === 0)
-    throw new WorkerLostError(
-      'A worker thread was lost as it took a task, which therefore never ran.',
-    );
   const waiters = contextsWhere((each) => each === contextId || isWaiting(each));
   const starved = waiters.map((each) => read(each, CONTEXT.scheduler)).find(hasWork);
   throw new DeadlockError(

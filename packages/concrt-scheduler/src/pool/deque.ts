@@ -127,7 +127,10 @@ function claim(slot: number, scheduler: number, within: number, isOwn: boolean):
   if (graceMs > 0 && (affinity === 0 ? !isOwn : affinity !== contextId + 1)) {
     for (const deadline = now() + graceMs; now() < deadline;) if (!isOpen(offer)) return 0;
   }
-  return reclaim(offer) ? offer.job : 0;
+  // No call comes between these, so a thread cannot end there.
+  if (Atomics.compareExchange(words, slot + SLOT.ticket, offer.ticket, 0) !== offer.ticket)
+    return 0;
+  return (words[own + CONTEXT.stolenJob] = offer.job);
 }
 
 /** Claims an offer of a scheduler within a scope (0 for any). Returns its job, or 0 for none. */

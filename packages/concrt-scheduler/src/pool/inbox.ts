@@ -45,9 +45,11 @@ export function wakeEventLoop(context: number): void {
 }
 
 export function post(node: number): void {
-  if (Atomics.exchange(words, node + NODE.isPosted, 1) === 1) return;
+  if (Atomics.load(words, node + NODE.isPosted) === 1) return;
   const context = words[retain(node) + NODE.context];
   const stack = contextBase(context) + CONTEXT.inbox;
+  // No call comes between the flag and the push, so a thread cannot end there.
+  if (Atomics.exchange(words, node + NODE.isPosted, 1) === 1) return release(node);
   let top: number;
   do {
     top = words[node + NODE.nextPosted] = Atomics.load(words, stack);

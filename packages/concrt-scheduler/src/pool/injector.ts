@@ -4,7 +4,7 @@
  */
 import { contextId, words } from '../memory/arena';
 import { defineRecord, link, word } from '../memory/fields';
-import { CONTEXT } from '../memory/layout';
+import { CONTEXT, contextBase } from '../memory/layout';
 import { allocate, release, retain } from '../memory/records';
 import { withSpinLock } from '../memory/spin-lock';
 import { State, read } from './contexts';
@@ -23,6 +23,15 @@ export const SCHEDULE_GROUP = defineRecord({
   next: word("under the injector's lock"),
 });
 
+const takenJob = contextBase(contextId) + CONTEXT.spawnedJob;
+
+/** Says which spawned job is lost if this thread ends now, or 0. Returns the one before. */
+export function noteHandling(job: number): number {
+  const before = words[takenJob];
+  words[takenJob] = job;
+  return before;
+}
+
 export function makeGroupRecord(scheduler: number, affinity: number): number {
   const group = allocate(SCHEDULE_GROUP);
   words[group + SCHEDULE_GROUP.id] = Atomics.add(words, scheduler + SCHEDULER.lastGroupId, 1);
@@ -31,30 +40,29 @@ export function makeGroupRecord(scheduler: number, affinity: number): number {
   return group;
 }
 
-function listGroup(scheduler: number, group: number): void {
-  const last = words[scheduler + SCHEDULER.lastGroup];
-  words[last === 0 ? scheduler + SCHEDULER.firstGroup : last + SCHEDULE_GROUP.next] = group;
-  words[scheduler + SCHEDULER.lastGroup] = group;
-  words[group + SCHEDULE_GROUP.next] = 0;
-}
-
-function noteChange(scheduler: number, added: number): void {
+function noteFront(scheduler: number): void {
   const group = words[scheduler + SCHEDULER.firstGroup];
   words[scheduler + SCHEDULER.frontAffinity] =
     group && words[words[group + SCHEDULE_GROUP.firstJob] + JOB.affinity];
-  Atomics.add(words, scheduler + SCHEDULER.queued, added);
 }
 
 /** Takes over the caller's reference to the job. An urgent one goes to the front of its group. */
 export function enqueueJob(scheduler: number, group: number, job: number, isUrgent: boolean): void {
   withSpinLock(scheduler + SCHEDULER.injectorLock, () => {
     const last = words[group + SCHEDULE_GROUP.lastJob];
-    if (last === 0) listGroup(scheduler, retain(group));
+    if (last === 0) {
+      // From here to `noteFront` there is no call, so a thread cannot end with the lists half changed.
+      words[retain(group) + SCHEDULE_GROUP.next] = 0;
+      const tail = words[scheduler + SCHEDULER.lastGroup];
+      words[tail === 0 ? scheduler + SCHEDULER.firstGroup : tail + SCHEDULE_GROUP.next] = group;
+      words[scheduler + SCHEDULER.lastGroup] = group;
+    }
     const link = last === 0 || isUrgent ? group + SCHEDULE_GROUP.firstJob : last + JOB.next;
     words[job + JOB.next] = words[link];
     words[link] = job;
     if (words[job + JOB.next] === 0) words[group + SCHEDULE_GROUP.lastJob] = job;
-    noteChange(scheduler, 1);
+    Atomics.add(words, scheduler + SCHEDULER.queued, 1);
+    noteFront(scheduler);
   });
 }
 
@@ -68,7 +76,7 @@ export function isFreeWorker(preferred: number, scheduler: number): boolean {
 }
 
 /**
- * Takes the next job, or returns 0. The front group is drained before the next is begun, unless
+ * Takes the next job and notes that this thread handles it, or returns 0. The front group is drained before the next is begun, unless
  * the scheduler rotates: then it goes to the back after each task.
  * @param isChoosy leave a job to the worker that it prefers
  */
@@ -78,15 +86,23 @@ export function dequeueJob(scheduler: number, isChoosy: boolean): number {
     const group = words[scheduler + SCHEDULER.firstGroup];
     const job = group && words[group + SCHEDULE_GROUP.firstJob];
     if (job === 0 || (isChoosy && isFreeWorker(words[job + JOB.affinity] - 1, scheduler))) return 0;
+    // Up to `release` there is no call, so a thread cannot end with the lists half changed.
+    words[takenJob] = job;
     const isEmptied = (words[group + SCHEDULE_GROUP.firstJob] = words[job + JOB.next]) === 0;
-    if (isEmptied) words[group + SCHEDULE_GROUP.lastJob] = 0;
-    if (isEmptied || words[scheduler + SCHEDULER.rotatesGroups] === 1) {
-      words[scheduler + SCHEDULER.firstGroup] = words[group + SCHEDULE_GROUP.next];
-      if (words[group + SCHEDULE_GROUP.next] === 0) words[scheduler + SCHEDULER.lastGroup] = 0;
-      if (isEmptied) release(group);
-      else listGroup(scheduler, group);
+    const next = words[group + SCHEDULE_GROUP.next];
+    if (isEmptied) {
+      words[group + SCHEDULE_GROUP.lastJob] = 0;
+      words[scheduler + SCHEDULER.firstGroup] = next;
+      if (next === 0) words[scheduler + SCHEDULER.lastGroup] = 0;
+    } else if (next !== 0 && words[scheduler + SCHEDULER.rotatesGroups] === 1) {
+      words[scheduler + SCHEDULER.firstGroup] = next;
+      words[words[scheduler + SCHEDULER.lastGroup] + SCHEDULE_GROUP.next] = group;
+      words[scheduler + SCHEDULER.lastGroup] = group;
+      words[group + SCHEDULE_GROUP.next] = 0;
     }
-    noteChange(scheduler, -1);
+    Atomics.sub(words, scheduler + SCHEDULER.queued, 1);
+    if (isEmptied) release(group);
+    noteFront(scheduler);
     return job;
   });
 }

@@ -38,6 +38,7 @@ export const JOB = defineRecord({
   urgency: word('its submitter; whoever claims it clears it'),
 });
 
+/** To `claimed` is added the context that has claimed it. */
 export const Stage = { made: 0, queued: 1, claimed: 2 } as const;
 
 export const JobKind = {

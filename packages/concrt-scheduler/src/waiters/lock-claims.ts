@@ -14,7 +14,6 @@ import { word } from '../memory/fields';
 import { CONTEXT } from '../memory/layout';
 import { release, retain } from '../memory/records';
 import { contextsWhere, read, write } from '../pool/contexts';
-import { wake } from '../pool/dispatch';
 import { NODE, makeNode, post } from '../pool/inbox';
 
 /** A claim is an inbox node, whose subject is the lock's record, or 0 while it is not in use. */
@@ -67,13 +66,10 @@ export function claimsOf(context: number): number[] {
   return claims;
 }
 
-/** Has every call that waits for a lock look at it again. */
+/** Has every async call that waits for a lock look at it again. The reaper wakes the blocked ones. */
 export function alertLockWaiters(): void {
   for (const context of contextsWhere(() => true)) {
-    for (const claim of claimsOf(context)) {
-      const waiting = Atomics.load(words, claim + CLAIM.waiting);
-      if (waiting === Waiting.async) post(claim);
-      if (waiting === Waiting.blocking) wake(context);
-    }
+    for (const claim of claimsOf(context))
+      if (Atomics.load(words, claim + CLAIM.waiting) === Waiting.async) post(claim);
   }
 }

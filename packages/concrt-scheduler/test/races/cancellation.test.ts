@@ -66,8 +66,8 @@ test.each<[string, Scenario, Edit, RegExp]>([
     claiming,
     [
       'completion/submission',
-      'Atomics.compareExchange(words, job + JOB.stage, Stage.queued, Stage.claimed) !== Stage.queued',
-      'Atomics.load(words, job + JOB.stage) !== Stage.queued || !Atomics.exchange(words, job + JOB.stage, Stage.claimed)',
+      'Atomics.compareExchange(words, job + JOB.stage, Stage.queued, claimed) !== Stage.queued',
+      'Atomics.load(words, job + JOB.stage) !== Stage.queued || !Atomics.exchange(words, job + JOB.stage, claimed)',
     ],
     /The task ended twice/,
   ],

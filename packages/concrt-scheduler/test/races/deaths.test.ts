@@ -84,9 +84,9 @@ test.each<[string, Scenario, Edit]>([
     'a manager that alerts only the waiters that have parked',
     deadHolder,
     [
-      'waiters/lock-claims',
-      'if (waiting === Waiting.blocking) wake(context);',
-      'if (read(context, CONTEXT.waitHolder) !== 0) wake(context);',
+      'manager/reaper',
+      'if (read(each, CONTEXT.state) !== State.idle) wake(each);',
+      'if (read(each, CONTEXT.waitHolder) !== 0) wake(each);',
     ],
   ],
   [

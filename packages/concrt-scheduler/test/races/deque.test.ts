@@ -94,7 +94,7 @@ test.each<[string, Scenario, Edit]>([
   [
     'a thief that reads the job after its claim',
     forkAndJoin,
-    ['pool/deque', 'reclaim(offer) ? offer.job', 'reclaim(offer) ? words[slot + SLOT.job]'],
+    ['pool/deque', 'stolenJob] = offer.job', 'stolenJob] = words[slot + SLOT.job]'],
   ],
   [
     'a rewind that is not counted',

@@ -23,6 +23,9 @@ function withManager(
     outsiders: ['manager'],
     preemptions: 1,
     judge({ owner }, notes, world) {
+      // No worker can replace the dead one here, so an entry that it never took stays queued.
+      const isQueued = world.words[world.scheduler + world.SCHEDULER.queued] > 0;
+      if (isQueued && [...endings, 'deadlock'].includes(owner as string)) return findRerun(notes);
       if (!endings.includes(owner as string)) return `The program ended with: ${owner}.`;
       return findRerun(notes) ?? findWrongCounter(world) ?? findMiscount(world, true);
     },
@@ -42,14 +45,17 @@ function crash(world: World) {
 
 const stealing = withManager(pair, crash, ['0,1', 'worker_lost']);
 
-/** A job that is lost as it is claimed or settled stays in `spawned`, and its wait is a deadlock. */
-const spawning: Scenario = {
-  ...withManager(awaited, crash, []),
-  judge: ({ owner }, notes) =>
-    ['0', 'worker_lost', 'deadlock'].includes(owner as string)
-      ? findRerun(notes)
-      : `The program ended with: ${owner}.`,
+const spawning = withManager(awaited, crash, ['0', 'worker_lost']);
+
+const chain: Body = (world, [task, continuation]) => {
+  const first = spawnTask(world, task, { isDeferred: true });
+  const second = spawnTask(world, continuation, { isDeferred: true });
+  second.follow(first, 'startOnValue');
+  first.start();
+  first.release();
+  return consume(world, second);
 };
+const continuing = withManager(chain, crash, ['1', 'worker_lost']);
 
 const mortal: Body = (world, [task]) => {
   const { Atomics, words, notes, retain, FUTURE } = world;
@@ -89,6 +95,7 @@ const dooming = withManager(mortal, kill, ['0', 'task_canceled'], [innerPair]);
 test.each([
   ['dies at any step of a steal and its settling', stealing],
   ['dies at any step of a spawned task', spawning],
+  ['dies at any step of starting a continuation', continuing],
   ['is doomed at any step of a task that forks', dooming],
 ])('every wait ends when a worker %s', (_, scenario) => expectNoRace(scenario));
 
@@ -96,8 +103,14 @@ test.each<[string, Scenario, Edit, RegExp]>([
   [
     'a joiner that is left to wait for a job that was lost as it was claimed',
     stealing,
-    ['manager/reaper', 'words[ARENA.losses]++', ''],
+    ['completion/held-latches', 'if (stolen !== 0)', 'if (false)'],
     /Nothing will ever wake owner/,
+  ],
+  [
+    'a task that is left unsettled by a worker that was claiming or settling it',
+    spawning,
+    ['completion/held-latches', 'if (spawned !== 0)', 'if (false)'],
+    /ended with: deadlock|spawned/,
   ],
   [
     'a call between a flag and its count',

@@ -1,5 +1,5 @@
 /** The scope of an async body after an `await`, when its job is no longer on the stack. */
-import { asyncBody, type AsyncBody } from '../identity/async-body';
+import { asyncBody, endBody, type AsyncBody } from '../identity/async-body';
 import type { Scope } from './scope';
 
 const scopes = new WeakMap<AsyncBody, Scope>();
@@ -10,7 +10,7 @@ export function bindScopeToBody(scope: Scope): () => void {
   scopes.set(body, scope);
   return () => {
     scopes.delete(body);
-    body.token = 0;
+    endBody(body);
   };
 }
 

@@ -66,8 +66,8 @@ function look(): void {
   if (resume === undefined) return;
   clearTimeout(timer);
   listen();
-  if (state() === State.idle) reviewLeftovers(isEnding());
   const isStale = now() >= idleSince + IDLE_MS;
+  if (state() === State.idle) reviewLeftovers(isEnding(), isStale);
   const isOver = leftovers() === Leftovers.none;
   if (isOver && isEnding()) finishEnding();
   if (isOver && (isStale || words[home + SCHEDULER.isShutDown] === 1)) withPool(retireIfSpare);

@@ -47,7 +47,7 @@ export function noteVisibleLeftovers(): void {
 }
 
 /** For an idle worker, with no timer of its own. */
-export function reviewLeftovers(isEnding: boolean): void {
+export function reviewLeftovers(isEnding: boolean, isStale: boolean): void {
   if (leftovers() === Leftovers.none) return;
   const { finite, openEnded } = heldResources();
   if (finite > 0) return setLeftovers(Leftovers.some);
@@ -57,7 +57,7 @@ export function reviewLeftovers(isEnding: boolean): void {
   }
   const isLeftOpen = openEnded.length > standing;
   if (isLeftOpen && now() < ranAt + GRACE_MS) return setLeftovers(Leftovers.some);
-  if (!isEnding) return setLeftovers(Leftovers.unseen);
+  if (!isEnding && (isLeftOpen || !isStale)) return setLeftovers(Leftovers.unseen);
   if (isLeftOpen) {
     warn(
       `finished work left something open on a worker (${[...new Set(openEnded)].join(', ')}), and the ` +

@@ -12,7 +12,7 @@ import { requireSetUps } from '../context/set-ups';
 import { isChecking } from '../context/settings';
 import { flushResults, keepResults } from '../context/thread-results';
 import { traceWork } from '../context/work-spans';
-import { asyncBody } from '../identity/async-body';
+import { asyncBody, endBody } from '../identity/async-body';
 import { FutureHandle } from '../identity/handle';
 import { withCopy, type Copy } from '../marshal/copy';
 import { words } from '../memory/arena';
@@ -147,7 +147,7 @@ function perform(
   try {
     ending = asyncBody.run(body, () => finish(work()));
   } finally {
-    if (ending === undefined) body.token = 0;
+    if (ending === undefined) endBody(body);
   }
 }
 

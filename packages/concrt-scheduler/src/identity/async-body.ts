@@ -4,12 +4,17 @@ import { makeAsyncVariable } from '../platform/async-host';
 export interface AsyncBody {
   /** Its copied classes, by their numbers. */
   readonly classes: ReadonlyMap<number, object>;
-  /** The record of its cancellation token, or 0. It is cleared when the task ends. */
+  /** The record of its cancellation token, or 0. */
   token: number;
-  readonly killAfter: number;
+  killAfter: number;
 }
 
 export const asyncBody = makeAsyncVariable<AsyncBody>();
 
 /** The record of the running task's token, or 0. */
 export const tokenOfTask = (): number => asyncBody.getStore()?.token ?? 0;
+
+/** The timers that a task leaves behind outlive it, and so must not inherit from it. */
+export function endBody(body: AsyncBody): void {
+  [body.token, body.killAfter] = [0, Infinity];
+}

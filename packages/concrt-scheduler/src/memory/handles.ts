@@ -83,8 +83,10 @@ export function collectIfDue(): void {
   if (pressure < step && growth() < Math.min(Math.max(step, leastShared / 2), room)) return;
   if (!reachesEventLoop) return collectHandles();
   reachesEventLoop = false;
-  setImmediate(() => (reachesEventLoop = true));
-  hastenCollection();
+  setImmediate(() => {
+    reachesEventLoop = true;
+    if (!hastenCollection()) collectHandles();
+  });
   startStep();
 }
 

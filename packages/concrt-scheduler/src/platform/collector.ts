@@ -45,8 +45,16 @@ export function heapBytes(): number {
 /** V8 starts an incremental collection for each 64 MB of external memory that has survived. */
 const BALLAST_BYTES = 65 * 2 ** 20;
 
-/** Has V8 start a full collection in its own way, in small steps. The ballast is never touched. */
-export function hastenCollection(): void {
-  // A `WeakRef` keeps its target through the minor collections.
-  ballast.splice(0, 1, new WeakRef(new ArrayBuffer(BALLAST_BYTES)));
+/**
+ * Has V8 start a full collection in its own way, in small steps. The ballast is never touched.
+ * @returns false if there was no address space for that
+ */
+export function hastenCollection(): boolean {
+  try {
+    // A `WeakRef` keeps its target through the minor collections.
+    ballast.splice(0, 1, new WeakRef(new ArrayBuffer(BALLAST_BYTES)));
+    return true;
+  } catch {
+    return false;
+  }
 }

@@ -52,6 +52,16 @@ test('an interval is reported and does not hold the process; that of a set-up is
   expect(serve(setUp)).toEqual(succeededWith(''));
 });
 
+test("a spare worker retires though a set-up's interval holds its event loop", () => {
+  const result = serve(`
+    ppl.everywhere(() => threads.isMainThread || void setInterval(() => {}, 50));
+    const barrier = counter();
+    await Promise.all([1, 2].map(() => createTask(() => meet(barrier))));
+    await until(() => stats().threads === 1);
+    console.log(stats().peakThreads);`);
+  expect(result).toEqual(succeededWith('2\n'));
+});
+
 test('a timer on a worker that then blocks for good is reported', () => {
   const code = `const never = new scheduler.Event();
     await createTask(() => void setTimeout(() => {}, 1e6));

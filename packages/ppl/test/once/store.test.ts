@@ -10,8 +10,9 @@ const fallsBelow = (megabytes: number) =>
 test.each([
   ['awaited', 'await createTask(big).andThen((all) => all.length)'],
   ['waited for', 'createTask(big).get().length'],
+  ['awaited', 'await createTask(() => sharedArray(Uint8Array, 3e6)).then((all) => all.length)'],
 ])(
-  'dead results do not pile up when tasks are %s, with no forced collection in a server',
+  'dead results do not pile up when tasks are %s, with no forced collection in a server: %s',
   (how, call) => {
     const result = serve(`
     const { PerformanceObserver, constants } = require('node:perf_hooks');
@@ -82,6 +83,10 @@ test('what only refers to itself is freed, and what is still held is not', () =>
       createTask(new ppl.TaskCompletionEvent()).andThen(() => data.length);
       const cell = new scheduler.SharedCell(0);
       cell.value = { cell, data };
+      const [first, second] = [new agents.UnboundedBuffer(), new agents.UnboundedBuffer({ filter: () => false })];
+      first.linkTarget(second);
+      second.linkTarget(first);
+      agents.send(first, data);
       await ppl.whenAny([forEver, ppl.taskFromResult(data)]);
     }
     ${fallsBelow(12)}

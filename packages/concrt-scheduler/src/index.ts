@@ -10,7 +10,7 @@ import { importFrom } from './modules/loading';
 
 export { capture } from './closure/capture';
 export * from './base/errors';
-export { sharedArray, type ElementOf, type TypedArrayClass } from './memory/shared-array';
+export { sharedArray, type ElementOf, type TypedArrayClass } from './sync/shared-array';
 export { CurrentScheduler } from './schedulers/current-scheduler';
 export { everywhere } from './schedulers/everywhere';
 export { Location } from './context/location';

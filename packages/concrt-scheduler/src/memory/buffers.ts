@@ -9,27 +9,38 @@
 import { words } from './arena';
 import { addPressure, bindHandle, objectFor } from './handles';
 import { ARENA } from './layout';
+import { Leases } from './leases';
 import { askManager, tellManager, type Posted } from './manager-link';
 import { allocateWords, retain } from './records';
 
 const records = new WeakMap<object, number>();
 const weighed = new WeakSet<object>();
+const leases = new Leases(records);
+
+function weigh(buffer: Posted): void {
+  if (weighed.has(buffer)) return;
+  if (leases.hasRoomFor(buffer.byteLength ?? 0)) leases.expect(buffer);
+  else addPressure(buffer.byteLength ?? 0);
+  weighed.add(buffer);
+}
 
 /** A zeroed shared buffer whose size counts towards this thread's next collection. */
 export function allocateBuffer(bytes: number): SharedArrayBuffer {
-  addPressure(bytes);
+  const isLeased = leases.hasRoomFor(bytes);
+  if (!isLeased) addPressure(bytes);
   const buffer = new SharedArrayBuffer(bytes);
+  if (isLeased) leases.expect(buffer);
   weighed.add(buffer);
   return buffer;
 }
 
 function remember(buffer: Posted, record: number): void {
-  if (!weighed.has(buffer)) addPressure(buffer.byteLength ?? 0);
+  weigh(buffer);
   records.set(buffer, record);
-  bindHandle(record, buffer);
+  if (!leases.take(buffer, record)) bindHandle(record, buffer);
 }
 
-/** The buffer's record, which lives at least as long as the buffer does on this thread. */
+/** The buffer's record. While the buffer lives here, so does that, until the event loop's next turn. */
 export function recordOfBuffer(buffer: Posted): number {
   let record = records.get(buffer);
   if (record === undefined) {
@@ -43,7 +54,7 @@ export function recordOfBuffer(buffer: Posted): number {
 }
 
 export function bufferOfRecord(record: number): SharedArrayBuffer {
-  let buffer = objectFor(record) as SharedArrayBuffer | undefined;
+  let buffer = (objectFor(record) ?? leases.bufferOf(record)) as SharedArrayBuffer | undefined;
   if (buffer === undefined) {
     buffer = askManager<SharedArrayBuffer>({ kind: 'fetch', record });
     remember(buffer, retain(record));

@@ -58,10 +58,14 @@ function releaseIfDead(record: number): void {
   letGo(record, binding.holding);
 }
 
+/** A collection takes time in step with the heap, so a large heap gets fewer of them. */
+function fitStep(): void {
+  step = Math.max(USUAL_STEP, heapBytes());
+}
+
 function startStep(): void {
   [pressure, leastShared] = [0, sharedBytes()];
-  // A collection takes time in step with the heap, so a large heap gets fewer of them.
-  step = Math.max(USUAL_STEP, heapBytes());
+  fitStep();
 }
 
 /** Collects garbage, and lets go of the records whose objects were part of it. */
@@ -78,9 +82,15 @@ function growth(): number {
   return bindings.size === 0 ? 0 : shared - leastShared;
 }
 
-export function collectIfDue(): void {
+function isDue(): boolean {
   const room = Math.max(LEAST_STEP, STORE_CAPACITY - storeBytes());
-  if (pressure < step && growth() < Math.min(Math.max(step, leastShared / 2), room)) return;
+  return pressure >= step || growth() >= Math.min(Math.max(step, leastShared / 2), room);
+}
+
+export function collectIfDue(): void {
+  if (!isDue()) return;
+  fitStep();
+  if (!isDue()) return;
   if (!reachesEventLoop) return collectHandles();
   reachesEventLoop = false;
   setImmediate(() => {

@@ -3,7 +3,7 @@ import { createContext, runInContext, type Context } from 'node:vm';
 
 interface Collector {
   readonly context: Context;
-  readonly collect: () => void;
+  readonly collect: (options?: { type: 'minor' }) => void;
 }
 
 let collector: Collector | undefined;
@@ -36,6 +36,16 @@ export function releaseWeakTargets(): void {
 export function collectGarbage(): void {
   releaseWeakTargets();
   collector!.collect();
+}
+
+/** Runs a minor collection, which takes no longer for a large heap. */
+export function collectYoung(): void {
+  (collector ??= makeCollector()).collect({ type: 'minor' });
+}
+
+/** What the buffers that this thread has made take, shared or not. */
+export function bufferBytes(): number {
+  return process.memoryUsage().arrayBuffers;
 }
 
 export function heapBytes(): number {

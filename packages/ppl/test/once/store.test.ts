@@ -31,6 +31,30 @@ test.each([
   },
 );
 
+test('beside a large heap, short-lived shared arrays are freed without a full collection', () => {
+  const result = serve(`
+    const { PerformanceObserver, constants } = require('node:perf_hooks');
+    const cache = Array.from({ length: 40 }, () => new Array(500_000).fill(0.5));
+    const [kept, queue] = [sharedArray(Int32Array, 500_000), new ppl.ConcurrentQueue()];
+    queue.push(kept);
+    await parallelForAsync(0, 2, (i) => (kept[i] = 1));
+    gc();
+    await new Promise(setImmediate);
+    let [most, full] = [0, 0];
+    new PerformanceObserver((list) => {
+      for (const { detail } of list.getEntries()) full += detail.kind === constants.NODE_PERFORMANCE_GC_MAJOR;
+    }).observe({ entryTypes: ['gc'] });
+    const first = sharedArray(Int32Array, 500_000);
+    for (let request = 0; request < 500; request++) {
+      const out = request % 499 === 0 ? first : sharedArray(Int32Array, 1_000_000);
+      await parallelForAsync(0, 2, (i) => (out[i] += request + 1));
+      if (out[1] !== (request === 499 ? 501 : request + 1)) throw new Error('wrong');
+      most = Math.max(most, process.memoryUsage().arrayBuffers);
+    }
+    console.log(cache.length, most < ${600 * MEGABYTE}, full <= 2, queue.tryPop().buffer === kept.buffer);`);
+  expect(result).toEqual(succeededWith('40 true true true\n'));
+});
+
 test('any size can follow any other, in the same memory', () => {
   const result = serve(`
     const buffer = new agents.UnboundedBuffer();

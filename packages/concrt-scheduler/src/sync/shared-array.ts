@@ -1,5 +1,5 @@
 import { describeValue, requireInteger } from '../base/arguments';
-import { allocateBuffer } from './buffers';
+import { allocateBuffer } from '../memory/buffers';
 
 /** Any typed array class, such as `Float64Array`. */
 export interface TypedArrayClass<Items> {

@@ -3,6 +3,7 @@ import { analyseText, type Analysis } from '../analysis/analysis';
 import { originOfText } from '../analysis/positions';
 import { areSettled, isStrictAt } from '../analysis/script-scopes';
 import { findSelfNamed, type SelfNamed } from '../analysis/self-names';
+import { makeHiddenField } from '../base/hidden-field';
 import { textOf } from '../base/objects';
 import {
   canReadScopes,
@@ -33,7 +34,7 @@ const WITHOUT_INSPECTOR = environmentOver(
 );
 
 /** By function, or by analysis for a text with no free names. */
-const settledEnvironments = new WeakMap<object, Environment>();
+const settledEnvironments = makeHiddenField<Environment>();
 
 /** Where a function of each text was last found. */
 const lastPositions = new WeakMap<Analysis, ScriptPosition & { readonly origin: Origin }>();

@@ -23,7 +23,8 @@ const REVIEW_MS = 1000;
 const TERM_MS = 3000;
 
 interface Lease {
-  readonly buffer: Posted;
+  /** Cleared at the end: a Map's discarded tables would keep it through minor collections. */
+  buffer: Posted | undefined;
   readonly since: number;
   readonly scavenges: number;
 }
@@ -76,11 +77,13 @@ export class Leases {
 
   private review(): void {
     const before = this.byRecord.size;
-    for (const [record, { buffer, since, scavenges }] of this.byRecord) {
+    for (const [record, lease] of this.byRecord) {
+      const [buffer, { since, scavenges }] = [lease.buffer!, lease];
       const isUnused = referenceCount(record) === 2;
       // V8 has moved what has survived two minor collections out of their reach.
       if (!isUnused && now() < since + TERM_MS && this.scavenges < scavenges + 2) continue;
       this.byRecord.delete(record);
+      lease.buffer = undefined;
       if (isUnused) {
         this.records.delete(buffer);
         release(record);

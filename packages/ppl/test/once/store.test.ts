@@ -32,7 +32,8 @@ test.each([
 );
 
 test('beside a large heap, short-lived shared arrays are freed without a full collection', () => {
-  const result = serve(`
+  const result = serve(
+    `
     const { PerformanceObserver, constants } = require('node:perf_hooks');
     const cache = Array.from({ length: 40 }, () => new Array(500_000).fill(0.5));
     const [kept, queue] = [sharedArray(Int32Array, 500_000), new ppl.ConcurrentQueue()];
@@ -51,7 +52,10 @@ test('beside a large heap, short-lived shared arrays are freed without a full co
       if (out[1] !== (request === 499 ? 501 : request + 1)) throw new Error('wrong');
       most = Math.max(most, process.memoryUsage().arrayBuffers);
     }
-    console.log(cache.length, most < ${600 * MEGABYTE}, full <= 2, queue.tryPop().buffer === kept.buffer);`);
+    console.log(cache.length, most < ${600 * MEGABYTE}, full <= 2, queue.tryPop().buffer === kept.buffer);`,
+    2,
+    ['--expose-gc'],
+  );
   expect(result).toEqual(succeededWith('40 true true true\n'));
 });
 

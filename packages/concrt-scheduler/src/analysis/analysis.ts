@@ -27,6 +27,8 @@ export interface Analysis extends Omit<Standalone, 'node'> {
   readonly isStraight: boolean;
   /** It is not an arrow, and looks at the object it is called on. */
   readonly usesReceiver: boolean;
+  /** Calling it may lead to the function itself, or to its prototype. */
+  readonly showsItself: boolean;
   /** It is a class, and making an instance changes nothing else. */
   readonly constructsQuietly: boolean;
   /** Why it cannot be rebuilt, and the cure. */
@@ -118,12 +120,14 @@ function analyse({ node: root, ...standalone }: Standalone, original: string): A
 
   const isAsync = 'async' in root && root.async === true;
   const isClass = root.type === 'ClassExpression';
+  const isGenerator = 'generator' in root && root.generator === true;
   return {
     ...standalone,
     isClass,
     isAsync,
     looksAsync: isAsync || ASYNC_HELPER.test(original),
-    isGenerator: 'generator' in root && root.generator === true,
+    isGenerator,
+    showsItself: isClass || isGenerator || usesReceiver || /\.callee\b/.test(original),
     isStraight: ![...parents.keys()].some(mayTakeLong),
     usesReceiver,
     constructsQuietly: isClass && constructsQuietly(root, new Set(free.keys())),

@@ -9,6 +9,8 @@ export interface Demand {
   escapes: boolean;
   /** It is called as a method, so it may look at the object that holds it. */
   isMethod: boolean;
+  /** It is only ever called, so if it is a function, nothing can see its properties. */
+  isOnlyCalled: boolean;
   readonly properties: Map<string, Demand>;
 }
 
@@ -28,6 +30,7 @@ export const makeDemand = (whole: boolean): Demand => ({
   whole,
   escapes: whole,
   isMethod: false,
+  isOnlyCalled: !whole,
   properties: new Map(),
 });
 
@@ -40,6 +43,16 @@ const CHANGING_FUNCTION =
 function isCallee(node: Node, parent: Node | undefined): boolean {
   if (parent?.type === 'CallExpression') return parent.callee === node;
   return parent?.type === 'TaggedTemplateExpression' && parent.tag === node;
+}
+
+/** Compilers call an import as `(0, module.name)()`. */
+function isDetachedCallee(node: Node, parents: Parents): boolean {
+  const parent = parents.get(node);
+  return (
+    parent?.type === 'SequenceExpression' &&
+    parent.expressions.at(-1) === node &&
+    isCallee(parent, parents.get(parent))
+  );
 }
 
 function isStoredTo(node: Node, parents: Parents): boolean {
@@ -99,9 +112,10 @@ function isUnconditional(access: Node, parents: Parents): boolean {
   return true;
 }
 
-function widen(demand: Demand, steps: readonly Step[], isCalled: boolean): void {
+function widen(demand: Demand, steps: readonly Step[], isMethod: boolean, isCalled: boolean): void {
   let part = demand;
   for (const step of steps) {
+    part.isOnlyCalled = false;
     if (step === undefined) {
       part.whole = true;
       return;
@@ -110,7 +124,8 @@ function widen(demand: Demand, steps: readonly Step[], isCalled: boolean): void 
     part = part.properties.get(step)!;
   }
   part.whole = part.escapes = true;
-  part.isMethod ||= isCalled;
+  part.isMethod ||= isMethod;
+  part.isOnlyCalled &&= isCalled;
 }
 
 /** Adds one mention of `name` to its demand, and returns the write it makes, if any. */
@@ -123,7 +138,7 @@ export function recordUse(
   const [access, steps] = accessChain(reference, parents);
   const parent = parents.get(access);
   const isCalled = isCallee(access, parent);
-  widen(demand, steps, isCalled);
+  widen(demand, steps, isCalled, isCalled || isDetachedCallee(access, parents));
   if (isChangedArgument(access, parent)) {
     return { name, path: steps, by: 'argument', key: undefined };
   }

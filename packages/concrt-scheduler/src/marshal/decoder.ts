@@ -22,6 +22,7 @@ import {
   USUAL_ATTRIBUTES,
   isIndex,
 } from '../values/format';
+import { readKnownText } from '../values/known-texts';
 import { unpack, type Packed } from '../values/number-arrays';
 import { readPlatformValue } from '../values/platform-values';
 import { PoolReader } from '../values/pools';
@@ -84,7 +85,7 @@ class Decoder {
     this.reader = new Reader(blob);
     this.reader.trailer(() => {
       this.pools.read(this.reader);
-      while (!this.reader.isAtEnd) this.packages.add(followBriefing(this.reader.text()));
+      while (!this.reader.isAtEnd) this.packages.add(followBriefing(readKnownText(this.reader)));
     });
     this.root = this.value(undefined, label);
     while (!this.reader.isAtEnd) {
@@ -97,6 +98,7 @@ class Decoder {
 
   private watch(entry: Entry): void {
     if (entry.fill === undefined || entry.tag === Tag.shareable) return;
+    if (entry.tag === Tag.function && entry.fill === Fill.part) return;
     // A sparse array is watched by its keys, since it may be billions long.
     const tag = this.sparse?.has(entry.object) ? Tag.plain : entry.tag;
     this.snapshots.watch(entry.object, tag, entry, entry.fill === Fill.part);
@@ -171,7 +173,7 @@ class Decoder {
       case Tag.plain:
         return {};
       case Tag.located:
-        return this.helpers.noteLocated(resolveAddress(reader.text()) as object);
+        return this.helpers.noteLocated(resolveAddress(readKnownText(reader)) as object);
       case Tag.function:
         return this.functionShell(entry);
       case Tag.bound: {
@@ -247,7 +249,7 @@ class Decoder {
       case Tag.error:
         return readStack(reader);
       default: {
-        const type = Reflect.get(globalThis, reader.text()) as ViewClass;
+        const type = Reflect.get(globalThis, readKnownText(reader)) as ViewClass;
         const [buffer, offset, bytes] = [this.partOf(entry), reader.float(), reader.float()];
         const width = type.BYTES_PER_ELEMENT ?? 1;
         const { widths } = this.snapshots;
@@ -263,7 +265,7 @@ class Decoder {
   }
 
   private functionShell(entry: Entry): object {
-    const [recipeJson, classNumber] = [this.reader.text(), this.reader.int()];
+    const [recipeJson, classNumber] = [readKnownText(this.reader), this.reader.int()];
     const [self, superclass] = [this.value(entry, 'this', true), this.value(entry, 'super', true)];
     const keys = this.list(entry);
     const isHelper =
@@ -291,6 +293,11 @@ class Decoder {
   private fill(entry: Entry, fill: Fill): void {
     const { object } = entry;
     entry.fill = fill;
+    if (entry.tag === Tag.function) {
+      if (fill !== Fill.upgrade) this.variables(entry, entry.rebuilt!);
+      if (fill !== Fill.part) this.functionFill(entry, entry.rebuilt!.fn);
+      return;
+    }
     if (fill === Fill.upgrade) {
       // The properties come again, in their true order.
       for (const key of Reflect.ownKeys(object)) Reflect.deleteProperty(object, key);
@@ -303,8 +310,6 @@ class Decoder {
         sharing.cargo?.receive(object, cargo);
         return sharing.onArrival?.(object);
       }
-      case Tag.function:
-        return this.functionFill(entry, entry.rebuilt!);
       case Tag.array:
         this.elements(object as unknown[], entry);
         break;
@@ -321,7 +326,7 @@ class Decoder {
     this.properties(object, entry, fill === Fill.part ? Attribute.configurable : 0);
   }
 
-  private functionFill(entry: Entry, { fn, names, bind }: Rebuilt): void {
+  private variables(entry: Entry, { fn, names, bind }: Rebuilt): void {
     const { snapshots, helpers } = this;
     const values = names.map((name) => this.value(entry, name, true));
     const isKept = helpers.isTaken(fn);
@@ -330,9 +335,15 @@ class Decoder {
     const name = readPrimitive(this.reader);
     const isRenamed = name !== undefined && name !== ownValue(fn, 'name');
     if (isRenamed && !isKept) Object.defineProperty(fn, 'name', { value: name });
+    if (isKept) helpers.checkVariables(fn, values, isRenamed);
+  }
+
+  private functionFill(entry: Entry, fn: object): void {
+    const { helpers } = this;
+    const isKept = helpers.isTaken(fn);
     // A kept helper must not be changed: an enclosing copy may be using it.
     const isBare = this.functionMembers(entry, isKept ? function () {} : fn);
-    if (isKept) helpers.check(fn, values, isBare && !isRenamed);
+    if (isKept) helpers.checkMembers(fn, isBare);
     else if (!isBare) helpers.refuse(fn);
   }
 

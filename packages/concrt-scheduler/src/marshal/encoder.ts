@@ -13,13 +13,14 @@ import { types } from '../platform/host';
 import { spanStart, traceCopy } from '../tracing/events';
 import { FlatWriter } from '../values/flat-objects';
 import { Fill, Tag } from '../values/format';
+import { writeKnownText } from '../values/known-texts';
 import { PoolWriter } from '../values/pools';
 import { writePrimitive } from '../values/primitives';
 import { Writer } from '../values/stream';
 import type { Originals } from '../writes/originals';
 import type { Encoding, Entry, Purpose } from './encoding';
 import { writeFill } from './fills';
-import { NARROWED, VIEWED, WHOLE, planFor, type Plan, type Planning } from './plans';
+import { CALLED, NARROWED, VIEWED, WHOLE, planFor, type Plan, type Planning } from './plans';
 import { PrivateBatch } from './private-batch';
 import { replacementTravels, warnOfReplacements } from './replacements';
 import { writeShell } from './shells';
@@ -78,7 +79,7 @@ class Encoder implements Encoding {
       this.writer.int(Tag.answerable);
       this.writer.int(originals.id);
     }
-    this.value(root, undefined, label);
+    this.value(root, undefined, label, this.isWork ? CALLED : WHOLE);
     for (const [entry, fill, demand] of this.fills) writeFill(this, entry, fill, demand);
     this.trailer();
     originals?.note(this.entries);
@@ -90,7 +91,7 @@ class Encoder implements Encoding {
   private trailer(): void {
     const start = this.writer.position;
     this.pools.write(this.writer);
-    for (const root of this.packages) this.writer.text(briefingFor(root, this.isWork));
+    for (const root of this.packages) writeKnownText(this.writer, briefingFor(root, this.isWork));
     this.writer.int(this.writer.position - start);
   }
 
@@ -108,6 +109,7 @@ class Encoder implements Encoding {
     if (
       !seen &&
       demand.whole &&
+      typeof value === 'object' &&
       !types.isProxy(value) &&
       !addressOf(value) &&
       this.flatWriter.write(value)
@@ -157,6 +159,10 @@ class Encoder implements Encoding {
     entry.number = this.entries.size;
     this.entries.set(entry.object, entry);
     if (entry.plan === NARROWED) entry.parts = new Set([demand]);
+    if (entry.plan.tag === Tag.function) {
+      entry.hasFill = !this.isWork || !demand.isOnlyCalled || entry.plan.analysis.showsItself;
+      return void this.fills.push([entry, entry.hasFill ? Fill.whole : Fill.part, demand]);
+    }
     const hasFill = entry.plan.tag >= Tag.bound || entry.plan.tag === Tag.shareable;
     if (hasFill) this.fills.push([entry, entry.parts ? Fill.part : Fill.whole, demand]);
     if (entry.plan.tag === Tag.view) this.fillViewIfNamed(entry, demand);
@@ -180,6 +186,10 @@ class Encoder implements Encoding {
   private revisit(entry: Entry, plan: Plan | undefined, demand: Demand): void {
     this.mention(entry.number);
     if (entry.plan.tag === Tag.view) this.fillViewIfNamed(entry, demand);
+    if (entry.plan.tag === Tag.function && !entry.hasFill && !demand.isOnlyCalled) {
+      entry.hasFill = true;
+      this.fills.push([entry, Fill.upgrade, demand]);
+    }
     if (entry.plan.tag === Tag.pool && demand !== VIEWED)
       this.pools.cover(new Uint8Array(entry.object as ArrayBuffer));
     if (plan === undefined) return;

@@ -20,6 +20,7 @@ export interface Entry extends Trail {
   number: number;
   /** The demands met so far, while the object has been sent only in part. */
   parts: Set<Demand> | undefined;
+  /** For a view or a function: its properties are to be sent. */
   hasFill: boolean;
 }
 

@@ -26,7 +26,7 @@ import {
 } from '../values/properties';
 import type { Encoding, Entry } from './encoding';
 import type { SourcePlan } from './functions';
-import { WHOLE } from './plans';
+import { CALLED, WHOLE } from './plans';
 import { portable } from './portable';
 
 /** Whether a function has been given a prototype other than the one that its kind is made with. */
@@ -41,6 +41,11 @@ export function writeFill(out: Encoding, entry: Entry, fill: Fill, demand: Deman
   const { object, plan } = entry;
   out.writer.int(entry.number);
   out.writer.int(fill);
+  if (plan.tag === Tag.function) {
+    if (fill !== Fill.upgrade) writeVariables(out, entry, plan);
+    if (fill !== Fill.part) writeMembers(out, entry, plan);
+    return;
+  }
   if (fill === Fill.part) {
     const keys = [...demand.properties.keys()].filter((key) => key in object);
     return writeProperties(out, object, keys, entry, demand);
@@ -49,10 +54,8 @@ export function writeFill(out: Encoding, entry: Entry, fill: Fill, demand: Deman
   switch (plan.tag) {
     case Tag.shareable: {
       const cargo = sharingFor(Object.getPrototypeOf(object))!.cargo?.of(object);
-      return out.value(cargo, entry, 'initialiser', WHOLE, true);
+      return out.value(cargo, entry, 'initialiser', CALLED, true);
     }
-    case Tag.function:
-      return writeFunction(out, entry, plan);
     case Tag.array:
       return writeProperties(
         out,
@@ -84,13 +87,17 @@ export function writeFill(out: Encoding, entry: Entry, fill: Fill, demand: Deman
   );
 }
 
-function writeFunction(out: Encoding, entry: Entry, { analysis, bindings }: SourcePlan): void {
+function writeVariables(out: Encoding, entry: Entry, { analysis, bindings }: SourcePlan): void {
   const { object: fn } = entry;
   bindings.names.forEach((name, index) => {
     out.value(portable(bindings.values[index]), entry, name, analysis.free.get(name)!.demand, true);
   });
   const name = ownValue(fn, 'name');
   writePrimitive(out.writer, typeof name === 'string' ? name : undefined);
+}
+
+function writeMembers(out: Encoding, entry: Entry, { analysis }: SourcePlan): void {
+  const { object: fn } = entry;
   const parent: unknown = Object.getPrototypeOf(fn);
   out.value(hasOwnParent(parent) ? parent : undefined, entry, 'super', WHOLE, true);
 

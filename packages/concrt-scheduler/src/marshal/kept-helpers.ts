@@ -9,6 +9,7 @@
 import { Cache } from '../base/cache';
 import { isObject, ownValue } from '../base/objects';
 import { ingredientsOf, type Rebuilt } from '../closure/rebuild';
+import { areSame } from '../writes/patch';
 
 const LONGEST_TEXT = 1024;
 
@@ -40,8 +41,6 @@ export class HelperUse {
     const helper = kept.get(recipeJson);
     // Two closures of one text must stay two.
     if (helper?.classNumber !== classNumber || this.taken.has(helper.rebuilt.fn)) return undefined;
-    // A task that wrote to it has failed, but has left it changed.
-    if (sizeOf(helper.rebuilt.fn) !== helper.size) return undefined;
     this.taken.set(helper.rebuilt.fn, helper);
     return helper.rebuilt;
   }
@@ -60,12 +59,18 @@ export class HelperUse {
     return this.taken.has(fn);
   }
 
-  /** @param isBare the stream has given it no property, parent or other name */
-  check(fn: object, values: readonly unknown[], isBare: boolean): void {
-    const helper = this.taken.get(fn)!;
-    const before = ingredientsOf(fn)!.values;
-    if (isBare && values.every((value, index) => Object.is(value, before[index]))) return;
-    kept.set(helper.recipeJson, null);
+  checkVariables(fn: object, values: readonly unknown[], isRenamed: boolean): void {
+    if (isRenamed || !areSame(values, ingredientsOf(fn)!.values)) this.drop(fn);
+  }
+
+  /** @param isBare the stream has given it no property or parent */
+  checkMembers(fn: object, isBare: boolean): void {
+    // A task that wrote to it has failed, but has left it changed.
+    if (!isBare || sizeOf(fn) !== this.taken.get(fn)!.size) this.drop(fn);
+  }
+
+  private drop(fn: object): void {
+    kept.set(this.taken.get(fn)!.recipeJson, null);
     this.isSound = false;
   }
 

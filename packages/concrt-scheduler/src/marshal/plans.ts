@@ -18,6 +18,8 @@ export type Plan =
 export type Planning = Parameters<typeof planFunction>[2] & { readonly isWork: boolean };
 
 export const WHOLE = makeDemand(true);
+/** The demand on a work function, and on a handle's cargo. */
+export const CALLED: Demand = { ...WHOLE, isOnlyCalled: true };
 /** The demand of a view on a pool, which needs only its own bytes. */
 export const VIEWED = makeDemand(true);
 
@@ -27,13 +29,14 @@ export const NARROWED = { tag: Tag.plain } as const;
 /** @throws Refusal if it cannot travel */
 export function planFor(object: object, demand: Demand, planning: Planning, holder?: object): Plan {
   if (demand === VIEWED) return { tag: Tag.pool };
-  const isProxy = types.isProxy(object);
-  const builtin = !isProxy && isModuleLike(object) ? builtinBehind(object) : undefined;
-  const address = addressOf(builtin && !demand.properties.has('default') ? builtin : object);
-  if (address) return { tag: Tag.located, address };
-  if (isProxy)
+  const own = addressOf(object);
+  if (own) return { tag: Tag.located, address: own };
+  if (types.isProxy(object))
     throw new Refusal('is a Proxy, whose traps would have to run. Capture its target', true);
   if (typeof object === 'function') return planFunction(object, holder, planning);
+  const builtin = !ArrayBuffer.isView(object) && isModuleLike(object) && builtinBehind(object);
+  if (builtin && !demand.properties.has('default'))
+    return { tag: Tag.located, address: addressOf(builtin)! };
   if (
     canNarrow(object, demand) &&
     !(object instanceof Overlay) &&

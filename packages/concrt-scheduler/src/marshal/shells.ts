@@ -9,6 +9,7 @@ import { recordOfBuffer } from '../memory/buffers';
 import { vetOwnValue } from '../packages/own-objects';
 import { tracksLength } from '../platform/exotic-objects';
 import { Tag } from '../values/format';
+import { writeKnownText } from '../values/known-texts';
 import { writePlatformValue } from '../values/platform-values';
 import { isPartOfPool } from '../values/pools';
 import { writePrimitive } from '../values/primitives';
@@ -17,6 +18,8 @@ import { vetWrites } from '../writes/visible-writes';
 import type { Encoding, Entry } from './encoding';
 import type { SourcePlan } from './functions';
 import { VIEWED, WHOLE } from './plans';
+
+const addresses = new WeakMap<Address, readonly [json: string, packageRoot: string | undefined]>();
 
 export function writeShell(out: Encoding, entry: Entry): void {
   const { writer } = out;
@@ -60,8 +63,11 @@ export function writeShell(out: Encoding, entry: Entry): void {
 
 function writeAddress(out: Encoding, entry: Entry, address: Address): void {
   if (out.isWork && isOwnValue(entry.object)) vetOwnValue(entry.object, entry);
-  out.writer.text(JSON.stringify(address));
-  const root = packageOf(address[0]);
+  let described = addresses.get(address);
+  if (!described)
+    addresses.set(address, (described = [JSON.stringify(address), packageOf(address[0])]));
+  const [json, root] = described;
+  writeKnownText(out.writer, json);
   if (root !== undefined) out.packages.add(root);
 }
 
@@ -71,7 +77,7 @@ function writeSlots(out: Encoding, entry: Entry): void {
   const { object, plan } = entry;
   if (plan.tag === Tag.view) {
     const view = object as Uint8Array;
-    writer.text(view[Symbol.toStringTag]);
+    writeKnownText(writer, view[Symbol.toStringTag]);
     const demand = isPartOfPool(view) ? VIEWED : WHOLE;
     out.value(view.buffer, entry.from, entry.key, demand, entry.isVariable);
     if (demand === VIEWED) out.pools.cover(view);
@@ -98,7 +104,7 @@ function writeFunction(
   if (out.isWork && entry.from === undefined)
     vetWrites(fn, analysis, environment, out.purpose === 'loop');
   out.texts.push(analysis);
-  out.writer.text(bindings.recipeJson);
+  writeKnownText(out.writer, bindings.recipeJson);
   out.writer.int(Object.hasOwn(fn, 'prototype') ? numberOfClass(fn) : 0);
   out.value(bindings.self, entry, 'this', analysis.free.get('this')?.demand, true);
   out.value(bindings.superclass, entry, 'super', WHOLE, true);

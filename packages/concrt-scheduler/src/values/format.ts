@@ -57,10 +57,10 @@ export const Tag = {
 export type Tag = (typeof Tag)[keyof typeof Tag];
 
 export const Fill = {
-  /** Only the properties that some function reads. */
+  /** Only the properties that some function reads. Of a function that is only called, its variables. */
   part: 0,
   whole: 1,
-  /** All of an object that was first sent in part, with its prototype. */
+  /** All of an object that was first sent in part, with its prototype. Of a function, the rest. */
   upgrade: 2,
 } as const;
 export type Fill = (typeof Fill)[keyof typeof Fill];

@@ -107,6 +107,18 @@ export class Writer {
       bytesOf(this.words, at, byteLength).set(new Uint8Array(buffer, offset, byteLength));
   }
 
+  /** Adds words that `takeWords` gave. */
+  run(run: Int32Array): void {
+    const at = this.reserve(run.length);
+    this.words.set(run, at);
+  }
+
+  /** What was written. The writer is then spent. */
+  takeWords(): Int32Array {
+    if (this.words.length <= MAX_SPARE_WORDS) spareWords = this.words;
+    return this.words.slice(0, this.length);
+  }
+
   /** Copies what was written into a blob, which the caller holds. The writer is then spent. */
   finish(mentioned: readonly number[]): number {
     const blob = makeBlob(this.words, this.length, mentioned);
@@ -147,6 +159,11 @@ export class Reader {
     halves[0] = this.int();
     halves[1] = this.int();
     return double[0];
+  }
+
+  skipText(): void {
+    const length = this.int();
+    this.position += ((length < 0 ? -length : 2 * length) + 3) >> 2;
   }
 
   text(): string {

@@ -10,7 +10,8 @@ const CHARACTERS_PER_READ = 2000;
 const MIN_READS = 8;
 
 const scopesByScript = new WeakMap<Script, ScopeManager | undefined>();
-const changingNames = new WeakMap<Script, ReadonlySet<string> | undefined>();
+/** Each name that may change, and whether that is only because it is imported. */
+const changingNames = new WeakMap<Script, ReadonlyMap<string, boolean> | undefined>();
 const reads = new WeakMap<Script, number>();
 
 /** Undefined if the script does not parse. */
@@ -45,23 +46,27 @@ function mayBeRebound({ defs, scope }: Variable): boolean {
     if (type === 'FunctionName') return scope.type === 'block' || scope.type === 'switch';
     // In sloppy mode, `arguments` is another name for the parameters.
     if (type === 'Parameter') return (scope.set.get('arguments')?.references.length ?? 0) > 0;
-    if (type !== 'Variable') return type === 'ImportBinding';
+    if (type !== 'Variable') return false;
     const { kind } = parent as { kind: string };
     return kind === 'var' || (kind === 'let' && scope.type === 'global');
   });
 }
 
-function findChangingNames(script: Script): ReadonlySet<string> | undefined {
+function findChangingNames(script: Script): ReadonlyMap<string, boolean> | undefined {
   const all = scopesOf(script);
   const usesEval = all?.globalScope?.through.some(({ identifier }) => identifier.name === 'eval');
   if (all === undefined || usesEval || all.scopes.some(({ type }) => type === 'with'))
     return undefined;
-  const names = new Set<string>();
+  const names = new Map<string, boolean>();
   for (const { references, variables } of all.scopes) {
     for (const reference of references) {
-      if (reference.isWrite() && !reference.init) names.add(reference.identifier.name);
+      if (reference.isWrite() && !reference.init) names.set(reference.identifier.name, false);
     }
-    for (const variable of variables) if (mayBeRebound(variable)) names.add(variable.name);
+    for (const variable of variables) {
+      const { name, defs } = variable;
+      if (mayBeRebound(variable)) names.set(name, false);
+      else if (defs[0]?.type === 'ImportBinding' && !names.has(name)) names.set(name, true);
+    }
   }
   return names;
 }
@@ -69,13 +74,21 @@ function findChangingNames(script: Script): ReadonlySet<string> | undefined {
 /**
  * Whether every variable of these names in the script keeps the value that it was first given.
  * Says no until the script's closures have been read often enough to repay finding out.
+ * @param isFixedImport whether the module that a name is imported from never changes it
  */
-export function areSettled(script: Script, names: readonly string[]): boolean {
+export function areSettled(
+  script: Script,
+  names: readonly string[],
+  isFixedImport: (name: string) => boolean,
+): boolean {
   if (!changingNames.has(script)) {
     reads.set(script, (reads.get(script) ?? 0) + 1);
     if (reads.get(script)! < MIN_READS + script.text.length / CHARACTERS_PER_READ) return false;
     changingNames.set(script, findChangingNames(script));
   }
   const changing = changingNames.get(script);
-  return changing !== undefined && !names.some((name) => changing.has(name));
+  return (
+    changing !== undefined &&
+    names.every((name) => !changing.has(name) || (changing.get(name)! && isFixedImport(name)))
+  );
 }

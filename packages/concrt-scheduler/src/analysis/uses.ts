@@ -11,6 +11,8 @@ export interface Demand {
   isMethod: boolean;
   /** It is only ever called, so if it is a function, nothing can see its properties. */
   isOnlyCalled: boolean;
+  /** One of its properties is stored to by name. */
+  isWritten: boolean;
   readonly properties: Map<string, Demand>;
 }
 
@@ -31,6 +33,7 @@ export const makeDemand = (whole: boolean): Demand => ({
   escapes: whole,
   isMethod: false,
   isOnlyCalled: !whole,
+  isWritten: false,
   properties: new Map(),
 });
 
@@ -145,6 +148,11 @@ export function recordUse(
   if (steps.length === 0) return undefined;
   const [path, key] = [steps.slice(0, -1), steps.at(-1)];
   if (isStoredTo(access, parents)) {
+    const holder = path.reduce<Demand | undefined>(
+      (part, step) => part?.properties.get(step!),
+      demand,
+    );
+    if (holder) holder.isWritten = true;
     // A store to `found[0]` under a condition may well have one writer, and then comes back.
     const keys = isUnconditional(access, parents) ? literalKeys(access) : steps;
     return { name, path: keys.slice(0, -1), by: 'store', key: keys.at(-1) };

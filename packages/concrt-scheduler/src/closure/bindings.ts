@@ -17,6 +17,8 @@ export interface Bindings extends Prerequisites {
   /** The recipe's constants and then its guarded names, with their values. */
   readonly names: readonly string[];
   readonly values: readonly unknown[];
+  /** Its text and its constants are all there is to it. */
+  readonly isPlain: boolean;
 }
 
 export interface Leniency {
@@ -153,6 +155,7 @@ export function bindingsOf(
     }),
     names: [...constants, ...guarded],
     values: [...read.values(), ...assigned.values()],
+    isPlain: guarded.length + missing.length === 0 && !analysis.free.has('this'),
     self: analysis.free.has('this') ? selfOf(environment) : undefined,
     superclass: isUserVisibleParent(parent) ? parent : null,
     keys: analysis.classFacts?.computedKeys.map((key) => classKey(fn!, key, environment)) ?? [],

@@ -7,16 +7,18 @@ import { Cache } from '../base/cache';
 import { CaptureError } from '../base/errors';
 import { textOf } from '../base/objects';
 import { callSiteOf, findNear, type Origin } from '../modules/origin';
-import { environmentOver, knownEnvironments } from './environment';
+import { UNDECLARED, knownEnvironments, type Environment, type Listed } from './environment';
 
 type Path = readonly string[];
 
 const CURE = 'Add it to the capture list';
-const listedPaths = new Cache<string, readonly Path[]>();
-/** By a function's text. A copy needs its origin for its stack traces. */
-const originFinders = new Cache<string, () => Origin>();
+/** By a function's text. */
+const listings = new Cache<string, Listing[]>();
+const noListings = (): Listing[] => [];
 /** Stand-ins for objects of which only some properties are listed, as in `exports.LIMIT`. */
-const partialObjects = new WeakSet<object>();
+class PartialObject {
+  [key: string]: unknown;
+}
 
 /** Sees through the blocks and comma expressions that compilers and coverage tools add. */
 function resultOf(node: Node | null | undefined): Node | undefined {
@@ -56,31 +58,90 @@ function makeOriginFinder(text: string): () => Origin {
   return () => (origin ??= findNear(caller, text));
 }
 
-function variablesFrom(paths: readonly Path[], values: readonly unknown[]): Map<string, unknown> {
-  const variables = Object.create(null) as Record<string, unknown>;
-  const longestFirst = [...paths.entries()].sort(([, a], [, b]) => b.length - a.length);
-  for (const [index, path] of longestFirst) {
-    let holder = variables;
-    for (const key of path.slice(0, -1)) {
-      if (!(key in holder)) partialObjects.add((holder[key] = Object.create(null) as object));
-      holder = holder[key] as Record<string, unknown>;
+function variablesFrom(paths: readonly Path[], values: readonly unknown[]): PartialObject {
+  const variables = new PartialObject();
+  paths.forEach((path, index) => {
+    let holder: unknown = variables;
+    for (let at = 0; at < path.length - 1 && holder instanceof PartialObject; at++) {
+      if (!Object.hasOwn(holder, path[at])) holder[path[at]] = new PartialObject();
+      holder = holder[path[at]];
     }
-    holder[path.at(-1)!] = values[index];
-  }
-  return new Map(Object.entries(variables));
+    // What is listed whole has its parts already.
+    if (holder instanceof PartialObject) holder[path[path.length - 1]] = values[index];
+  });
+  return variables;
 }
 
-function requireListed(path: string, value: unknown, demand: Demand): void {
-  if (!partialObjects.has(value as object)) return;
-  const listed = value as Record<string, unknown>;
+function requireListed(path: string, listed: unknown, demand: Demand): void {
+  if (!(listed instanceof PartialObject)) return;
   const refuse = (name: string) => new CaptureError(`A work function uses \`${name}\`. ${CURE}.`);
   if (demand.whole) throw refuse(path);
   for (const [key, part] of demand.properties) {
-    if (!(key in listed)) throw refuse(`${path}.${key}`);
+    if (!Object.hasOwn(listed, key)) throw refuse(`${path}.${key}`);
     const member = listed[key];
-    const usesHolder = typeof member === 'function' && analysisOf(member)?.usesReceiver;
-    if (part.isMethod && usesHolder) throw refuse(path);
-    requireListed(`${path}.${key}`, member, part);
+    if (part.isMethod && typeof member === 'function' && analysisOf(member)?.usesReceiver)
+      throw refuse(path);
+    if (member instanceof PartialObject) requireListed(`${path}.${key}`, member, part);
+  }
+}
+
+/** What all the calls of `capture` at one place have in common. */
+class Listing {
+  private readonly paths: readonly Path[];
+  /** The first name of each path. */
+  readonly names: readonly string[];
+  private readonly isDotted: boolean;
+  readonly findOrigin: () => Origin;
+
+  constructor(
+    readonly listText: string,
+    private readonly text: string,
+  ) {
+    this.paths = pathsIn(listText);
+    this.names = this.paths.map(([name]) => name);
+    this.isDotted = this.paths.some((path) => path.length > 1);
+    this.findOrigin = makeOriginFinder(text);
+  }
+
+  /** The value of each of `names`. */
+  variablesOf(values: readonly unknown[]): readonly unknown[] {
+    if (!this.isDotted) return values;
+    const variables = variablesFrom(this.paths, values);
+    const { free } = analyseText(this.text) ?? {};
+    return this.names.map((name) => {
+      const use = free?.get(name);
+      if (use) requireListed(name, variables[name], use.demand);
+      return variables[name];
+    });
+  }
+}
+
+class ListedVariables implements Environment {
+  readonly origin: Origin;
+  readonly cureForUnlisted = CURE;
+
+  constructor(
+    private readonly listing: Listing,
+    private readonly values: readonly unknown[],
+  ) {
+    this.origin = listing.findOrigin();
+  }
+
+  lookUp(name: string): unknown {
+    const index = this.listing.names.indexOf(name);
+    return index < 0 ? UNDECLARED : this.values[index];
+  }
+}
+
+class CaptureList implements Listed {
+  constructor(
+    private readonly listing: Listing,
+    private readonly list: () => readonly unknown[],
+  ) {}
+
+  read(): Environment {
+    const { listing, list } = this;
+    return new ListedVariables(listing, listing.variablesOf(list()));
   }
 }
 
@@ -101,15 +162,12 @@ export function capture<Work extends (...args: never[]) => unknown>(
 ): Work {
   requireFunction(list, "capture's list");
   requireFunction(fn, "capture's work");
-  const paths = listedPaths.obtain(textOf(list), pathsIn);
   const text = textOf(fn);
-  const findOrigin = originFinders.obtain(text, makeOriginFinder);
-  knownEnvironments.set(fn, () => {
-    const variables = variablesFrom(paths, list());
-    for (const [name, { demand }] of analyseText(text)?.free ?? []) {
-      requireListed(name, variables.get(name), demand);
-    }
-    return environmentOver(variables, findOrigin(), CURE);
-  });
+  const listText = textOf(list);
+  const alike = listings.obtain(text, noListings);
+  let listing =
+    alike[0]?.listText === listText ? alike[0] : alike.find((each) => each.listText === listText);
+  if (!listing) alike.push((listing = new Listing(listText, text)));
+  knownEnvironments.set(fn, new CaptureList(listing, list));
   return fn;
 }

@@ -17,8 +17,18 @@ export interface Environment {
   lookUp(name: string): unknown;
 }
 
-/** Functions whose variables are known without the inspector: listed or rebuilt ones. */
-export const knownEnvironments = makeHiddenField<() => Environment>();
+/** Reads variables that may change. */
+export interface Listed {
+  read(): Environment;
+}
+
+/** Functions whose variables are known without the inspector: listed, rebuilt or settled ones. */
+export const knownEnvironments = makeHiddenField<Environment | Listed>();
+
+export function knownEnvironmentOf(fn: object): Environment | undefined {
+  const known = knownEnvironments.get(fn);
+  return known && 'read' in known ? known.read() : known;
+}
 
 export function environmentOver(
   variables: ReadonlyMap<string, unknown>,

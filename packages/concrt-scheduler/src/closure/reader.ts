@@ -3,7 +3,7 @@ import { analyseText, type Analysis } from '../analysis/analysis';
 import { originOfText } from '../analysis/positions';
 import { areSettled, isStrictAt } from '../analysis/script-scopes';
 import { findSelfNamed, type SelfNamed } from '../analysis/self-names';
-import { makeHiddenField } from '../base/hidden-field';
+import { layers } from '../base/layers';
 import { textOf } from '../base/objects';
 import {
   canReadScopes,
@@ -19,6 +19,7 @@ import {
   UNDECLARED,
   UNREADABLE,
   environmentOver,
+  knownEnvironmentOf,
   knownEnvironments,
   type Environment,
 } from './environment';
@@ -32,9 +33,6 @@ const WITHOUT_INSPECTOR = environmentOver(
   'This runtime does not show a closure’s variables (node:inspector is missing or denied), so ' +
     'list them: capture(() => [a, b], fn)',
 );
-
-/** By function, or by analysis for a text with no free names. */
-const settledEnvironments = makeHiddenField<Environment>();
 
 /** Where a function of each text was last found. */
 const lastPositions = new WeakMap<Analysis, ScriptPosition & { readonly origin: Origin }>();
@@ -102,6 +100,9 @@ function environmentIn(
   return environment;
 }
 
+const isLayerExport = (value: unknown): boolean =>
+  layers.some(({ exports }) => Object.values(exports).includes(value));
+
 /** Spares later reads of a function whose variables can never hold anything else. */
 function rememberIfSettled(
   fn: object,
@@ -120,9 +121,13 @@ function rememberIfSettled(
     if (value !== fn && !Object.is(value, findIn(scopes, name))) return;
     if (value !== UNDECLARED) variables.set(name, value);
   }
-  if (variables.size > 0 && !areSettled(script, [...variables.keys()])) return;
+  if (
+    variables.size > 0 &&
+    !areSettled(script, [...variables.keys()], (name) => isLayerExport(variables.get(name)))
+  )
+    return;
   const isSameForText = analysis.free.size + keyRoots.length === 0 && !analysis.isClass;
-  settledEnvironments.set(isSameForText ? analysis : fn, {
+  knownEnvironments.set(isSameForText ? analysis : fn, {
     ...environmentOver(variables, environment.origin),
     isStrict: environment.isStrict,
   });
@@ -130,10 +135,7 @@ function rememberIfSettled(
 
 /** Reads the variables as they are now. Takes tenths of a millisecond if it needs the inspector. */
 export function environmentOf(fn: object, analysis: Analysis): Environment {
-  const known =
-    knownEnvironments.get(fn)?.() ??
-    settledEnvironments.get(analysis) ??
-    settledEnvironments.get(fn);
+  const known = knownEnvironmentOf(fn) ?? knownEnvironmentOf(analysis);
   if (known) return known;
   if (!canReadScopes()) return WITHOUT_INSPECTOR;
   const { scopes, position } = readScopes(fn);
@@ -163,6 +165,6 @@ export function roughEnvironmentOf(fn: object, analysis: Analysis): Environment 
 
 /** Where a function was written. For speed, another of the same text may answer for it. */
 export function originOf(fn: object, analysis: Analysis): Origin {
-  const known = knownEnvironments.get(fn)?.() ?? lastPositions.get(analysis);
+  const known = knownEnvironmentOf(fn) ?? lastPositions.get(analysis);
   return (known ?? environmentOf(fn, analysis)).origin;
 }

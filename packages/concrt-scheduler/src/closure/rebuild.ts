@@ -8,11 +8,16 @@
 import { CLASS_KEYS, SUPERCLASS } from '../analysis/classes';
 import { Cache } from '../base/cache';
 import { CaptureError, type CaptureWriteError } from '../base/errors';
-import { makeHiddenField } from '../base/hidden-field';
 import type { Origin } from '../modules/origin';
 import { scriptNameFor } from '../modules/script-names';
 import { evaluate } from '../platform/host';
-import { UNREADABLE, environmentOver, knownEnvironments } from './environment';
+import {
+  UNDECLARED,
+  UNREADABLE,
+  environmentOver,
+  knownEnvironments,
+  type Environment,
+} from './environment';
 import { noteAccessors } from './privates';
 import { overlaid } from './replaced-builtins';
 
@@ -51,6 +56,8 @@ interface Compiled {
   readonly recipe: Recipe;
   readonly names: readonly string[];
   readonly factoryWith: (traps: object) => Factory;
+  /** Makes a plain function in one step. */
+  remake?: (...values: readonly unknown[]) => object;
 }
 
 export interface Ingredients {
@@ -58,7 +65,28 @@ export interface Ingredients {
   readonly values: readonly unknown[];
 }
 
-const ingredients = makeHiddenField<Ingredients>();
+/** The variables of a rebuilt function whose text and constants are all there is to it. */
+class Constants implements Ingredients, Environment {
+  readonly recipe: Recipe;
+  readonly origin: Origin;
+
+  constructor(
+    readonly compiled: Compiled,
+    readonly values: readonly unknown[],
+  ) {
+    this.origin = this.recipe = compiled.recipe;
+  }
+
+  isStrict(): boolean {
+    return this.recipe.strict;
+  }
+
+  lookUp(name: string): unknown {
+    const index = this.compiled.names.indexOf(name);
+    return index >= 0 ? this.values[index] : name === 'this' ? undefined : UNDECLARED;
+  }
+}
+
 const compiledRecipes = new Cache<string, Compiled>();
 
 /** Evaluates a recipe's text between two pieces of code. It keeps its file, lines and columns. */
@@ -116,7 +144,8 @@ function setTraps(
 
 /** Makes the function of a recipe, given as JSON. Each recipe is compiled once on a thread. */
 export function rebuild(recipeJson: string, { self, superclass, keys }: Prerequisites): Rebuilt {
-  const { recipe, names, factoryWith } = compiledRecipes.obtain(recipeJson, compile);
+  const compiled = compiledRecipes.obtain(recipeJson, compile);
+  const { recipe, names, factoryWith } = compiled;
   const traps = Object.create(null) as object;
   const keyHolder = Object.fromEntries(keys.map((key, index) => [`key${index}`, key]));
   const steps = factoryWith(traps).call(self, superclass, keyHolder);
@@ -128,12 +157,14 @@ export function rebuild(recipeJson: string, { self, superclass, keys }: Prerequi
     steps.next(values);
     setTraps(traps, recipe, values, refuse);
     const isPlain = recipe.guarded.length + recipe.missing.length === 0 && self === undefined;
-    if (isPlain) ingredients.set(fn, { recipe, values });
-    knownEnvironments.set(fn, () => {
-      const variables = new Map(names.map((name, index) => [name, values[index]]));
-      variables.set(CLASS_KEYS, keyHolder).set('this', self);
-      for (const name of recipe.missing) variables.set(name, UNREADABLE);
-      return { ...environmentOver(variables, recipe), isStrict: () => recipe.strict };
+    if (isPlain && keys.length === 0 && !keyHolder.privates)
+      return knownEnvironments.set(fn, new Constants(compiled, values));
+    const variables = new Map(names.map((name, index) => [name, values[index]]));
+    variables.set(CLASS_KEYS, keyHolder).set('this', self);
+    for (const name of recipe.missing) variables.set(name, UNREADABLE);
+    knownEnvironments.set(fn, {
+      ...environmentOver(variables, recipe),
+      isStrict: () => recipe.strict,
     });
   };
   return { fn, names, bind };
@@ -141,5 +172,20 @@ export function rebuild(recipeJson: string, { self, superclass, keys }: Prerequi
 
 /** What a rebuilt function was made from, if its text and its constants are all there is to it. */
 export function ingredientsOf(fn: object): Ingredients | undefined {
-  return ingredients.get(fn);
+  const known = knownEnvironments.get(fn);
+  return known instanceof Constants ? known : undefined;
+}
+
+/** A function like one that has ingredients, and is no class, over other values. */
+export function remake(like: object, values: readonly unknown[]): object {
+  const { compiled, recipe } = knownEnvironments.get(like) as Constants;
+  compiled.remake ??= compileAround(
+    recipe,
+    `(function (${recipe.constants.join()}) { ${strictnessOf(recipe)} return (`,
+    '); })',
+  ) as NonNullable<Compiled['remake']>;
+  const fn = compiled.remake(...values);
+  knownEnvironments.set(fn, new Constants(compiled, values));
+  const { name } = like as { name: string };
+  return name === '' ? fn : Object.defineProperty(fn, 'name', { value: name });
 }

@@ -1,12 +1,14 @@
 import { writeError } from '../advice/messages';
 import type { CaptureWriteError } from '../base/errors';
+import { isObject } from '../base/objects';
 import { CancellationUnwind } from '../base/unwind';
 import { borrowedClasses } from '../identity/numbering';
 import { requireSetUpsFor } from '../identity/own-values';
 import { Tag } from '../values/format';
 import type { Patch } from '../writes/patch';
-import { decodeWork, type DecodedWork } from './decoder';
+import type { DecodedWork } from './decoder';
 import { encode } from './encoder';
+import { receiveWork } from './residents';
 import { consume } from './slot';
 import { encodeThrown } from './transfer';
 
@@ -26,8 +28,11 @@ export class Copy {
 
   /** The blob must be held until the copy has been verified for the last time. */
   constructor(blob: number, label: string) {
-    this.decoded = decodeWork(blob, label);
-    ({ root: this.value, hasCode: this.hasCode, classes: this.classes } = this.decoded);
+    const received = receiveWork(blob, label);
+    this.value = received[0];
+    this.decoded = received[1];
+    this.hasCode = this.decoded.hasCode;
+    this.classes = this.decoded.classes;
     requireSetUpsFor(this.decoded.packages);
   }
 
@@ -66,6 +71,7 @@ export class Copy {
    * @param isPublic other threads may read it too
    */
   reply(value: unknown, isPublic = false): number {
+    if (!isObject(value)) return encode(value, 'result');
     const { id } = this.decoded;
     const received = { id, isPublic, numberOf: (object: object) => this.numberOf(object) };
     return encode(value, 'result', 'value', id === 0 ? undefined : { received });

@@ -92,11 +92,10 @@ class Decoder {
       this.fill(this.entries.get(this.reader.int())!, this.reader.int() as Fill);
     }
     if (this.privatePlaces.length > 0) writePrivates(this.privatePlaces, this.privateValues);
-    if (isReadOnly) for (const entry of this.entries.values()) this.watch(entry);
     if (start !== 0) traceCopy('in', blob, isReadOnly, start);
   }
 
-  private watch(entry: Entry): void {
+  watch(entry: Entry): void {
     if (entry.fill === undefined || entry.tag === Tag.shareable) return;
     if (entry.tag === Tag.function && entry.fill === Fill.part) return;
     // A sparse array is watched by its keys, since it may be billions long.
@@ -416,12 +415,14 @@ export type DecodedWork = Pick<
   'root' | 'id' | 'hasCode' | 'classes' | 'packages' | 'snapshots' | 'objects' | 'entries'
 >;
 
-/** For `Copy`. */
-export function decodeWork(blob: number, label: string): DecodedWork {
+/** @param hasOutline its code can write to nothing but the named properties of a view */
+export function decodeWork(blob: number, label: string, hasOutline: boolean): DecodedWork {
   for (;;) {
     const decoder = new Decoder(blob, label, true);
     if (!decoder.helpers.isSound) continue;
     decoder.helpers.finish();
+    for (const entry of decoder.entries.values())
+      if (!hasOutline || entry.tag === Tag.view) decoder.watch(entry);
     return decoder;
   }
 }

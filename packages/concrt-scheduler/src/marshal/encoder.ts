@@ -82,7 +82,7 @@ class Encoder implements Encoding {
     this.value(root, undefined, label, this.isWork ? CALLED : WHOLE);
     for (const [entry, fill, demand] of this.fills) writeFill(this, entry, fill, demand);
     this.trailer();
-    originals?.note(this.entries);
+    if (originals) originals.written = this.entries;
     if (this.isWork) warnOfReplacements(this.texts);
     return this.writer.finish(this.mentioned);
   }

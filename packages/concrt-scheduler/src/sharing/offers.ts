@@ -2,7 +2,7 @@
 import { settle } from '../completion/latch';
 import { publishProcessState } from '../context/process-state';
 import { setUpsNeeded } from '../context/set-ups';
-import { encode } from '../marshal/encoder';
+import { encodeWork } from '../marshal/residents';
 import { contextId, words } from '../memory/arena';
 import { letGo, noteHolding } from '../memory/holdings';
 import { shielded } from '../memory/mortality';
@@ -57,9 +57,9 @@ export function makeJob(
     if (words[scheduler + SCHEDULER.searching] === 0) dispatchIfFree(scheduler, true);
     woken = now();
     publishProcessState();
-    words[job + JOB.payload] = encode(fn, labelOf(kind), source.writesBack ? 'loop' : 'work', {
-      originals,
-    });
+    const setUps = (words[job + JOB.setUps] = setUpsNeeded());
+    const purpose = source.writesBack ? 'loop' : 'work';
+    words[job + JOB.payload] = encodeWork(fn, { label: labelOf(kind), purpose, setUps }, originals);
     words[job + JOB.scope] = retain(source.share());
   } catch (error) {
     release(job);
@@ -73,7 +73,6 @@ export function makeJob(
   site.noteSharing(ended - woken);
   words[job + JOB.kind] = kind;
   words[job + JOB.writesBack] = Number(source.writesBack);
-  words[job + JOB.setUps] = setUpsNeeded();
   words[job + JOB.maker] = contextId;
   words[job + JOB.makersHolding] = noteHolding(job);
   words[job + JOB.worth] = site.worth * 1000;

@@ -8,7 +8,7 @@ import { currentScheduler, requireOpen } from '../context/attachment';
 import { setUpsNeeded } from '../context/set-ups';
 import { asyncBody, tokenOfTask } from '../identity/async-body';
 import type { Handle } from '../identity/handle';
-import { encode } from '../marshal/encoder';
+import { encodeWork } from '../marshal/residents';
 import { words } from '../memory/arena';
 import { requireManager } from '../memory/manager-link';
 import { allocate, retain } from '../memory/records';
@@ -68,14 +68,11 @@ function giveJob(future: number, work: Work, options: SpawnOptions, originals?: 
     words[job + JOB.killAfter] = Math.ceil(killAfter);
     words[scope + SCOPE.mortalScope] = scope;
   }
-  words[job + JOB.setUps] = setUpsNeeded();
+  const setUps = (words[job + JOB.setUps] = setUpsNeeded());
   words[job + JOB.affinity] = options.affinity ?? 0;
-  words[job + JOB.payload] = encode(
-    work,
-    options.label ?? '',
-    options.writesBack ? 'loop' : 'work',
-    { originals },
-  );
+  const purpose = options.writesBack ? 'loop' : 'work';
+  const terms = { label: options.label ?? '', purpose, setUps } as const;
+  words[job + JOB.payload] = encodeWork(work, terms, originals);
 }
 
 /**

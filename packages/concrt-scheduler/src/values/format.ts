@@ -29,6 +29,8 @@ export const Tag = {
   original: 13,
   /** Begins work whose reply may name its objects. Its id follows. */
   answerable: -1,
+  /** Begins work that is written as `marshal/revisions.ts` says. */
+  revision: -2,
   flat: 14,
   located: 15,
   shareable: 16,

@@ -107,6 +107,16 @@ export class Writer {
       bytesOf(this.words, at, byteLength).set(new Uint8Array(buffer, offset, byteLength));
   }
 
+  /** Takes back what was written after a position. */
+  rewind(position: number): void {
+    this.length = position;
+  }
+
+  /** The writer is then spent. */
+  discard(): void {
+    if (this.words.length <= MAX_SPARE_WORDS) spareWords = this.words;
+  }
+
   /** Adds words that `takeWords` gave. */
   run(run: Int32Array): void {
     const at = this.reserve(run.length);
@@ -115,14 +125,14 @@ export class Writer {
 
   /** What was written. The writer is then spent. */
   takeWords(): Int32Array {
-    if (this.words.length <= MAX_SPARE_WORDS) spareWords = this.words;
+    this.discard();
     return this.words.slice(0, this.length);
   }
 
   /** Copies what was written into a blob, which the caller holds. The writer is then spent. */
   finish(mentioned: readonly number[]): number {
     const blob = makeBlob(this.words, this.length, mentioned);
-    if (this.words.length <= MAX_SPARE_WORDS) spareWords = this.words;
+    this.discard();
     return blob;
   }
 }

@@ -9,27 +9,41 @@ import { isIndex } from '../values/format';
 /** What an encoder has written of one object. A flat object has only its number. */
 export type Written = Trail | number;
 
+const NOTHING_WRITTEN = new Map<object, Written>();
+
 /**
  * The objects that some work was copied from, by their numbers in its blob. A reply from the thread
  * that ran the work names them by the same numbers.
  */
 export class Originals {
-  /** Tells replies to this work from those to any other. */
-  readonly id = nextNumber() & 0x7fffffff || 1;
-  private written: ReadonlyMap<object, Written> = new Map();
+  private knownId = 0;
+  /** What the encoder wrote, in the order of their numbers. */
+  written: ReadonlyMap<object, Written> = NOTHING_WRITTEN;
+  private followed: Originals | undefined = undefined;
   private numbered: readonly object[] | undefined = undefined;
   private weakly: readonly WeakRef<object>[] | undefined = undefined;
+  private weakTwin: Originals | undefined = undefined;
 
-  /** For the encoder, whose entries are in the order of their numbers. */
-  note(written: ReadonlyMap<object, Written>): void {
-    this.written = written;
+  /** Tells replies to this work from those to any other. */
+  get id(): number {
+    return (this.knownId ||= nextNumber() & 0x7fffffff || 1);
   }
 
-  /** Stops keeping them alive. Nobody could tell a copy from an original that has been collected. */
-  weaken(): this {
-    this.weakly = Array.from(this.written.keys(), (object) => new WeakRef(object));
-    this.written = new Map();
-    return this;
+  /** For work that is a revision of other work, and so has the same objects. */
+  follow(other: Originals): void {
+    this.followed = other;
+    this.knownId = other.id;
+    this.written = other.written;
+  }
+
+  /** A twin that does not keep them alive. Nobody could tell a copy from an original that has been collected. */
+  weaken(): Originals {
+    if (this.followed) return this.followed.weaken();
+    if (this.weakTwin) return this.weakTwin;
+    const twin = (this.weakTwin = new Originals());
+    twin.knownId = this.id;
+    twin.weakly = Array.from(this.written.keys(), (object) => new WeakRef(object));
+    return twin;
   }
 
   at(number: number): object | undefined {
@@ -62,7 +76,6 @@ const indexes = new WeakMap<readonly Originals[], Map<number, Originals>>();
 export function originalsWithId(all: readonly Originals[], id: number): Originals | undefined {
   if (all.length <= 8) return all.find((each) => each.id === id);
   // A gathering of many tasks would otherwise take quadratic time.
-  if (indexes.get(all)?.size !== all.length)
-    indexes.set(all, new Map(all.map((each) => [each.id, each])));
+  if (!indexes.has(all)) indexes.set(all, new Map(all.map((each) => [each.id, each])));
   return indexes.get(all)!.get(id);
 }

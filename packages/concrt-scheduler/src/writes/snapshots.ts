@@ -86,6 +86,8 @@ export class Snapshots {
   readonly packedArrays = new Map<object, Packed>();
   /** For each buffer, the size of the largest element of its views. */
   readonly widths = new Map<object, number>();
+  /** False once a comparison has found a change. */
+  isIntact = true;
   private readonly objects: Snapshot[] = [];
   private readonly buffers: BytesSnapshot[] = [];
   private refusedAssignment: CaptureWriteError | undefined;
@@ -120,6 +122,9 @@ export class Snapshots {
    */
   compare(patch?: Patch): void {
     if (this.refusedAssignment) throw this.refusedAssignment;
+    if (this.objects.length + this.flats.length + this.buffers.length === 0) return;
+    const { isIntact } = this;
+    this.isIntact = false;
     const comparison = new Comparison(patch);
     for (const snapshot of this.objects) comparison.object(snapshot);
     let at = 0;
@@ -130,5 +135,6 @@ export class Snapshots {
     }
     for (const bytes of this.buffers)
       comparison.bytes(bytes, bytes.width ?? this.widths.get(bytes.buffer) ?? 1);
+    this.isIntact = isIntact && !patch?.length;
   }
 }

@@ -1,0 +1,133 @@
+/**
+ * Resident sites. Work of one text tends to be shared again and again, with the same helpers and
+ * arrays. So one blob of it stays, with each thread's copy of that, and later work is a revision.
+ *
+ * On each thread, the resident is the blob's handle. So it lasts only until a full collection, and
+ * keeps no array alive through one.
+ */
+import { analysisOf } from '../analysis/analysis';
+import { makeHiddenField } from '../base/hidden-field';
+import { bindHandle, objectFor } from '../memory/handles';
+import { retain } from '../memory/records';
+import { briefingFor } from '../packages/briefing';
+import { spanStart, traceCopy } from '../tracing/events';
+import { Tag } from '../values/format';
+import { Reader } from '../values/stream';
+import { Originals } from '../writes/originals';
+import { decodeWork, type DecodedWork } from './decoder';
+import { encode } from './encoder';
+import type { Entry } from './encoding';
+import { Outline } from './outlines';
+import { readRevised, revise } from './revisions';
+
+/** A site that does not fit its outline waits twice as many sharings each time before it tries again. */
+const LONGEST_PAUSE = 256;
+
+class Resident {
+  decoded: DecodedWork | undefined = undefined;
+}
+
+/** The resident on the thread that made the blob. */
+class Source extends Resident {
+  private readonly briefings: readonly (readonly [root: string, json: string])[];
+
+  constructor(
+    readonly blob: number,
+    private readonly outline: Outline,
+    readonly originals: Originals,
+    private readonly terms: Terms,
+  ) {
+    super();
+    this.briefings = [...outline.packages].map((root) => [root, briefingFor(root, true)]);
+    bindHandle(retain(blob), this);
+  }
+
+  revise(fn: object, { purpose, setUps }: Terms): number {
+    if (purpose !== this.terms.purpose || setUps !== this.terms.setUps) return 0;
+    for (let at = 0; at < this.briefings.length; at++) {
+      const [root, json] = this.briefings[at];
+      if (briefingFor(root, true) !== json) return 0;
+    }
+    return revise(this.outline, this.blob, fn);
+  }
+}
+
+interface Residence {
+  source: WeakRef<Source> | undefined;
+  pause: number;
+  /** Sharings until it makes another. Work that is shared only once needs none. */
+  wait: number;
+}
+
+/** What a revision must have in common with its blob. */
+interface Terms {
+  readonly label: string;
+  readonly purpose: 'work' | 'loop';
+  /** How many set-ups there have been, as one can change how any value travels. */
+  readonly setUps: number;
+}
+
+const residences = makeHiddenField<Residence>();
+
+function residenceOf(fn: object): Residence | undefined {
+  const analysis = analysisOf(fn);
+  let residence = analysis && residences.get(analysis);
+  if (analysis && !residence)
+    residences.set(analysis, (residence = { source: undefined, pause: 0, wait: 1 }));
+  return residence;
+}
+
+function pauseFor(residence: Residence): void {
+  residence.source = undefined;
+  residence.wait = residence.pause;
+  residence.pause = Math.min(2 * residence.pause + 1, LONGEST_PAUSE);
+}
+
+/**
+ * Encodes a work function into a new blob, which the caller holds.
+ * @param originals gets the objects that a reply may name
+ * @throws CaptureError if some part of it cannot travel
+ */
+export function encodeWork(fn: object, terms: Terms, originals?: Originals): number {
+  const residence = residenceOf(fn);
+  const source = residence?.source?.deref();
+  if (source) {
+    const start = spanStart();
+    const revision = source.revise(fn, terms);
+    if (revision !== 0) {
+      residence!.pause = 0;
+      originals?.follow(source.originals);
+      if (start !== 0) traceCopy('out', revision, true, start);
+      return revision;
+    }
+    pauseFor(residence!);
+  }
+  if (!residence || residence.wait-- > 0)
+    return encode(fn, terms.label, terms.purpose, { originals });
+  const own = new Originals();
+  const blob = encode(fn, terms.label, terms.purpose, { originals: own });
+  originals?.follow(own);
+  const outline = new Outline(fn, own.written as ReadonlyMap<object, Entry | number>);
+  if (outline.isComplete) residence.source = new WeakRef(new Source(blob, outline, own, terms));
+  else pauseFor(residence);
+  return blob;
+}
+
+/** A work function as this thread has it, and the decoding that its objects are from. */
+export function receiveWork(blob: number, label: string): [unknown, DecodedWork] {
+  const reader = new Reader(blob);
+  if (reader.int() !== Tag.revision) {
+    const decoded = decodeWork(blob, label, false);
+    return [decoded.root, decoded];
+  }
+  const start = spanStart();
+  const base = reader.int();
+  let resident = objectFor(base) as Resident | undefined;
+  if (resident === undefined) bindHandle(retain(base), (resident = new Resident()));
+  if (resident.decoded?.snapshots.isIntact !== true)
+    resident.decoded = decodeWork(base, label, true);
+  const { decoded } = resident;
+  const fn = readRevised(reader, decoded.objects);
+  if (start !== 0) traceCopy('in', blob, true, start);
+  return [fn, decoded];
+}

@@ -2,6 +2,7 @@
  * A piece of the library's own code, compiled anew for each function of the user's that it calls.
  * One copy for all would see many callees, and V8 would stop inlining them.
  */
+import { LIGHT_MARK, isPlainlyLight } from '../analysis/plainly-light';
 import { Cache } from '../base/cache';
 import { textOf } from '../base/objects';
 import { UNKNOWN_ORIGIN } from '../modules/origin';
@@ -15,7 +16,8 @@ const NO_PREREQUISITES = { self: undefined, superclass: null, keys: [] };
 let lastNumber = 0;
 
 /** Makes a text unlike any other, so that it gets code and a site of its own. */
-const numbered = (text: string): string => text.replace('=>', `=> /* ${++lastNumber} */`);
+const numbered = (text: string, mark = ''): string =>
+  text.replace('=>', () => `=> /* ${++lastNumber}${mark} */`);
 
 function parametersOf(fn: object): string[] {
   return /\(([^)]*)\)/.exec(textOf(fn))![1].match(/[^\s,]+/g) ?? [];
@@ -35,7 +37,9 @@ export class Template<Values extends unknown[], Made extends object> {
    */
   wrap(callee: object, ...values: Values): Made {
     const recipeJson = this.recipes.obtain(textOf(callee), () => {
-      const text = numbered(textOf(this.source(...values)));
+      const own = textOf(this.source(...values));
+      const isLight = isPlainlyLight(textOf(callee)) && !/\b(for|while)\b/.test(own);
+      const text = numbered(own, isLight ? LIGHT_MARK : '');
       const variables = { constants: parametersOf(this.source), guarded: [], missing: [] };
       const recipe: Recipe = { ...UNKNOWN_ORIGIN, ...variables, text, strict: true };
       return JSON.stringify(recipe);

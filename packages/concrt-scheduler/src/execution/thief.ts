@@ -31,6 +31,7 @@ import { noteStarted } from '../pool/task-meter';
 import type { LoopBody } from '../ranges/driver';
 import { SharedRanges } from '../ranges/ranges';
 import { helpWithLoop } from '../ranges/runner';
+import { refund } from '../sharing/account';
 import { labelOf } from '../sharing/offers';
 import { withOwnSources } from '../sharing/private-deque';
 import { patching } from '../sharing/replies';
@@ -181,6 +182,7 @@ function execute(
       }
     });
     const wasWorthIt = (now() - started) * 1000 >= words[job + JOB.worth];
+    if (wasWorthIt && words[job + JOB.account] !== 0) refund(words[job + JOB.account]);
     if (wasWorthIt) Atomics.add(words, record + SCOPE.stolenWithGain, 1);
     if (start !== 0) traceWork(copy.value as Work, kind === JobKind.loop ? 'loop' : 'task', start);
   });

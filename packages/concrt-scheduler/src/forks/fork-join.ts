@@ -13,7 +13,7 @@ import { words as arenaWords } from '../memory/arena';
 import { ARENA } from '../memory/layout';
 import { idleProcessors } from '../pool/parking';
 import { workClock } from '../sharing/clock';
-import { shareIfWorthwhile } from '../sharing/policy';
+import { shareBefore } from '../sharing/policy';
 import { admitForNow } from '../sharing/site';
 import { giveWayOnWorker } from '../sharing/turns';
 import { Fork, currentScope } from './fork';
@@ -45,14 +45,18 @@ function conclude(fork: Fork, depth: number, isTimed: boolean): unknown[] {
  */
 export function forkJoin(tasks: readonly Work[]): unknown[] {
   if (tasks.length === 0) return [];
-  const [site] = tasks.map((task) => admitForNow(task, 'task'));
+  const site = admitForNow(tasks[0], 'task');
+  for (let index = 1; index < tasks.length; index++) {
+    if (site.isSiteOf(tasks[index])) site.vet(tasks[index], 'task', false);
+    else admitForNow(tasks[index], 'task');
+  }
   const clock = workClock();
   const last = tasks.length - 1;
   const epoch = Atomics.load(words, EPOCH);
   const fork = new Fork(currentScope(), tasks.slice(0, last), clock, site);
   const depth = enter(fork);
   try {
-    if (last > 0) shareIfWorthwhile(clock);
+    if (last > 0) shareBefore(site, clock);
     giveWayOnWorker(clock);
     if (!fork.shouldSkip()) {
       if (last > 0 && site.isCheap(1) && !isChecking()) {

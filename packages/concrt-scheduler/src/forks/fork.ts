@@ -8,10 +8,9 @@ import { decode } from '../marshal/decoder';
 import { words } from '../memory/arena';
 import type { Offer } from '../pool/deque';
 import { JOB, JobKind } from '../pool/job-record';
-import { SCOPE } from '../pool/scope-record';
 import { workClock } from '../sharing/clock';
 import { dropJob, makeJob, offer, withdraw } from '../sharing/offers';
-import { earnCredit, shareIfWorthwhile } from '../sharing/policy';
+import { shareBefore } from '../sharing/policy';
 import { WorkSource } from '../sharing/private-deque';
 import { siteOf, type Site } from '../sharing/site';
 import { Originals } from '../writes/originals';
@@ -76,10 +75,8 @@ export class Fork extends WorkSource {
         this.results[index] = runInPlace(this.tasks[index], true);
         return;
       }
-      const started = workClock();
-      shareIfWorthwhile(started);
+      shareBefore(this.site, workClock());
       this.results[index] = runInPlace(this.tasks[index], true);
-      earnCredit(this.site, workClock() - started);
     }
   }
 
@@ -96,7 +93,7 @@ export class Fork extends WorkSource {
       if (blob !== 0) this.attempt(() => (results[index] = decode(blob, [originals])));
       dropJob(job);
     });
-    if (this.wasStolenFrom) this.site.noteStolen(words[this.record + SCOPE.stolenWithGain] > 0);
+    if (this.wasStolenFrom) this.site.noteStolen();
   }
 
   /** Runs or waits for every task. Failures are kept for `close`. */

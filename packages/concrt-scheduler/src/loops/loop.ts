@@ -20,6 +20,7 @@ import { PrivateRanges, SharedRanges } from '../ranges/ranges';
 import { LoopRunner, MEASURABLE_MS } from '../ranges/runner';
 import { workClock } from '../sharing/clock';
 import { dropJob, makeJob } from '../sharing/offers';
+import { GRAIN_MS } from '../sharing/policy';
 import { WorkSource, tryOffer } from '../sharing/private-deque';
 import { applyLoopPatches, patching } from '../sharing/replies';
 import { admitForNow, type Site } from '../sharing/site';
@@ -28,8 +29,6 @@ import { Originals } from '../writes/originals';
 
 /** Iteration numbers must fit in 32 bits, so a longer loop runs as several, one after another. */
 const MAX_ROUND = 2 ** 30;
-/** What a loop's first run may spend on compiling. A trivial one that takes more has a getter. */
-const COLD_START_MS = 5;
 
 class Loop extends WorkSource {
   private readonly unshared: PrivateRanges;
@@ -58,7 +57,7 @@ class Loop extends WorkSource {
 
   looksSmall(clock: number): boolean {
     const { runner, site, unshared } = this;
-    if (site.isTrivial(unshared.end) && runner.elapsed < COLD_START_MS) return true;
+    if (runner.isOnTrial(site)) return true;
     if (clock - runner.grainStarted >= site.worth) return false;
     // First iterations are slow on cold caches, so the site is believed until that gets costly.
     if (runner.elapsed < site.cost && site.isCheap(unshared.end)) return true;
@@ -66,12 +65,12 @@ class Loop extends WorkSource {
     return unshared.remaining * runner.unitTime < site.worth;
   }
 
-  /** A loop of many iterations needs none: it is timed as it goes, and shared if it slows down. */
+  /** A loop of many iterations is timed as it goes, so a probe can only show that offers have got cheaper. */
   override get isWorthProbing(): boolean {
-    const { site, unshared } = this;
-    return (
-      !site.isTrivial(unshared.end) && (unshared.end <= 2 * concurrency() || site.isDueForReview)
-    );
+    const { runner, site, unshared } = this;
+    if (runner.isOnTrial(site)) return false;
+    if (unshared.end <= 2 * concurrency()) return !site.isStraight;
+    return runner.iterationsRun === 0 && unshared.end * site.unitTime >= 2 * GRAIN_MS;
   }
 
   offerNext(): void {

@@ -19,13 +19,11 @@ import { now } from '../platform/host';
 import { hasStack } from '../platform/stack';
 import { room, type Offer } from '../pool/deque';
 import { JOB, JobKind } from '../pool/job-record';
-import { SCOPE } from '../pool/scope-record';
 import { driverOfCopy, type LoopBody } from '../ranges/driver';
 import { PrivateRanges } from '../ranges/ranges';
 import { LoopRunner, MEASURABLE_MS } from '../ranges/runner';
 import { discountSharing, workClock } from '../sharing/clock';
 import { dropJob, makeJob, offer, withdraw } from '../sharing/offers';
-import { earnCredit } from '../sharing/policy';
 import { WorkSource } from '../sharing/private-deque';
 import type { Reply } from '../sharing/replies';
 import { siteOf, type Site } from '../sharing/site';
@@ -98,6 +96,7 @@ class SlicedLoop extends WorkSource {
   looksSmall(clock: number): boolean {
     const { runner, site } = this;
     const { count, weight } = this.work;
+    if (runner.isOnTrial(site)) return true;
     if (runner.elapsed < site.cost && site.isCheap(count * weight)) {
       return clock - runner.grainStarted < site.worth;
     }
@@ -111,7 +110,7 @@ class SlicedLoop extends WorkSource {
   }
 
   override get isWorthProbing(): boolean {
-    return this.work.count * this.work.weight <= 2 * concurrency() || this.site.isDueForReview;
+    return this.work.count * this.work.weight <= 2 * concurrency() && !this.site.isStraight;
   }
 
   /** A slice is short, and whoever cut it is cutting more. */
@@ -140,7 +139,7 @@ class SlicedLoop extends WorkSource {
     const job = makeJob(this, JobKind.taskWithResult, work.taskFor(from, to), site, originals);
     const duration = now() - started;
     if (size * work.weight > FIRST_SLICE_ITEMS) {
-      site.cost = fixedCost;
+      site.account.cost = fixedCost;
       // The first slice also pays for parsing, and so says nothing about its items.
       if (!isFirst) site.noteCopying(Math.max(0, duration - fixedCost) / (size * work.weight));
     }
@@ -152,8 +151,6 @@ class SlicedLoop extends WorkSource {
     }
     unshared.end = from;
     this.collectEarly();
-    // A slice is worth far more than a task, so it earns the next one its place ahead.
-    earnCredit(site, size * Math.min(this.runner.unitTime, site.worth));
   }
 
   /** Takes in the results that are ready, while the other threads still have work. */
@@ -230,7 +227,7 @@ class SlicedLoop extends WorkSource {
     }
     const itemsRun = runner.iterationsRun * this.work.weight;
     if (itemsRun > 0) site.noteInPlace(runner.elapsed, itemsRun);
-    if (this.wasStolenFrom) site.noteStolen(words[this.record + SCOPE.stolenWithGain] > 0);
+    if (this.wasStolenFrom) site.noteStolen();
     this.close();
   }
 }

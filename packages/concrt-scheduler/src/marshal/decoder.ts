@@ -415,14 +415,14 @@ export type DecodedWork = Pick<
   'root' | 'id' | 'hasCode' | 'classes' | 'packages' | 'snapshots' | 'objects' | 'entries'
 >;
 
-/** @param hasOutline its code can write to nothing but the named properties of a view */
+/** @param hasOutline its code can write to nothing but the properties of a view or a function */
 export function decodeWork(blob: number, label: string, hasOutline: boolean): DecodedWork {
   for (;;) {
     const decoder = new Decoder(blob, label, true);
     if (!decoder.helpers.isSound) continue;
     decoder.helpers.finish();
     for (const entry of decoder.entries.values())
-      if (!hasOutline || entry.tag === Tag.view) decoder.watch(entry);
+      if (!hasOutline || entry.tag === Tag.view || entry.rebuilt) decoder.watch(entry);
     return decoder;
   }
 }

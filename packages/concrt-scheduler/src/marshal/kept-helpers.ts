@@ -24,7 +24,8 @@ export interface Helper {
 /** By recipe. Null for one whose closures are not all alike. */
 const kept = new Cache<string, Helper | null>();
 
-function sizeOf(fn: object): number {
+/** How many own properties a function and its prototype have. */
+export function sizeOf(fn: object): number {
   const prototype = ownValue(fn, 'prototype');
   return Reflect.ownKeys(fn).length + (isObject(prototype) ? Reflect.ownKeys(prototype).length : 0);
 }

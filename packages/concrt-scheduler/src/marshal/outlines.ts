@@ -1,11 +1,11 @@
 /**
- * The outline of a closure that holds no copied data: only functions that are called, primitives,
+ * The outline of a closure that holds no copied data: only functions with no properties, primitives,
  * shared things, values with an address, and objects from which such values are read by name.
  * `revisions.ts` compares a later closure with it.
  */
 import type { Analysis } from '../analysis/analysis';
 import type { Demand } from '../analysis/uses';
-import { isObject, ownValue, textOf } from '../base/objects';
+import { classOf, isObject, ownValue, textOf } from '../base/objects';
 import { UNDECLARED } from '../closure/environment';
 import { isIntrinsic } from '../closure/replaced-builtins';
 import { standInFor } from '../closure/stand-ins';
@@ -14,9 +14,10 @@ import { isModuleLike, readExport } from '../identity/module-objects';
 import { sharingFor } from '../identity/sharing';
 import type { Origin } from '../modules/origin';
 import { types } from '../platform/host';
-import { Tag, namedKeysOf } from '../values/format';
+import { Tag, namedKeysOf, propertyKeys } from '../values/format';
 import type { Entry } from './encoding';
 import type { SourcePlan } from './functions';
+import { sizeOf } from './kept-helpers';
 
 export const Kind = {
   /** Any other primitive may take its place. */
@@ -39,8 +40,9 @@ export class Part {
   text = '';
   analysis: Analysis | undefined = undefined;
   origin: Origin | undefined = undefined;
-  /** For a view: code can see its named properties. It has none. */
+  /** For a view or a function: code can see its identity and its properties. It has no properties. */
   isExposed = false;
+  size = 0;
   /** The latest comparison to have reached it, and what that found in its place. */
   visit = 0;
   found: unknown = undefined;
@@ -56,6 +58,20 @@ export class Part {
 
 /** A property of a built-in, which must not have been replaced since. */
 type Premise = readonly [holder: Record<string, unknown>, key: string, value: unknown];
+
+function isBare(fn: object, { isClass }: Analysis): boolean {
+  const prototype = ownValue(fn, 'prototype');
+  const isUsual = (key: PropertyKey) => key === 'prototype';
+  return (
+    !isClass &&
+    Object.getPrototypeOf(fn) === Function.prototype &&
+    propertyKeys(fn, Tag.function).every(isUsual) &&
+    (!isObject(prototype) ||
+      (classOf(prototype) === fn &&
+        Reflect.ownKeys(prototype).length === 1 &&
+        Object.getPrototypeOf(prototype) === Object.prototype))
+  );
+}
 
 export class Outline {
   readonly root: Part;
@@ -136,8 +152,11 @@ export class Outline {
   }
 
   private function(entry: Entry, { analysis, environment, bindings }: SourcePlan): Part {
-    if (entry.hasFill || !bindings.isPlain) return this.giveUp();
+    if (!bindings.isPlain || (entry.hasFill && !isBare(entry.object, analysis)))
+      return this.giveUp();
     const part = this.add(Kind.function, entry);
+    part.isExposed = entry.hasFill;
+    part.size = sizeOf(entry.object);
     [part.text, part.analysis, part.origin] = [textOf(entry.object), analysis, environment.origin];
     for (const [name, { demand }] of analysis.free) {
       if (standInFor(name)) continue;

@@ -19,6 +19,7 @@ import { types } from '../platform/host';
 import { Tag, namedKeysOf } from '../values/format';
 import { isPrimitiveTag, readPrimitive, writePrimitive } from '../values/primitives';
 import { Writer, type Reader } from '../values/stream';
+import { sizeOf } from './kept-helpers';
 import { Kind, type Outline, type Part } from './outlines';
 
 /** Only a value that is `revised` has been written. */
@@ -126,10 +127,11 @@ class Reviser {
     }
     this.writer.int(END);
     part.found = undefined;
-    return part.isRevisited ? Found.unlike : found;
+    return part.isRevisited || part.isExposed ? Found.unlike : found;
   }
 
   private function(part: Part, fn: object): Found {
+    if (part.isExposed && (fn !== part.value || sizeOf(fn) !== part.size)) return Found.unlike;
     if (fn !== part.value && (typeof fn !== 'function' || textOf(fn) !== part.text))
       return Found.unlike;
     const environment = environmentOf(fn, part.analysis!);

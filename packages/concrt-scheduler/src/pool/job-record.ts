@@ -8,6 +8,8 @@ export const JOB = defineRecord({
   ranges: link('its maker'),
   /** A blob. For a loop, a list of cells, each with one thread's patch. */
   result: link('each thread that runs it'),
+  /** For an offer: where a thief counts it, if it proves worth its cost. */
+  account: link('its maker'),
   /** A `JobKind`. */
   kind: word('its maker'),
   /** Microseconds of work that would repay the sharing. */

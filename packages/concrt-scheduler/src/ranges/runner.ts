@@ -9,14 +9,12 @@ import { idleProcessors } from '../pool/parking';
 import { SCHEDULER } from '../pool/scheduler-record';
 import { workClock } from '../sharing/clock';
 import { offer, withdraw } from '../sharing/offers';
-import { shareIfWorthwhile } from '../sharing/policy';
+import { GRAIN_MS, shareIfWorthwhile } from '../sharing/policy';
 import type { Site } from '../sharing/site';
 import { giveWay, hasQueuedTasks } from '../sharing/turns';
 import { driverOfCopy, type Driver, type LoopBody } from './driver';
 import { SharedRanges, type Ranges } from './ranges';
 
-/** Long enough to hide the cost of a claim, and short enough for the threads to end together. */
-const GRAIN_MS = 0.04;
 const MAX_GRAIN_GROWTH = 16;
 /** Below this, a timing says more about the clock and the caches than about the body. */
 export const MEASURABLE_MS = 0.01;
@@ -90,6 +88,10 @@ export class LoopRunner {
     if (isWanted) this.invite();
   }
 
+  isOnTrial(site: Site): boolean {
+    return site.isOnTrial(this.elapsed, this.ranges.remaining * this.unitTime);
+  }
+
   /** Never so much of the rest that a costly stretch at the end would fall to one thread. */
   private nextGrain(count: number): number {
     const timed = Math.min(GRAIN_MS / this.unitTime, count * MAX_GRAIN_GROWTH);
@@ -100,8 +102,8 @@ export class LoopRunner {
 
   /** An inlining driver runs a light body over twice as fast, which repays it if much is left. */
   private wouldGainFromInlining(site: Site): boolean {
-    const isPossible = this.job !== 0 || site.analysis?.isStraight === true;
-    if (!isPossible || this.unitTime >= LIGHT_BODY_MS) return false;
+    if (this.unitTime >= LIGHT_BODY_MS) return false;
+    if (this.job === 0 && (!site.isStraight || this.isOnTrial(site))) return false;
     return (
       this.ranges.remaining * this.unitTime > (this.job === 0 ? site.worth : LONG_REMAINDER_MS)
     );

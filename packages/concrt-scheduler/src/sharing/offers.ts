@@ -61,6 +61,7 @@ export function makeJob(
     const purpose = source.writesBack ? 'loop' : 'work';
     words[job + JOB.payload] = encodeWork(fn, { label: labelOf(kind), purpose, setUps }, originals);
     words[job + JOB.scope] = retain(source.share());
+    words[job + JOB.account] = retain(site.account.record);
   } catch (error) {
     release(job);
     words[scheduler + SCHEDULER.isWorkComing] = 0;
@@ -70,7 +71,7 @@ export function makeJob(
   const ended = now();
   discountSharing(ended - started);
   // On a busy machine, the thread that was woken takes this one's core for a while.
-  site.noteSharing(ended - woken);
+  site.account.noteOffer(ended - woken);
   words[job + JOB.kind] = kind;
   words[job + JOB.writesBack] = Number(source.writesBack);
   words[job + JOB.maker] = contextId;

@@ -1,45 +1,44 @@
 /**
- * Decides which private work to offer to other threads, and when.
+ * Decides which private work to offer to other threads, and when. `docs/architecture.md` has the
+ * rule and its bound.
  *
- * Sharing a closure costs thousands of times what a private fork does, so work is private until
- * there is a reason. The oldest goes first, as it is likely to be the largest. It goes at once if
- * a context is idle and the work is not known to be small. Anything else (offers made ahead for
- * contexts that will become idle, and probes of work that looks small) is paid for from a credit that
- * grows with time, which bounds the waste.
+ * An offer costs hundreds of times what a private fork does, so the oldest work goes first, as it is
+ * likely to be the largest. A call that may be long can feed each idle processor once for nothing.
+ * Any other offer needs its site's credit. One that a thief finds worth it is refunded, and the rest
+ * are paid for by a heartbeat: a fixed share of this thread's time.
  */
 import { attendToOutput } from '../context/printing';
 import { tick } from '../context/ticker';
 import { words } from '../memory/arena';
 import { idleProcessors } from '../pool/parking';
 import { SCHEDULER } from '../pool/scheduler-record';
+import { CREDIT_LIMIT, type Account } from './account';
 import { newestSource, oldestSource, openOffers, tryOffer, type WorkSource } from './private-deque';
 import type { Site } from './site';
 
-const CREDIT_PER_MS = 0.03;
-const MAX_CREDIT_MS = 3;
-/** The part of a long task's time that may go to offering its siblings. */
-const SIBLING_SHARE = 0.25;
+const HEARTBEAT_SHARE = 0.03;
+/** Offers made ahead of need leave this much credit for processors that are idle. */
+const RESERVE = CREDIT_LIMIT / 4;
 const MAX_AHEAD = 64;
 /** Some of the other busy threads may have nothing to offer. */
 const LEAST_PART = 3;
 const MAX_SOURCES_CONSIDERED = 4;
+/** Long enough to hide the cost of looking, and short enough for the threads to end together. */
+export const GRAIN_MS = 0.04;
 
-let credit = MAX_CREDIT_MS;
-let creditedUntil = 0;
+let lastBeat = 0;
+let lastLook = 0;
 
-function spendCredit(site: Site, clock: number): boolean {
-  const earned = (clock - creditedUntil) * CREDIT_PER_MS;
-  credit = Math.min(credit + earned, Math.max(credit, MAX_CREDIT_MS, site.cost));
-  creditedUntil = clock;
-  if (credit < site.cost) return false;
-  credit -= site.cost;
-  return true;
+/** @param least the credit that must be left afterwards */
+function canAfford(account: Account, least: number, clock: number): boolean {
+  account.collectRefunds();
+  account.add(((clock - lastBeat) * HEARTBEAT_SHARE) / account.cost);
+  lastBeat = clock;
+  return account.credit - 1 >= least;
 }
 
-/** Rewards a task that was long enough to share, since its siblings are likely to be so too. */
-export function earnCredit(site: Site, duration: number): void {
-  credit = Math.max(credit, Math.min(credit + duration * SIBLING_SHARE, MAX_AHEAD * site.cost));
-}
+/** @deprecated */
+export function earnCredit(..._: unknown[]): void {}
 
 /** This thread's part of feeding so many others. If each fed them all, most offers would be wasted. */
 function partOf(takers: number, busy: number): number {
@@ -60,22 +59,24 @@ function shouldOffer(source: WorkSource, clock: number): boolean {
   // Whatever else is on offer may be over in a moment, and then nothing would feed the others.
   const isFirstForEach = isOutermost && source.offersMade < others;
   if (open >= wanted && !isFirstForEach) return false;
-  let site: Site;
+  let account: Account;
   try {
-    site = source.site;
+    account = source.site.account;
   } catch (error) {
     source.fail(error);
     return false;
   }
-  if (source.looksSmall(clock)) {
-    return open < idle && source.isWorthProbing && spendCredit(site, clock);
-  }
-  if (isFirstForEach || open < idle) return true;
-  return source.mayOfferAhead && (site.freeOffers-- > 0 || spendCredit(site, clock));
+  const isNeeded = open < idle;
+  if (source.looksSmall(clock))
+    return isNeeded && source.isWorthProbing && canAfford(account, 0, clock);
+  if (isFirstForEach || (isNeeded && source.offersMade < Math.max(others, allIdle))) return true;
+  if (isNeeded) return canAfford(account, -CREDIT_LIMIT, clock);
+  return source.mayOfferAhead && canAfford(account, RESERVE - CREDIT_LIMIT, clock);
 }
 
 /** Offers whatever private work is worth it now. Call before starting any piece of work. */
 export function shareIfWorthwhile(clock: number): void {
+  lastLook = clock;
   tick(clock);
   attendToOutput();
   let source = oldestSource();
@@ -87,4 +88,9 @@ export function shareIfWorthwhile(clock: number): void {
       source = ++passed === MAX_SOURCES_CONSIDERED && newer ? newestSource() : newer;
     }
   }
+}
+
+/** The same before a task of a site, but only now and then if its tasks are small. */
+export function shareBefore(site: Site, clock: number): void {
+  if (clock - lastLook >= GRAIN_MS || !site.isCheap(1)) shareIfWorthwhile(clock);
 }

@@ -1,6 +1,7 @@
 /** What this thread has learnt about the work functions that have one and the same text. */
 import { refusalError } from '../advice/messages';
 import { analyseText, type Analysis } from '../analysis/analysis';
+import { isPlainlyLight } from '../analysis/plainly-light';
 import { Cache } from '../base/cache';
 import { textOf } from '../base/objects';
 import { bindingsOf } from '../closure/bindings';
@@ -10,22 +11,16 @@ import { defaultCores } from '../context/settings';
 import { ageBriefings } from '../packages/briefing';
 import { now, types } from '../platform/host';
 import { firstLostWrite, vetAssignments, vetWrites } from '../writes/visible-writes';
+import { Account } from './account';
 import { discountSharing } from './clock';
 
-const USUAL_SHARING_MS = 0.1;
-/** Lets the estimate ignore one-off costs, such as parsing, and still follow a large capture. */
-const MAX_COST_GROWTH = 4;
-const FORGETTING = 0.9;
-const QUICK_RUNS_NEEDED = 2;
-const WORTH_PER_COST = 2.5;
-const FIRST_REVIEW = 32;
-/** Offers that a new site may make before it has earned any. */
-const FREE_OFFERS = 16;
+/** Work that cannot block or take long is timed for so long before its site reads or starts anything. */
+const TRIAL_MS = 5;
+/** Even then, the site must have this much work in all to repay a parser and a pool. */
+const START_MS = 30;
 /** Reading variables is slow, so after this many calls it is done only now and then. */
 const CALLS_ALWAYS_VETTED = 16;
 const VETTING_INTERVAL_MS = 50;
-/** Generous for code that has no loop and calls nothing. */
-const MS_PER_CHARACTER = 2e-6;
 
 const sites = new Cache<string, Site>();
 
@@ -43,42 +38,57 @@ export function requireSynchronous<Result>(result: Result): Result {
 }
 
 export class Site {
-  /** Milliseconds that it takes to share one such function. */
-  cost = USUAL_SHARING_MS;
-  /** One slow sharing may have held a pause, so it takes two to raise the cost. */
-  private latestCost = USUAL_SHARING_MS;
+  readonly account = new Account();
   /** Milliseconds that it takes to copy the data of one iteration, where that is needed. */
   copyingTime = 0;
   private latestCopyingTime = 0;
-  freeOffers = FREE_OFFERS;
-  /** Its work has been stolen and found small, so its offers give the owner time to withdraw. */
-  needsGrace = false;
+  private wasStolenInVain = false;
   /** Milliseconds for a task or an iteration: the lesser of two runs, as one may hold a pause. */
   unitTime = Infinity;
   private latestUnitTime = Infinity;
-  /** Runs that were quick with no thief involved. A quick stolen run may have needed the thief. */
-  private quickRuns = 0;
+  /** It last ran with no thief involved. A quick run that had a thief may have needed one. */
+  private hasRunAlone = false;
+  private timeInPlace = 0;
   private vettedCalls = 0;
   private vettedUntil = 0;
-  private runs = 0;
-  readonly analysis: Analysis | undefined;
-  private readonly needsVariables: boolean;
+  /** It has no loop, and calls nothing but `Math`. */
+  readonly isStraight: boolean = true;
+  readonly isAsync: boolean = false;
+  private readonly usesThis: boolean = false;
+  private readonly needsVariables: boolean = false;
 
   constructor(
     readonly text: string,
     fn: object,
   ) {
-    const analysis = (this.analysis = analyseText(text));
-    if (analysis?.isGenerator) {
+    if (isPlainlyLight(text)) return;
+    const { analysis } = this;
+    this.isStraight = analysis?.isStraight === true;
+    if (analysis === undefined) return;
+    if (analysis.isGenerator) {
       throw new TypeError('A work function must not be a generator: calling it runs none of it.');
     }
-    if (analysis) vetAssignments(fn, analysis);
-    this.needsVariables = !!analysis && (analysis.writes.length > 0 || isAnchored(analysis));
+    vetAssignments(fn, analysis);
+    this.isAsync = analysis.isAsync;
+    this.usesThis = analysis.free.has('this');
+    this.needsVariables = analysis.writes.length > 0 || isAnchored(analysis);
   }
 
-  /** The least work, in milliseconds, that gains from being shared. */
+  get analysis(): Analysis | undefined {
+    return analyseText(this.text);
+  }
+
+  get cost(): number {
+    return this.account.cost;
+  }
+
   get worth(): number {
-    return WORTH_PER_COST * this.cost;
+    return this.account.worth;
+  }
+
+  /** Whether its offers should give the owner time to withdraw, and so to find that it is cheap. */
+  get needsGrace(): boolean {
+    return this.wasStolenInVain && !this.hasRunAlone;
   }
 
   /** Refuses what would fail on another thread, whether or not this call would go there. */
@@ -103,40 +113,32 @@ export class Site {
     const duration = now() - clock;
     discountSharing(duration);
     // Finding an arrow's `this` takes milliseconds.
-    const isSlow = analysis.free.has('this');
+    const isSlow = this.usesThis;
     this.vettedCalls = isSlow ? CALLS_ALWAYS_VETTED : calls + 1;
     this.vettedUntil = clock + VETTING_INTERVAL_MS * (isSlow ? Math.max(1, duration) : 1);
   }
 
   /** Reads an arrow's `this` while the call that wrote the arrow is still on the stack. */
   pinReceiver(fn: object): void {
-    if (this.analysis?.free.has('this')) environmentOf(fn, this.analysis).lookUp('this');
+    if (this.usesThis) environmentOf(fn, this.analysis!).lookUp('this');
   }
 
   isSiteOf(fn: object): boolean {
     return textOf(fn) === this.text;
   }
 
-  /** Whether so many calls must be quick, going by the text alone. */
-  isTrivial(units: number): boolean {
-    return (
-      this.analysis?.isStraight === true && units * this.text.length * MS_PER_CHARACTER < this.worth
-    );
+  /** Whether a straight loop, so far into a run and with so much left, has yet to show any weight. */
+  isOnTrial(elapsed: number, left: number): boolean {
+    const spent = this.timeInPlace + elapsed;
+    return this.isStraight && (spent < TRIAL_MS || spent + left < START_MS);
+  }
+
+  isTrivial(_: number): boolean {
+    return this.isStraight;
   }
 
   isCheap(units: number): boolean {
-    return this.quickRuns >= QUICK_RUNS_NEEDED && this.unitTime * units < this.worth;
-  }
-
-  /** True ever more rarely, so that a stale estimate of the cost is corrected in the end. */
-  get isDueForReview(): boolean {
-    return this.runs >= FIRST_REVIEW && (this.runs & (this.runs - 1)) === 0;
-  }
-
-  noteSharing(duration: number): void {
-    const believed = Math.min(duration, this.latestCost, MAX_COST_GROWTH * this.cost);
-    this.latestCost = duration;
-    this.cost = (this.cost + believed) / 2;
+    return this.hasRunAlone && this.unitTime * units < this.worth;
   }
 
   noteCopying(timeForOne: number): void {
@@ -150,21 +152,23 @@ export class Site {
     this.unitTime = Math.min(latest, this.latestUnitTime);
     this.latestUnitTime = latest;
     // Too high an estimate stops all copying, and so would never be corrected.
-    this.copyingTime *= FORGETTING;
-    this.runs++;
-    if (duration < this.worth) this.quickRuns++;
+    this.copyingTime *= 0.9;
+    this.timeInPlace += duration;
+    this.hasRunAlone = true;
   }
 
-  noteStolen(wasWorthIt: boolean): void {
-    this.runs++;
-    this.quickRuns = 0;
-    this.needsGrace = !wasWorthIt;
+  /** @param wasWorthIt by default, as the thieves found */
+  noteStolen(wasWorthIt = this.account.takeVerdict()): void {
+    this.hasRunAlone = false;
+    this.timeInPlace = Infinity;
+    this.wasStolenInVain = !wasWorthIt;
   }
 
   /** Forgets that it was cheap, so that a function which cannot travel fails on every call. */
   noteRefusal(): void {
-    this.quickRuns = this.vettedCalls = 0;
-    this.freeOffers = FREE_OFFERS;
+    this.hasRunAlone = false;
+    this.unitTime = this.latestUnitTime = Infinity;
+    this.vettedCalls = 0;
   }
 }
 
@@ -191,7 +195,7 @@ export function siteOf(fn: object, mayBeAsync = false): Site {
   const text = textOf(fn);
   let site = sites.get(text);
   if (site === undefined) sites.set(text, (site = makeSite(text, fn)));
-  if (!mayBeAsync && site.analysis?.isAsync) throw asyncError();
+  if (!mayBeAsync && site.isAsync) throw asyncError();
   return site;
 }
 

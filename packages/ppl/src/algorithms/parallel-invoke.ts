@@ -32,9 +32,10 @@ export function parallelInvoke(...tasks: (() => unknown)[]): unknown[] {
 }
 
 function invokeAny(...tasks: (() => unknown)[]): unknown[] {
-  tasks.forEach((task, index) =>
-    scheduler.requireFunction(task, `parallelInvoke's argument ${index + 1}`),
-  );
+  for (let index = 0; index < tasks.length; index++) {
+    if (typeof tasks[index] !== 'function')
+      scheduler.requireFunction(tasks[index], `parallelInvoke's argument ${index + 1}`);
+  }
   return forkJoin(tasks);
 }
 

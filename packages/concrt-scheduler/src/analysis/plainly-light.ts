@@ -1,7 +1,11 @@
 /** Recognises the lightest functions, such as `(n) => n * 2`, without loading the parser. */
 
-/** The library's wrapper of such a function has this in its text. */
-export const LIGHT_MARK = '$concrtLight';
+/** In the text of the library's wrapper around a function. With the second, both are light. */
+export const WRAPPER_MARK = '$concrtWraps';
+export const LIGHT_MARK = `${WRAPPER_MARK}Light`;
+
+/** A wrapper needs no vetting. */
+export const isWrapper = (text: string): boolean => text.includes(WRAPPER_MARK);
 
 const ARROW = /^(?:[\w$]+|\([\w$,\s]*\))\s*=>([^]*)$/;
 const HARMLESS = /\bMath\.\w+\(|[=!]==?|(?<![<>])[<>]=/g;

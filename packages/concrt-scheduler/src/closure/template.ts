@@ -2,7 +2,7 @@
  * A piece of the library's own code, compiled anew for each function of the user's that it calls.
  * One copy for all would see many callees, and V8 would stop inlining them.
  */
-import { LIGHT_MARK, isPlainlyLight } from '../analysis/plainly-light';
+import { LIGHT_MARK, WRAPPER_MARK, isPlainlyLight } from '../analysis/plainly-light';
 import { Cache } from '../base/cache';
 import { textOf } from '../base/objects';
 import { UNKNOWN_ORIGIN } from '../modules/origin';
@@ -39,7 +39,7 @@ export class Template<Values extends unknown[], Made extends object> {
     const recipeJson = this.recipes.obtain(textOf(callee), () => {
       const own = textOf(this.source(...values));
       const isLight = isPlainlyLight(textOf(callee)) && !/\b(for|while)\b/.test(own);
-      const text = numbered(own, isLight ? LIGHT_MARK : '');
+      const text = numbered(own, isLight ? LIGHT_MARK : WRAPPER_MARK);
       const variables = { constants: parametersOf(this.source), guarded: [], missing: [] };
       const recipe: Recipe = { ...UNKNOWN_ORIGIN, ...variables, text, strict: true };
       return JSON.stringify(recipe);

@@ -1,4 +1,5 @@
 /** A parallel loop, as the thread that called it sees it. */
+import { knownEnvironments } from '../closure/environment';
 import { concurrency } from '../context/attachment';
 import { isChecking } from '../context/settings';
 import { traceWork } from '../context/work-spans';
@@ -6,16 +7,11 @@ import { abandonAbove, enter, leave } from '../execution/frames';
 import { joinChecked } from '../execution/in-place';
 import { join } from '../execution/join';
 import { currentScope } from '../forks/fork';
-import { withCopy, type Copy } from '../marshal/copy';
+import { withCopy } from '../marshal/copy';
 import { words } from '../memory/arena';
 import { JOB, JobKind } from '../pool/job-record';
 import { SCOPE } from '../pool/scope-record';
-import {
-  driverOfCopy,
-  driverOfOriginal,
-  driverOverVariables,
-  type LoopBody,
-} from '../ranges/driver';
+import { driverOfCopy, driverOfOriginal, twinOverVariables, type LoopBody } from '../ranges/driver';
 import { PrivateRanges, SharedRanges } from '../ranges/ranges';
 import { LoopRunner, MEASURABLE_MS } from '../ranges/runner';
 import { workClock } from '../sharing/clock';
@@ -29,6 +25,8 @@ import { Originals } from '../writes/originals';
 
 /** Iteration numbers must fit in 32 bits, so a longer loop runs as several, one after another. */
 const MAX_ROUND = 2 ** 30;
+/** Roughly what it takes to call a body, to read its variables, and to read them from a list. */
+const [CALL_MS, READ_MS, LISTED_READ_MS] = [4e-6, 0.3, 0.02];
 
 class Loop extends WorkSource {
   private readonly unshared: PrivateRanges;
@@ -36,7 +34,7 @@ class Loop extends WorkSource {
   private originals: Originals | undefined = undefined;
 
   constructor(
-    private readonly body: LoopBody,
+    private body: LoopBody,
     readonly site: Site,
     private readonly first: number,
     private readonly step: number,
@@ -89,20 +87,36 @@ class Loop extends WorkSource {
     runner.invite();
   }
 
+  /** An inlining driver saves a call for each iteration, which must repay reading or decoding the body. */
+  private wouldGainFromInlining(): boolean {
+    const { body, runner, site } = this;
+    const saving = runner.ranges.remaining * CALL_MS;
+    if (site.mayHaveTwin)
+      return (
+        saving > (knownEnvironments.get(body) ? LISTED_READ_MS : READ_MS) && !runner.isOnTrial(site)
+      );
+    return runner.job !== 0 && runner.unitTime < 4 * CALL_MS && saving > READ_MS;
+  }
+
+  private runInlined(): void {
+    const { body, runner, site } = this;
+    const twin = site.mayHaveTwin ? twinOverVariables(body, site.analysis!) : undefined;
+    site.mayHaveTwin = twin !== undefined;
+    // Sharing the twin spares a second reading.
+    if (twin) return void runner.run(driverOfCopy((this.body = twin)), workClock());
+    if (runner.job === 0) return void runner.run(driverOfOriginal(body, site.text), workClock());
+    withCopy(words[runner.job + JOB.payload], 'body', (fn: LoopBody, copy) =>
+      patching(runner.job, copy, () => void runner.run(driverOfCopy(fn), workClock())),
+    );
+  }
+
   private runOwnPart(clock: number): void {
     const { body, runner, site } = this;
-    const runCopy = (fn: LoopBody, copy: Copy) =>
-      patching(runner.job, copy, () => void runner.run(driverOfCopy(fn), workClock()));
-    if (isChecking() && tryOffer(this)) {
-      joinChecked(this.record);
-    } else if (this.failure) {
-      return;
-    } else if (!runner.run(driverOfOriginal(body, site.text), clock, site)) {
-      const direct = site.analysis?.isStraight && driverOverVariables(body, site.analysis);
-      if (direct || runner.job === 0)
-        runner.run(direct || driverOfOriginal(body, site.text), workClock());
-      else withCopy(words[runner.job + JOB.payload], 'body', runCopy);
-    }
+    if (isChecking() && tryOffer(this)) return joinChecked(this.record);
+    if (this.failure) return;
+    const wouldGain = () => this.wouldGainFromInlining();
+    if (wouldGain() || !runner.run(driverOfOriginal(body, site.text), clock, wouldGain))
+      this.runInlined();
   }
 
   run(clock: number): void {

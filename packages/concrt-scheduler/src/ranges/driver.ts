@@ -3,7 +3,9 @@
  * one callee there and inlines it, however many other bodies have run.
  *
  * A copy's driver goes further: it holds the body's text and takes the captures as parameters,
- * so V8 checks each typed array once for a grain, and not once for each iteration.
+ * so V8 checks each typed array once for a grain, and not once for each iteration. One that keeps
+ * meeting the same typed arrays is compiled again with those as constants, which for the lightest
+ * bodies is two or three times as fast.
  */
 import type { Analysis } from '../analysis/analysis';
 import { Cache } from '../base/cache';
@@ -42,10 +44,14 @@ export type Driver = (
 
 /** A driver with parameters after its own five: the body, or the body's captures. */
 type OpenDriver = (...parameters: unknown[]) => number;
-type DriverFactory = (shared: Int32Array, check: typeof requireSynchronous) => OpenDriver;
+type DriverFactory = (
+  shared: Int32Array,
+  check: typeof requireSynchronous,
+  fixed?: readonly unknown[],
+) => OpenDriver;
 
-const HEAD =
-  '($concrtWords, $concrtCheck) => function ($concrtAt, $concrtStep, $concrtCount, $concrtEpoch, $concrtCursor';
+const FACTORY = '($concrtWords, $concrtCheck, $concrtFixed) =>';
+const HEAD = 'function ($concrtAt, $concrtStep, $concrtCount, $concrtEpoch, $concrtCursor';
 const LOOP = `
   let $concrtDone = 0;
   do {
@@ -61,14 +67,29 @@ const BARE_LOOP = `
   for (; $concrtAt <= $concrtLast; $concrtAt += $concrtStep) $concrtBody($concrtAt);
   return $concrtCount;`;
 
+/** At 2 ns saved on each, this many iterations repay compiling. */
+const ITERATIONS_UNTIL_FIXED = 2_000_000;
+/** For each recipe: enough for a few buffers that take turns. */
+const MAX_INLININGS = 8;
+
+/** A recipe's driver for one set of typed arrays. */
+interface Inlining {
+  readonly general: OpenDriver;
+  iterations: number;
+  /** It holds the arrays, and so is let go at each full collection. */
+  fixed?: WeakRef<OpenDriver>;
+}
+
+const generalDrivers = [new WeakMap<Recipe, OpenDriver>(), new WeakMap<Recipe, OpenDriver>()];
 const callingDrivers = new Cache<string, OpenDriver>();
-const watchfulDrivers = new WeakMap<Recipe, OpenDriver>();
-const bareDrivers = new WeakMap<Recipe, OpenDriver>();
-let compiled = 0;
+const inlinings = new WeakMap<Recipe, Map<string, Inlining>>();
+/** Names for typed arrays, which keep none alive. */
+const viewNumbers = new WeakMap<object, number>();
+let [compiled, lastView] = [0, 0];
 
 function compileCallingDriver(): OpenDriver {
   // The number defeats V8's cache of evaluated text, which would share the type feedback.
-  const factory = evaluate(`${HEAD}, $concrtBody) { /* ${compiled++} */ ${LOOP} }`);
+  const factory = evaluate(`${FACTORY} ${HEAD}, $concrtBody) { /* ${compiled++} */ ${LOOP} }`);
   return (factory as DriverFactory)(words, requireSynchronous);
 }
 
@@ -88,16 +109,16 @@ export function driverOfCopy(body: LoopBody): Driver {
 }
 
 /**
- * An inlining driver for the caller's own use, over the very values and with no copy made. The body
- * must be straight, so that its variables cannot change meanwhile.
+ * A twin of a body for the caller's own use, which has an inlining driver. It is over the very
+ * values, with no copy made. The body must be straight, so that its variables cannot change meanwhile.
  */
-export function driverOverVariables(body: LoopBody, analysis: Analysis): Driver | undefined {
+export function twinOverVariables(body: LoopBody, analysis: Analysis): LoopBody | undefined {
   try {
     const bindings = bindingsOf(analysis, environmentOf(body, analysis), body);
+    if (!bindings.isPlain || !bindings.values.every(isInert)) return undefined;
     const { fn, bind } = rebuild(bindings.recipeJson, bindings);
     bind(bindings.values, refuseAssignment);
-    const ingredients = ingredientsOf(fn);
-    return ingredients?.values.every(isInert) ? inliningDriver(ingredients) : undefined;
+    return Object.defineProperty(fn as LoopBody, 'name', { value: body.name });
   } catch (error) {
     if (error instanceof CaptureError || error instanceof Refusal) return undefined;
     throw error;
@@ -107,18 +128,57 @@ export function driverOverVariables(body: LoopBody, analysis: Analysis): Driver 
 /** Any other object could run code of its own, from a getter. */
 const isInert = (value: unknown): boolean => !isObject(value) || ArrayBuffer.isView(value);
 
-function inliningDriver({ recipe, values }: Ingredients): Driver {
-  const isBare = recipe.isStraight && values.every(isInert);
-  const inliningDrivers = isBare ? bareDrivers : watchfulDrivers;
-  let open = inliningDrivers.get(recipe);
-  if (open === undefined) {
-    const parameters = recipe.constants.map((name) => `, ${name}`).join('');
-    const factory = compileAround(
-      recipe,
-      `${HEAD}${parameters}) { ${strictnessOf(recipe)} const $concrtBody = (`,
-      `); ${isBare ? BARE_LOOP : LOOP} }`,
-    );
-    inliningDrivers.set(recipe, (open = (factory as DriverFactory)(words, requireSynchronous)));
-  }
-  return (index, step, count, epoch, cursor) => open(index, step, count, epoch, cursor, ...values);
+/** @param fixed values for the recipe's constants, of which it keeps the typed arrays */
+function compileInlining(recipe: Recipe, isBare: boolean, fixed: readonly unknown[]): OpenDriver {
+  const isFixed = (index: number) => ArrayBuffer.isView(fixed[index]);
+  const { constants } = recipe;
+  const declared = constants.map((name, at) =>
+    isFixed(at) ? `const ${name} = $concrtFixed[${at}];` : '',
+  );
+  const parameters = constants.map((name, at) => `, ${isFixed(at) ? `$concrtUnused${at}` : name}`);
+  const factory = compileAround(
+    recipe,
+    `${FACTORY} { /* ${compiled++} */ ${declared.join('')} return ${HEAD}${parameters.join('')}) ` +
+      `{ ${strictnessOf(recipe)} const $concrtBody = (`,
+    `); ${isBare ? BARE_LOOP : LOOP} }; }`,
+  );
+  return (factory as DriverFactory)(words, requireSynchronous, fixed);
+}
+
+function numberOfView(view: object): number {
+  if (!viewNumbers.has(view)) viewNumbers.set(view, ++lastView);
+  return viewNumbers.get(view)!;
+}
+
+function generalDriver(recipe: Recipe, isBare: boolean): OpenDriver {
+  const drivers = generalDrivers[Number(isBare)];
+  if (!drivers.has(recipe)) drivers.set(recipe, compileInlining(recipe, isBare, []));
+  return drivers.get(recipe)!;
+}
+
+function inliningFor({ recipe, values }: Ingredients, isBare: boolean): Inlining {
+  let key = isBare ? 'bare' : '';
+  for (const value of values) key += ArrayBuffer.isView(value) ? `,${numberOfView(value)}` : ',';
+  let known = inlinings.get(recipe);
+  if (!known) inlinings.set(recipe, (known = new Map()));
+  let inlining = known.get(key);
+  if (inlining) return inlining;
+  if (known.size === MAX_INLININGS) known.clear();
+  const iterations = values.some(ArrayBuffer.isView) ? 0 : -Infinity;
+  known.set(key, (inlining = { general: generalDriver(recipe, isBare), iterations }));
+  return inlining;
+}
+
+function inliningDriver(ingredients: Ingredients): Driver {
+  const { recipe, values } = ingredients;
+  const isBare = recipe.isStraight === true && values.every(isInert);
+  const inlining = inliningFor(ingredients, isBare);
+  let fixed = inlining.fixed?.deref();
+  return (index, step, count, epoch, cursor) => {
+    if (!fixed && (inlining.iterations += count) > ITERATIONS_UNTIL_FIXED) {
+      inlining.iterations = 0;
+      inlining.fixed = new WeakRef((fixed = compileInlining(recipe, isBare, values)));
+    }
+    return (fixed ?? inlining.general)(index, step, count, epoch, cursor, ...values);
+  };
 }

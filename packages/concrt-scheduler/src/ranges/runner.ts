@@ -20,8 +20,6 @@ const MAX_GRAIN_GROWTH = 16;
 export const MEASURABLE_MS = 0.01;
 /** What it costs a thread to decode a body and join in. */
 const JOINING_MS = 0.03;
-const LIGHT_BODY_MS = 10e-6;
-const LONG_REMAINDER_MS = 1;
 
 /** V8 may hold a whole number as a double, and would then compile the body for doubles. */
 const asSmall = (whole: number): number => ((whole | 0) === whole ? whole | 0 : whole);
@@ -89,7 +87,8 @@ export class LoopRunner {
   }
 
   isOnTrial(site: Site): boolean {
-    return site.isOnTrial(this.elapsed, this.ranges.remaining * this.unitTime);
+    const unitTime = this.iterationsRun > 0 ? this.unitTime : site.unitTime;
+    return site.isOnTrial(this.elapsed, this.ranges.remaining * unitTime);
   }
 
   /** Never so much of the rest that a costly stretch at the end would fall to one thread. */
@@ -100,20 +99,11 @@ export class LoopRunner {
     return Math.max(1, Math.floor(Math.min(timed, fair))) | 0;
   }
 
-  /** An inlining driver runs a light body over twice as fast, which repays it if much is left. */
-  private wouldGainFromInlining(site: Site): boolean {
-    if (this.unitTime >= LIGHT_BODY_MS) return false;
-    if (this.job === 0 && (!site.isStraight || this.isOnTrial(site))) return false;
-    return (
-      this.ranges.remaining * this.unitTime > (this.job === 0 ? site.worth : LONG_REMAINDER_MS)
-    );
-  }
-
   /**
-   * @param site given if the caller could come back with an inlining driver
+   * @param shouldStop asked after each grain
    * @returns false if it stopped early for that
    */
-  run(drive: Driver, startedAt: number, site?: Site): boolean {
+  run(drive: Driver, startedAt: number, shouldStop?: () => boolean): boolean {
     this.grainStarted = startedAt;
     for (let grain = 1; this.iterationsRun < this.limit;) {
       const epoch = Atomics.load(words, ARENA.epoch);
@@ -129,7 +119,7 @@ export class LoopRunner {
       this.noteGrain(done);
       if (this.leavesForQueue()) return true;
       giveWay(this.grainStarted);
-      if (site && this.wouldGainFromInlining(site)) return false;
+      if (shouldStop?.()) return false;
       grain = this.nextGrain(done);
     }
     return true;

@@ -1,7 +1,7 @@
 /** What this thread has learnt about the work functions that have one and the same text. */
 import { refusalError } from '../advice/messages';
 import { analyseText, type Analysis } from '../analysis/analysis';
-import { isPlainlyLight } from '../analysis/plainly-light';
+import { isPlainlyLight, isWrapper } from '../analysis/plainly-light';
 import { Cache } from '../base/cache';
 import { textOf } from '../base/objects';
 import { bindingsOf } from '../closure/bindings';
@@ -53,6 +53,8 @@ export class Site {
   private vettedUntil = 0;
   /** It has no loop, and calls nothing but `Math`. */
   readonly isStraight: boolean = true;
+  /** Its loops can run on a twin of the body, until one has shown otherwise. */
+  mayHaveTwin = false;
   readonly isAsync: boolean = false;
   private readonly usesThis: boolean = false;
   private readonly needsVariables: boolean = false;
@@ -61,9 +63,11 @@ export class Site {
     readonly text: string,
     fn: object,
   ) {
-    if (isPlainlyLight(text)) return;
+    if (isWrapper(text)) this.isStraight = isPlainlyLight(text);
+    else this.mayHaveTwin = isPlainlyLight(text);
+    if (isWrapper(text) || this.mayHaveTwin) return;
     const { analysis } = this;
-    this.isStraight = analysis?.isStraight === true;
+    this.mayHaveTwin = this.isStraight = analysis?.isStraight === true;
     if (analysis === undefined) return;
     if (analysis.isGenerator) {
       throw new TypeError('A work function must not be a generator: calling it runs none of it.');

@@ -1,17 +1,18 @@
-/** `npm run bench [-- row... --chart file.svg]`: runs each row in fresh processes, and prints it. */
+/** `npm run bench`: runs each row in fresh processes, and prints it. */
 import { execFileSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { join, resolve } from 'node:path';
-import { parseArgs } from 'node:util';
+import { workloads, type Cost } from './growth';
+import { USAGE, parseOptions, type Options } from './options';
 import { drawChart } from './output/chart';
 import { estimate } from './output/estimate';
-import { report, reportGrowth } from './output/report';
+import { tables } from './output/markdown';
+import { report, reportGrowth, reportMisses } from './output/report';
 import { buildOneTbb } from './peers/onetbb';
-import { THREADS } from './peers/pools';
-import type { HandOver, Measurement, Result, Row } from './row';
-import { rows } from './rows';
-import { workloads, type Cost } from './growth';
+import type { HandOver, Measurement, Plan, Result, Row } from './row';
+import { isCold } from './rows';
+import { CROWDED, THREADS, VARIANTS } from './variants';
 
 function runChild<Output>(file: string, args: string[], threads = THREADS): Output {
   const output = execFileSync(process.execPath, [join(__dirname, file), ...args], {
@@ -22,57 +23,87 @@ function runChild<Output>(file: string, args: string[], threads = THREADS): Outp
   return JSON.parse(output) as Output;
 }
 
-function measure(row: Row): Result {
-  const run = (mode: string, threads?: number) =>
-    runChild<Measurement>('measure.js', [row.id, mode], threads);
-  const timings = { ...run('all').timings, ...timeOneTbb?.(row) };
-  const mustKeepPace = 'serial' in timings && !row.isFinerThanALoop;
+function variantsOf({ kind, goals }: Row, { isThorough, isCrowded }: Options): string[] {
+  return Object.keys(VARIANTS).filter((name) => {
+    if (isThorough && (kind === 'loop' || kind === 'program')) return true;
+    const hasGoal = goals.some((goal) => 'of' in goal && goal.of === name);
+    return hasGoal && (name !== CROWDED || isCrowded);
+  });
+}
+
+function measure(row: Row, options: Options, cppProgram: string | undefined): Measurement {
+  const plan: Plan = {
+    blocks: options.isThorough ? 2 * row.blocks + 1 : row.blocks,
+    variants: variantsOf(row, options),
+    cppProgram: row.isInCpp ? cppProgram : undefined,
+  };
+  const isWeighed =
+    (options.isThorough && !isCold(row)) || row.goals.some((goal) => 'megabytesAtMost' in goal);
   return {
-    ...run('alone'),
-    timings,
-    onOneThread: mustKeepPace ? run('pair', 1).timings : undefined,
-    oversubscribed: mustKeepPace ? run('pair', 16).timings : undefined,
+    ...runChild<Measurement>('timing/measure.js', [row.id, JSON.stringify(plan)]),
+    peakMegabytes: isWeighed ? runChild<number>('timing/memory.js', [row.id]) : undefined,
   };
 }
 
-const { values, positionals: wanted } = parseArgs({
-  options: { chart: { type: 'string' } },
-  allowPositionals: true,
-});
-const ids = [...rows.map((row) => row.id), 'growth'];
-const isWanted = (id: string): boolean => wanted.length === 0 || wanted.includes(id);
-const unknown = wanted.find((id) => !ids.includes(id));
-if (unknown !== undefined) {
-  console.error(`There is no row "${unknown}". The rows are: ${ids.join(', ')}.`);
-  process.exit(2);
+/** Each run takes every row in turn, so that a slow minute spoils only one of a row's runs. */
+function measureAll(options: Options, log: (text: string) => void): Map<Row, Result> {
+  const needsCpp = options.rows.some((row) => row.isInCpp);
+  const cppProgram = needsCpp ? buildOneTbb() : undefined;
+  if (cppProgram) log("oneTBB's speed is against serial C++.");
+  else if (needsCpp) log('oneTBB is skipped: it needs a C++ compiler and libtbb-dev.');
+  log('');
+  const results = new Map<Row, Result>();
+  for (let run = 1; run <= options.runs; run++) {
+    if (options.runs > 1) log(`Run ${run} of ${options.runs}\n`);
+    for (const row of options.rows) {
+      const measurement = measure(row, options, cppProgram);
+      results.set(row, [...(results.get(row) ?? []), measurement]);
+      log(report(row, [measurement]));
+    }
+  }
+  if (options.runs > 1) {
+    log(`The medians of ${options.runs} runs\n`);
+    for (const [row, result] of results) log(report(row, result));
+  }
+  return results;
 }
 
-const setting = `Node ${process.version}, ${THREADS} threads`;
-console.log(`${setting}, ${cpus()[0]?.model ?? 'unknown CPU'}`);
-console.log('Medians of warm, interleaved runs, ± half the interquartile range. All are checked.');
-const timeOneTbb = buildOneTbb(THREADS);
-console.log(
-  timeOneTbb
-    ? "oneTBB's speed is against serial C++.\n"
-    : 'oneTBB is skipped: it needs a C++ compiler and libtbb-dev.\n',
-);
-const results = new Map<Row, Result>();
-for (const row of rows.filter(({ id }) => isWanted(id))) {
-  results.set(row, measure(row));
-  console.log(report(row, results.get(row)!));
+function main(options: Options): void {
+  // The tables have the standard output to themselves.
+  const log = options.isMarkdown ? console.error : console.log;
+  const setting = `Node ${process.version}, ${THREADS} threads`;
+  log(`${setting}, ${cpus()[0]?.model ?? 'unknown CPU'}`);
+  log('Medians of interleaved blocks of runs, ± half the interquartile range. All are checked.');
+  const results = measureAll(options, log);
+  if (options.hasGrowth) {
+    const costOf = (name: string, scale: number) =>
+      runChild<Cost>('growth.js', [name, String(scale)]);
+    log('Ten times the work, one run of each size [growth]');
+    for (const name of Object.keys(workloads)) {
+      log(reportGrowth(name, costOf(name, 1), costOf(name, 10)));
+    }
+    log('');
+  }
+  const hasEstimate = options.hasEstimate && options.rows.some(({ span }) => span);
+  const handOver = hasEstimate ? runChild<HandOver>('hand-over.js', [], 2) : undefined;
+  if (handOver) log(estimate(results, handOver));
+  if (results.size > 1) log(reportMisses(results));
+  if (options.isMarkdown) console.log(tables(results, handOver));
+  if (options.chart) {
+    const chart = drawChart(`Speed as a multiple of serial code's (${setting})`, results);
+    writeFileSync(resolve(process.env.INIT_CWD ?? '', options.chart), chart);
+  }
 }
-if (isWanted('growth')) {
-  const costOf = (name: string, scale: number) =>
-    runChild<Cost>('growth.js', [name, String(scale)]);
-  console.log('Ten times the work, one run of each size [growth]');
-  for (const name of Object.keys(workloads))
-    console.log(reportGrowth(name, costOf(name, 1), costOf(name, 10)));
-  console.log();
+
+function readOptions(): Options | undefined {
+  try {
+    return parseOptions(process.argv.slice(2));
+  } catch (error) {
+    console.error(`${(error as Error).message}\n\n${USAGE}`);
+    process.exit(2);
+  }
 }
-if ([...results.keys()].some(({ span }) => span)) {
-  console.log(estimate(results, runChild<HandOver>('hand-over.js', [], 2)));
-}
-if (values.chart) {
-  const chart = drawChart(`Speed as a multiple of serial code's (${setting})`, results);
-  writeFileSync(resolve(process.env.INIT_CWD ?? '', values.chart), chart);
-}
+
+const options = readOptions();
+if (options) main(options);
+else console.log(USAGE);

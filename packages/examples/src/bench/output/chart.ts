@@ -1,10 +1,10 @@
-/** Bars of speed against serial code, for the rows that are meant to keep pace with it. */
+/** Bars of speed against serial code, for whole programs and warm loops. */
 import { element, label, svgDocument, type Markup } from '../../svg';
 import type { Result, Row } from '../row';
 import { speedOf } from './figures';
 
-const COLOURS = { concrt: '#1f6fb2', piscina: '#f0a04b', oneTBB: '#a0a0a0' };
-const LEFT = 330;
+const COLOURS = { concrt: '#1f6fb2', listed: '#7fb8e0', piscina: '#f0a04b', oneTBB: '#a0a0a0' };
+const LEFT = 360;
 const WIDTH = 860;
 const TOP = 64;
 const BAR = 11;
@@ -12,11 +12,11 @@ const GAP = 9;
 
 export function drawChart(title: string, results: ReadonlyMap<Row, Result>): string {
   const groups = [...results]
-    .filter(([, { onOneThread }]) => onOneThread)
-    .map(([row, { timings }]) => ({
+    .filter(([{ kind }]) => kind === 'program' || kind === 'loop')
+    .map(([row, result]) => ({
       row,
       bars: Object.entries(COLOURS).flatMap(([name, fill]) => {
-        const speed = speedOf(timings, name);
+        const speed = speedOf(result, name);
         return speed === undefined ? [] : { speed, fill };
       }),
     }));

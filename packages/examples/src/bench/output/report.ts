@@ -1,27 +1,46 @@
-import type { Result, Row } from '../row';
-import { digits, duration, speedOf, verdicts } from './figures';
 import type { Cost } from '../growth';
+import type { Result, Row } from '../row';
+import { isCold } from '../rows';
+import { contendersOf, digits, duration, figure, speedOf, timeOf } from './figures';
+import { verdicts, type Verdict } from './verdicts';
+
+const outcome = (isMet: boolean): string => (isMet ? 'met' : 'MISSED').padEnd(7);
+
+const describe = ({ contender, measured, target }: Verdict): string =>
+  `${contender}: ${measured} (target ${target})`;
+
+function reportContender(row: Row, result: Result, name: string): string {
+  const mainThread = row.isAwaited ? timeOf(result, name, 'mainThread') : undefined;
+  return [
+    `  ${name.padEnd(14)}`,
+    duration(timeOf(result, name)!).padStart(9),
+    ` ±${(timeOf(result, name, 'spread')! * 50).toFixed(0)}%`.padEnd(7),
+    `${digits(speedOf(result, name)!)}×`.padStart(11),
+    isCold(row) ? '' : `   first run ${duration(timeOf(result, name, 'first')!)}`,
+    mainThread === undefined ? '' : `, main thread ${duration(mainThread)}`,
+  ].join('');
+}
 
 /** The lines for one row. */
 export function report(row: Row, result: Result): string {
-  const { timings, oversubscribed, peakMegabytes } = result;
-  const contenders = Object.entries(timings).map(([name, { median, first, spread }]) =>
-    [
-      `  ${name.padEnd(14)}`,
-      duration(median).padStart(9),
-      ` ±${(spread * 50).toFixed(0)}%`.padEnd(7),
-      `${digits(speedOf(timings, name)!)}×`.padStart(11),
-      `   first run ${duration(first)}`,
-    ].join(''),
-  );
-  const crowded = speedOf(oversubscribed, 'concrt');
+  const peak = figure(result, (run) => run.peakMegabytes);
   return [
     `${row.title} [${row.id}]`,
-    ...contenders,
-    ...(crowded ? [`  with 16 threads on these cores: ${digits(crowded)}×`] : []),
-    `  peak memory, one run of concrt alone: ${digits(peakMegabytes)} MB`,
-    ...verdicts(row, result).map(({ outcome, text }) => `  ${outcome.padEnd(7)} ${text}`),
+    ...contendersOf(result).map((name) => reportContender(row, result, name)),
+    ...(peak ? [`  peak memory, one run of concrt alone: ${digits(peak)} MB`] : []),
+    ...verdicts(row, result).map((verdict) => `  ${outcome(verdict.isMet)} ${describe(verdict)}`),
     '',
+  ].join('\n');
+}
+
+export function reportMisses(results: ReadonlyMap<Row, Result>): string {
+  const all = [...results].flatMap(([row, result]) =>
+    verdicts(row, result).map((verdict) => ({ id: row.id, verdict })),
+  );
+  const missed = all.filter(({ verdict }) => !verdict.isMet);
+  return [
+    `${all.length - missed.length} of ${all.length} targets met.`,
+    ...missed.map(({ id, verdict }) => `  ${outcome(false)} ${id}, ${describe(verdict)}`),
   ].join('\n');
 }
 
@@ -31,6 +50,5 @@ const MOST_GROWTH = 15;
 export function reportGrowth(name: string, small: Cost, large: Cost): string {
   const time = large.milliseconds / small.milliseconds;
   const memory = large.peakMegabytes / small.peakMegabytes;
-  const outcome = Math.max(time, memory) <= MOST_GROWTH ? 'met' : 'MISSED';
-  return `  ${outcome.padEnd(7)} ${name}: ${digits(time)}× the time and ${digits(memory)}× the peak memory (target ≤ ${MOST_GROWTH})`;
+  return `  ${outcome(Math.max(time, memory) <= MOST_GROWTH)} ${name}: ${digits(time)}× the time and ${digits(memory)}× the peak memory (target ≤ ${MOST_GROWTH})`;
 }

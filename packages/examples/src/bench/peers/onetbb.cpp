@@ -1,11 +1,11 @@
 // The benchmark's rows in C++, serially and with oneTBB.
-// Usage: onetbb ROW REPEATS THREADS. Prints each run's two times in milliseconds, or nothing for a
-// row that it does not have. Fails if the two results ever differ.
+// Usage: onetbb ROW [THREADS]. It runs the serial code unless it is given a number of threads.
+// It is a remote contender: timing/remote.ts has the protocol, and timing/block.ts the rhythm.
 #include <algorithm>
 #include <chrono>
 #include <cstdint>
-#include <cstdio>
 #include <functional>
+#include <iostream>
 #include <map>
 #include <numeric>
 #include <random>
@@ -127,30 +127,29 @@ Contest stencil(int size) {
   });
 }
 
-const int QUEENS = 14;
-
-int placements(int columns, int left, int right) {
-  int all = (1 << QUEENS) - 1, count = columns == all;
+int placements(int all, int columns, int left, int right) {
+  int count = columns == all;
   for (int free = all & ~(columns | left | right); free != 0; free &= free - 1) {
     int square = free & -free;
-    count += placements(columns | square, (left | square) << 1, (right | square) >> 1);
+    count += placements(all, columns | square, (left | square) << 1, (right | square) >> 1);
   }
   return count;
 }
 
-void place(tbb::combinable<int>& total, int row, int columns, int left, int right) {
-  if (row == 3) return void(total.local() += placements(columns, left, right));
-  tbb::parallel_for(0, QUEENS, [&](int column) {
+void place(tbb::combinable<int>& total, int size, int row, int columns, int left, int right) {
+  if (row == 3) return void(total.local() += placements((1 << size) - 1, columns, left, right));
+  tbb::parallel_for(0, size, [&](int column) {
     int square = 1 << column;
     if (square & (columns | left | right)) return;
-    place(total, row + 1, columns | square, (left | square) << 1, (right | square) >> 1);
+    place(total, size, row + 1, columns | square, (left | square) << 1, (right | square) >> 1);
   });
 }
 
-Contest queens() {
-  return {{0}, [](Values& out) { out[0] = placements(0, 0, 0); }, [](Values& out) {
+Contest queens(int size) {
+  return {{0}, [=](Values& out) { out[0] = placements((1 << size) - 1, 0, 0, 0); },
+          [=](Values& out) {
             tbb::combinable<int> total([] { return 0; });
-            place(total, 0, 0, 0, 0);
+            place(total, size, 0, 0, 0, 0);
             out[0] = total.combine(std::plus<int>());
           }};
 }
@@ -185,38 +184,44 @@ Contest sorting(int length) {
           [](Values& out) { tbb::parallel_sort(out.begin(), out.end()); }};
 }
 
-double timed(const std::function<void(Values&)>& run, Values& out) {
+double timeBlock(const std::function<void(Values&)>& run, Values& out, int runs) {
   auto started = std::chrono::steady_clock::now();
-  run(out);
-  return std::chrono::duration<double, std::milli>(std::chrono::steady_clock::now() - started).count();
+  for (int left = runs; left > 0; left--) run(out);
+  std::chrono::duration<double, std::milli> elapsed = std::chrono::steady_clock::now() - started;
+  return elapsed.count() / runs;
 }
 
-int main(int, char** arguments) {
+int main(int count, char** arguments) {
   std::map<std::string, std::function<Contest()>> rows = {
       {"primes-3m", [] { return primes(3000000); }},
       {"primes-100k", [] { return primes(100000); }},
       {"primes-20k", [] { return primes(20000); }},
+      {"primes-7k", [] { return primes(7000); }},
       {"mandelbrot", [] { return mandelbrot(1000); }},
       {"matrix", [] { return matrix(750); }},
       {"tiny-loop", [] { return tinyLoops(1000); }},
       {"vector-add", [] { return add(10000000); }},
-      {"short-add", [] { return add(100000); }},
+      {"short-add", [] { return add(200000); }},
       {"late-cost", [] { return lateCost(100000); }},
       {"nested", [] { return nested(500); }},
       {"stencil", [] { return stencil(512); }},
-      {"queens", queens},
+      {"queens-small", [] { return queens(13); }},
+      {"queens", [] { return queens(14); }},
       {"fibonacci", [] { return forks(32); }},
       {"tiny-tasks", [] { return tinyTasks(1000000); }},
       {"sort", [] { return sorting(4000000); }},
   };
-  if (!rows.count(arguments[1])) return 0;
-  Contest contest = rows[arguments[1]]();
-  tbb::global_control threads(tbb::global_control::max_allowed_parallelism, std::stoi(arguments[3]));
-  Values serial, parallel;
-  for (int left = std::stoi(arguments[2]); left > 0; left--) {
-    double serialMs = timed(contest.serial, serial = contest.initial);
-    double parallelMs = timed(contest.parallel, parallel = contest.initial);
-    if (serial != parallel) return 1;
-    std::printf("%.6f %.6f\n", serialMs, parallelMs);
+  Contest contest = rows.at(arguments[1])();
+  bool isParallel = count > 2;
+  tbb::global_control threads(tbb::global_control::max_allowed_parallelism,
+                              isParallel ? std::stoi(arguments[2]) : 1);
+  Values out, expected = contest.initial;
+  contest.serial(expected);
+  std::cout << "ready" << std::endl;
+  for (int runs; std::cin >> runs;) {
+    out = contest.initial;
+    double milliseconds = timeBlock(isParallel ? contest.parallel : contest.serial, out, runs);
+    if (out != expected) return 1;
+    std::cout << milliseconds << std::endl;
   }
 }

@@ -29,3 +29,7 @@ export function drain({ loop, count, cursor }: Share): number {
 export function slice({ loop, from, to }: Slice): number {
   return runRange(loop, from, to);
 }
+
+export function double(value: number): number {
+  return value * 2;
+}

@@ -1,17 +1,14 @@
 /** The other ways to run a loop, each set up as well as it can be. */
-import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { Piscina } from 'piscina';
 import { handWorkers } from './hand-worker';
 import { runRange, type Loop } from '../kernels';
 import type { Share, Slice } from './pool-task';
 import type { Contenders } from '../row';
-
-/** Every contender gets the same number of threads. */
-export const THREADS = Number(process.env.CONCRT_MAX_CONCURRENCY) || availableParallelism();
+import { THREADS } from '../variants';
 
 interface Pool {
-  run(task: Share | Slice, options: { name: string }): Promise<number>;
+  run(task: Share | Slice | number, options: { name: string }): Promise<number>;
 }
 
 /** Threads start at once and never retire. */
@@ -64,6 +61,15 @@ export function oneCallToPools(loop: Loop, count: number, calls: number): Conten
       await pool.run({ loop, from: 0, to: count }, { name: 'slice' });
     }
     return 0;
+  });
+}
+
+/** So many tasks, each awaited before the next is made. Returns the sum of their results. */
+export function roundTripsToPools(trips: number): Contenders {
+  return withEachPool(1, async (pool) => {
+    let total = 0;
+    for (let trip = 0; trip < trips; trip++) total += await pool.run(trip, { name: 'double' });
+    return total;
   });
 }
 

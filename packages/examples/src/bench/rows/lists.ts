@@ -8,6 +8,7 @@ import {
 import { parallelReduce, parallelSort, parallelTransform, sharedArray } from '@concrt/ppl';
 import type { Contest, Row } from '../row';
 import { lines, randomStream } from '../inputs';
+import { speedUp, whenCrowded } from '../variants';
 
 const DOUBLES = 4_000_000;
 const STRINGS = 200_000;
@@ -105,29 +106,36 @@ export const listRows: Row[] = [
   {
     id: 'sort',
     title: 'Sort 4,000,000 doubles',
-    repeats: 5,
-    goals: [{ versus: 'built-in', atLeast: 3.5 }],
+    kind: 'loop',
+    isExtra: true,
+    blocks: 3,
+    isInCpp: true,
+    goals: [{ versus: 'built-in', atLeast: 3.5 }, whenCrowded('built-in')],
     prepare: () => sorting(),
   },
   {
     id: 'sort-comparator',
     title: 'Sort 4,000,000 doubles with a comparator',
-    repeats: 3,
-    goals: [{ versus: 'built-in', atLeast: 6 }],
+    kind: 'loop',
+    isExtra: true,
+    blocks: 3,
+    goals: [{ versus: 'built-in', atLeast: 6 }, whenCrowded('built-in')],
     prepare: () => sorting((left, right) => left - right),
   },
   {
     id: 'strings',
     title: 'Title-case 200,000 strings of 30 words',
-    repeats: 5,
-    goals: [{ versus: 'serial', atLeast: 1.5 }],
+    kind: 'loop',
+    blocks: 3,
+    goals: [...speedUp(1.5), whenCrowded()],
     prepare: () => mapping(lines(STRINGS, 30), titleCase),
   },
   {
     id: 'objects',
     title: 'Map 100,000 objects to objects',
-    repeats: 9,
-    goals: [{ versus: 'serial', atLeast: 1.5 }],
+    kind: 'loop',
+    blocks: 3,
+    goals: [...speedUp(1.5), whenCrowded()],
     prepare(): Contest {
       const random = randomStream();
       const loan = (holder: string, id: number) => ({
@@ -142,16 +150,19 @@ export const listRows: Row[] = [
   {
     id: 'word-count',
     title: 'Count 2,000,000 words, by parallelReduce',
-    repeats: 7,
-    goals: [],
+    kind: 'loop',
+    isExtra: true,
+    blocks: 3,
+    goals: [whenCrowded()],
     prepare: () =>
       counting((text) => parallelReduce(text, new Map() as Counts, countWords, mergeCounts)),
   },
   {
     id: 'shared-map',
-    title: 'Count them into one ConcurrentUnorderedMap',
-    repeats: 7,
-    goals: [],
+    title: 'Count 2,000,000 words into one ConcurrentUnorderedMap',
+    kind: 'loop',
+    blocks: 3,
+    goals: [...speedUp(1), whenCrowded()],
     prepare: () => counting(countIntoSharedMap),
   },
 ];

@@ -4,10 +4,12 @@ import { isPrime, mandelbrotRow, productRow, runRange, type Loop } from '../kern
 import { oneCallToPools, splitAmongPeers } from '../peers/pools';
 import type { Contest, Goal, Row } from '../row';
 import { numbers } from '../inputs';
+import { speedUp, whenCrowded } from '../variants';
 
 const NEAR_THE_LIMIT: Goal[] = [
   { versus: 'serial', atLeast: 1.85 },
   { versus: 'hand-written', atLeast: 0.95 },
+  whenCrowded(),
 ];
 const TINY_LOOP_CALLS = 1000;
 
@@ -38,7 +40,7 @@ function primes(limit: number, expected: number): Contest {
     contenders: {
       ...splitAmongPeers({ kind: 'primes' }, limit),
       concrt: () => () => countPrimes(limit),
-      'with capture': () => () => countPrimesListed(limit),
+      listed: () => () => countPrimesListed(limit),
     },
     check: (result) => strictEqual(result, expected),
   };
@@ -66,7 +68,10 @@ export const loopRows: Row[] = [
     id: 'primes-3m',
     span: 1,
     title: 'Count primes below 3,000,000',
-    repeats: 7,
+    kind: 'loop',
+    isExtra: true,
+    blocks: 3,
+    isInCpp: true,
     goals: NEAR_THE_LIMIT,
     prepare: () => primes(3_000_000, 216_816),
   },
@@ -74,7 +79,10 @@ export const loopRows: Row[] = [
     id: 'mandelbrot',
     span: 1,
     title: 'Mandelbrot, 1000 × 1000',
-    repeats: 21,
+    kind: 'loop',
+    isExtra: true,
+    blocks: 5,
+    isInCpp: true,
     goals: NEAR_THE_LIMIT,
     prepare(): Contest {
       const size = 1000;
@@ -88,7 +96,10 @@ export const loopRows: Row[] = [
     id: 'matrix',
     span: 1,
     title: 'Matrix product, 750 × 750',
-    repeats: 7,
+    kind: 'loop',
+    isExtra: true,
+    blocks: 3,
+    isInCpp: true,
     goals: NEAR_THE_LIMIT,
     prepare(): Contest {
       const size = 750;
@@ -102,26 +113,43 @@ export const loopRows: Row[] = [
     id: 'primes-100k',
     span: 1,
     title: 'Count primes below 100,000',
-    repeats: 301,
-    goals: [{ versus: 'serial', atLeast: 1.7 }],
+    kind: 'loop',
+    blocks: 7,
+    runsPerBlock: 10,
+    isInCpp: true,
+    goals: speedUp(1.5, 1.85),
     prepare: () => primes(100_000, 9592),
   },
   {
     id: 'primes-20k',
     span: 1,
     title: 'Count primes below 20,000',
-    repeats: 1001,
-    goals: [{ versus: 'serial', atLeast: 1.15 }],
+    kind: 'loop',
+    blocks: 7,
+    runsPerBlock: 60,
+    isInCpp: true,
+    goals: speedUp(0.9, 1.7),
     prepare: () => primes(20_000, 2262),
   },
   {
+    id: 'primes-7k',
+    span: 1,
+    title: 'Count primes below 7,000',
+    kind: 'loop',
+    blocks: 7,
+    runsPerBlock: 200,
+    isInCpp: true,
+    goals: speedUp(0.9, 1.5),
+    prepare: () => primes(7000, 900),
+  },
+  {
     id: 'tiny-loop',
-    isFinerThanALoop: true,
     title: 'A loop of 100 trivial steps',
-    repeats: 21,
-    units: Object.fromEntries(
-      ['serial', 'concrt', 'piscina', 'tinypool'].map((name) => [name, TINY_LOOP_CALLS]),
-    ),
+    kind: 'cost',
+    isExtra: true,
+    blocks: 9,
+    isInCpp: true,
+    units: { concrt: TINY_LOOP_CALLS },
     goals: [{ versus: 'piscina', atLeast: 20 }],
     prepare(): Contest {
       const out = sharedArray(Int32Array, 100);
@@ -137,21 +165,6 @@ export const loopRows: Row[] = [
         },
         ...outputCheck(loop, 100),
       };
-    },
-  },
-  {
-    id: 'vector-add',
-    title: 'c[i] = a[i] + b[i], 10,000,000 times',
-    repeats: 21,
-    goals: [{ versus: 'serial', atLeast: 1.2 }],
-    prepare(): Contest {
-      const length = 10_000_000;
-      const [left, right, out] = [13, 17, 1].map((period) => numbers(length, period));
-      return writingLoop({ kind: 'add', left, right, out }, length, () => {
-        parallelFor(0, length, (index) => {
-          out[index] = left[index] + right[index];
-        });
-      });
     },
   },
 ];

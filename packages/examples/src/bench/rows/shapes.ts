@@ -1,19 +1,29 @@
 /** Loops of awkward shapes, each beside the plain `for` that it replaces. */
 import { deepStrictEqual } from 'node:assert';
-import { parallelFor, sharedArray } from '@concrt/ppl';
+import { capture, parallelFor, sharedArray } from '@concrt/ppl';
 import { numbers, randomStream } from '../inputs';
 import { isPrime } from '../kernels';
 import type { Contest, Row } from '../row';
+import { speedUp, whenCrowded } from '../variants';
 
 const STEPS = 1000;
 
 /** A serial and a parallel way to fill one array. */
-function filling(out: Float64Array, serial: () => void, parallel: () => void): Contest {
+function filling(
+  out: Float64Array,
+  serial: () => void,
+  parallel: () => void,
+  listed?: () => void,
+): Contest {
   const initial = out.slice();
   serial();
   const expected = out.slice();
   return {
-    contenders: { serial: () => serial, concrt: () => parallel },
+    contenders: {
+      serial: () => serial,
+      concrt: () => parallel,
+      ...(listed && { listed: () => listed }),
+    },
     reset: () => out.set(initial),
     check: () => deepStrictEqual(out, expected),
   };
@@ -79,6 +89,16 @@ function stencil(): Contest {
         parallelFor(1, size - 1, (y) => smoothRow(from, to, size, y));
       }
     },
+    () => {
+      for (let step = 0; step < STEPS; step++) {
+        const [from, to] = [grids[step % 2], grids[1 - (step % 2)]];
+        const body = capture(
+          () => [smoothRow, from, to, size],
+          (row: number) => smoothRow(from, to, size, row),
+        );
+        parallelFor(1, size - 1, body);
+      }
+    },
   );
 }
 
@@ -117,37 +137,56 @@ function shortPrimes(): Contest {
   );
 }
 
-function shortAdd(): Contest {
-  const [a, b, c] = [13, 17, 1].map((period) => numbers(200_000, period));
-  return filling(
-    c,
-    () => {
-      for (let i = 0; i < c.length; i++) c[i] = a[i] + b[i];
-    },
-    () => parallelFor(0, c.length, (i) => (c[i] = a[i] + b[i])),
-  );
-}
-
-const row = (
-  id: string,
-  title: string,
-  repeats: number,
-  prepare: () => Contest,
-  span?: number,
-): Row => ({
-  id,
-  title,
-  repeats,
-  goals: [],
-  span,
-  prepare,
-});
-
 export const shapeRows: Row[] = [
-  row('late-cost', 'A loop whose cost is in its last tenth', 21, lateCost, 1),
-  row('nested', 'Nested loops, 500 × 500', 21, nested, 1),
-  row('stencil', 'A 512 × 512 stencil, 1,000 times over', 5, stencil, STEPS),
-  row('table', 'Search a captured array of 1,000,000 numbers', 15, largeTable),
-  row('short-primes', 'Mark the primes below 7,000', 2001, shortPrimes),
-  row('short-add', 'c[i] = a[i] + b[i], 200,000 times', 2001, shortAdd),
+  {
+    id: 'stencil',
+    title: 'A 512 × 512 stencil, 1,000 times over',
+    kind: 'loop',
+    blocks: 3,
+    goals: [...speedUp(0.95, 1.45), whenCrowded()],
+    isInCpp: true,
+    span: STEPS,
+    prepare: stencil,
+  },
+  {
+    id: 'late-cost',
+    title: 'A loop whose cost is in its last tenth',
+    kind: 'loop',
+    isExtra: true,
+    blocks: 9,
+    goals: [],
+    isInCpp: true,
+    span: 1,
+    prepare: lateCost,
+  },
+  {
+    id: 'nested',
+    title: 'Nested loops, 500 × 500',
+    kind: 'loop',
+    isExtra: true,
+    blocks: 9,
+    goals: [],
+    isInCpp: true,
+    span: 1,
+    prepare: nested,
+  },
+  {
+    id: 'table',
+    title: 'Search a captured array of 1,000,000 numbers',
+    kind: 'loop',
+    isExtra: true,
+    blocks: 7,
+    goals: [whenCrowded()],
+    prepare: largeTable,
+  },
+  {
+    id: 'short-primes',
+    title: 'Mark the primes below 7,000',
+    kind: 'loop',
+    isExtra: true,
+    blocks: 7,
+    runsPerBlock: 200,
+    goals: [],
+    prepare: shortPrimes,
+  },
 ];

@@ -35,8 +35,10 @@ export const syncRows: Row[] = [
   {
     id: 'lock',
     title: 'Lock and unlock a CriticalSection that nobody else wants',
-    repeats: 15,
-    units: { 'bare Atomics': LOCKINGS, concrt: LOCKINGS },
+    kind: 'cost',
+    isExtra: true,
+    blocks: 7,
+    units: { concrt: LOCKINGS },
     goals: [{ versus: 'bare Atomics', timesSlowerAtMost: 2 }],
     prepare(): Contest {
       const [word, lock] = [sharedArray(Int32Array, 1), new CriticalSection()];
@@ -66,8 +68,10 @@ export const syncRows: Row[] = [
   {
     id: 'messages',
     title: 'One number through an UnboundedBuffer, between two threads',
-    repeats: 7,
-    units: { postMessage: MESSAGES, concrt: MESSAGES },
+    kind: 'cost',
+    isExtra: true,
+    blocks: 3,
+    units: { concrt: MESSAGES },
     goals: [{ versus: 'postMessage', atLeast: 3 }],
     prepare: () => ({
       contenders: { postMessage: throughPostMessage, concrt: () => () => throughBuffer(MESSAGES) },

@@ -1,0 +1,5 @@
+import { printDigest, readInput } from '../files.mjs';
+import { bill, type Order } from './work.mjs';
+
+const orders = readInput<Order[]>();
+printDigest(orders.map(bill));

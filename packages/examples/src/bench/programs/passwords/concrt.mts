@@ -1,0 +1,6 @@
+import { parallelTransform } from '@concrt/ppl';
+import { printDigest, readInput } from '../files.mjs';
+import { hashPassword, type Account } from './work.mjs';
+
+const accounts = readInput<Account[]>();
+printDigest(parallelTransform(accounts, hashPassword));

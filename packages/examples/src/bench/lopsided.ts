@@ -2,8 +2,8 @@
 import { capture, parallelInvoke } from '@concrt/ppl';
 
 /** Steps of work in the whole tree. */
-export const SMALL = 25_000_000;
-export const LARGE = 75_000_000;
+export const SMALL = 30_000_000;
+export const LARGE = 70_000_000;
 
 const LEVELS = 5;
 

@@ -34,7 +34,11 @@ test.each([
     '[{"id":7,"price":"2.50","quantity":4,"discount":"0.10","taxRate":"0.2"}]',
     digestOf({ id: 7, tax: '1.80', total: '10.80' }),
   ],
-  ['sales', '0,d,east,p,2,30\n1,d,west,p,1,5\n2,d,east,p,3,1\n', '{"east":63,"west":5}'],
+  [
+    'sales',
+    '0,2024-03-01,east,p,2,30\n1,2024-04-01,west,p,1,5\n2,2024-03-09,east,p,3,1\n',
+    '{"east":63}',
+  ],
 ])('the serial %s program gives a known answer', async (program, input, expected) => {
   expect(await outputOf(program, 'serial', input)).toBe(`${expected}\n`);
 });

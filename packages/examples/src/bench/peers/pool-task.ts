@@ -4,6 +4,7 @@ import { runRange, type Loop } from '../kernels';
 export interface Share {
   readonly loop: Loop;
   readonly count: number;
+  readonly threads: number;
   /** The next unclaimed index, which all workers add to. */
   readonly cursor: Int32Array;
 }
@@ -14,16 +15,18 @@ export interface Slice {
   readonly to: number;
 }
 
-const CHUNKS = 400;
+/** No chunk is smaller than the loop divided by this. */
+const FINEST = 400;
 
-/** One task for each thread, pulling chunks from a shared counter: balanced, and few messages. */
-export function drain({ loop, count, cursor }: Share): number {
-  const chunk = Math.ceil(count / CHUNKS);
-  let total = 0;
-  for (let from; (from = Atomics.add(cursor, 0, chunk)) < count;) {
+/** One task for each thread, pulling ever smaller chunks from a shared counter, to end level. */
+export function drain({ loop, count, threads, cursor }: Share): number {
+  for (let total = 0; ;) {
+    const left = count - Atomics.load(cursor, 0);
+    const chunk = Math.ceil(Math.max(left / (4 * threads), count / FINEST));
+    const from = Atomics.add(cursor, 0, chunk);
+    if (from >= count) return total;
     total += runRange(loop, from, Math.min(from + chunk, count));
   }
-  return total;
 }
 
 export function slice({ loop, from, to }: Slice): number {

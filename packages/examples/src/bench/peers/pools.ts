@@ -42,10 +42,15 @@ export function serial(loop: Loop, count: number): Contenders {
 
 /** The loop split over all threads. */
 export function splitAmongPeers(loop: Loop, count: number): Contenders {
-  const share: Share = { loop, count, cursor: new Int32Array(new SharedArrayBuffer(4)) };
+  const share: Share = {
+    loop,
+    count,
+    threads: THREADS,
+    cursor: new Int32Array(new SharedArrayBuffer(4)),
+  };
   return {
     ...serial(loop, count),
-    'hand-written': () => handWorkers(share, THREADS),
+    'hand-written': () => handWorkers(share),
     ...withEachPool(1, async (pool) => {
       share.cursor[0] = 0;
       const tasks = Array.from({ length: THREADS }, () => pool.run(share, { name: 'drain' }));

@@ -4,7 +4,7 @@ import type { Order } from './invoices/work.mjs';
 import type { Account } from './passwords/work.mjs';
 
 const SECTIONS = 3;
-const BCRYPT_COST = '08';
+const BCRYPT_COST = '07';
 const REGIONS = ['north', 'south', 'east', 'west', 'islands', 'overseas'];
 
 export function pages(count: number): string {

@@ -11,6 +11,8 @@ import { speedUp, whenCrowded } from '../variants';
 function contest(program: string, input: string): Contest {
   const folder = mkdtempSync(join(tmpdir(), 'concrt-bench-'));
   process.on('exit', () => rmSync(folder, { recursive: true }));
+  // An interrupted run must not leave 100 MB behind either.
+  for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => process.exit(1));
   const file = join(folder, 'input');
   writeFileSync(file, input);
   let expected: unknown;

@@ -1,6 +1,6 @@
 export type Part = readonly [from: number, to: number];
 
-/** Cents of revenue in each region. */
+/** Cents of revenue in each region, in March. */
 export type Totals = Record<string, number>;
 
 export interface SharedPart {
@@ -22,7 +22,8 @@ export function partsOf(csv: Buffer): Part[] {
 
 export function revenue(csv: Buffer, [from, to]: Part): Totals {
   const totals: Totals = {};
-  for (const line of csv.toString('utf8', from, to).trimEnd().split('\n')) {
+  for (const line of csv.toString('utf8', from, to).split('\n')) {
+    if (!line.includes(',2024-03-')) continue;
     const [, , region, , quantity, cents] = line.split(',');
     totals[region] = (totals[region] ?? 0) + Number(quantity) * Number(cents);
   }

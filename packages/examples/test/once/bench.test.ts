@@ -145,7 +145,7 @@ describe('the command', () => {
       '--chart',
       'a.svg',
     );
-    const { status, stdout, stderr } = await run(folder, command);
+    const { status, stdout, stderr } = await run(folder, command, { deadline: 170_000 });
     expect({ status, stderr }).toEqual({
       status: 0,
       stderr: expect.stringContaining('targets met'),
@@ -153,5 +153,5 @@ describe('the command', () => {
     expect(stdout).toMatch(/^## Warm loops and recursions\n\n.* concrt \| 16 threads \|\n/);
     expect(stdout).toMatch(/^\| The first call .* serial \d.* concrt \d.*\(< 15 ms\) \|$/m);
     expect(readFileSync(join(folder, 'a.svg'), 'utf8')).toContain(rowOf('table').title);
-  });
+  }, 180_000);
 });

@@ -15,7 +15,6 @@ const PAUSE_MS = 5;
 
 /** How much of one core the process uses while its started pool has nothing to do. */
 async function idleCpuPercent(): Promise<number> {
-  await runOtherBodies();
   const before = process.cpuUsage();
   await setTimeout(IDLE_MS);
   const { user, system } = process.cpuUsage(before);
@@ -44,10 +43,15 @@ async function enterAll(row: Row, { variants, cppProgram }: Plan): Promise<Map<s
 /** How many runs each round's blocks have. Warm work has its first run alone, and then warms up. */
 function roundsOf(row: Row, blocks: number): number[] {
   const full = (rounds: number) => new Array<number>(rounds).fill(row.runsPerBlock ?? 1);
-  return isCold(row) ? full(blocks) : [1, ...full(Math.ceil(blocks / 3) + blocks)];
+  // A row of only three blocks has long runs, so the first is warm-up enough.
+  const warmUp = Math.floor(blocks / 2) - 1;
+  return isCold(row) ? full(blocks) : [1, ...full(warmUp + blocks)];
 }
 
 async function measure(row: Row, plan: Plan): Promise<Measurement> {
+  const hasIdleGoal = row.goals.some((goal) => 'idleCpuPercentBelow' in goal);
+  // Early, so that the pool has long finished starting when it is watched.
+  if (hasIdleGoal) await runOtherBodies();
   const entries = [...(await enterAll(row, plan))].map(([name, timeBlock]) => {
     return { name, timeBlock, blocks: [] as Block[] };
   });
@@ -60,7 +64,6 @@ async function measure(row: Row, plan: Plan): Promise<Measurement> {
   const timings = entries.map(({ name, blocks }) => {
     return [name, summarise(blocks, plan.blocks, row.units?.[name] ?? row.units?.concrt)] as const;
   });
-  const hasIdleGoal = row.goals.some((goal) => 'idleCpuPercentBelow' in goal);
   return {
     timings: Object.fromEntries(timings),
     idleCpuPercent: hasIdleGoal ? await idleCpuPercent() : undefined,

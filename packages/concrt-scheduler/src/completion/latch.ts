@@ -25,7 +25,8 @@ function follow(successor: number, future: number): boolean {
 }
 
 function settleSpawned(future: number, scope: number, job: number): boolean {
-  const [error, loss] = [words[scope + SCOPE.error], words[scope + SCOPE.lost]];
+  const error = words[scope + SCOPE.error];
+  const loss = words[scope + SCOPE.lost];
   if (error !== 0) return settleFuture(future, OutcomeKind.thrown, retain(error));
   if (loss !== 0) return settleFuture(future, OutcomeKind.lost, 0, loss);
   // A task that runs to its end has completed, whatever its token says. Other work has not.
@@ -43,7 +44,8 @@ function settleSpawned(future: number, scope: number, job: number): boolean {
 /** It can be run again, if its thread has died part of the way through. */
 function finishSpawned(scope: number): void {
   noteEnded(scope);
-  const [future, token] = [words[scope + SCOPE.future], words[scope + SCOPE.token]];
+  const future = words[scope + SCOPE.future];
+  const token = words[scope + SCOPE.token];
   if (words[future + FUTURE.outcome] === 0) {
     const job = words[future + FUTURE.job];
     if (token !== 0) unlistJob(token, job);
@@ -54,6 +56,10 @@ function finishSpawned(scope: number): void {
   words[scope + SCOPE.future] = 0;
   if (Atomics.sub(words, ARENA.spawned, 1) === 1) wakeEventLoop(ROOT_CONTEXT);
   release(future);
+}
+
+function wakeAllWaiters(scope: number): void {
+  contextsWhere((each) => read(each, CONTEXT.waitScope) === scope).forEach(wake);
 }
 
 /**
@@ -67,6 +73,5 @@ export function settle(scope: number, heldAt = 0): void {
   if (isSpawned) return finishSpawned(scope);
   const waiter = Atomics.load(words, scope + SCOPE.waiter);
   if (waiter > 0) wake(waiter - 1);
-  if (waiter === MANY_WAITERS)
-    contextsWhere((each) => read(each, CONTEXT.waitScope) === scope).forEach(wake);
+  if (waiter === MANY_WAITERS) wakeAllWaiters(scope);
 }

@@ -9,7 +9,7 @@ import { contextId, words } from '../memory/arena';
 import { ARENA, CONTEXT, ROOT_CONTEXT, contextBase } from '../memory/layout';
 import { retain } from '../memory/records';
 import { contextsWhere, read } from '../pool/contexts';
-import { announceWork, withPool } from '../pool/dispatch';
+import { announceTask, announceWork, withPool } from '../pool/dispatch';
 import { postJob, wakeEventLoop } from '../pool/inbox';
 import { enqueueJob } from '../pool/injector';
 import { JOB, Stage } from '../pool/job-record';
@@ -59,28 +59,32 @@ function addProcessorFor(job: number, scheduler: number): void {
   });
 }
 
+function makeClaimable(job: number, scheduler: number): void {
+  noteSubmitted(words[job + JOB.scope], scheduler);
+  const isFirst = Atomics.add(words, ARENA.spawned, 1) === 0;
+  Atomics.store(words, job + JOB.stage, Stage.queued);
+  if (isFirst && contextId !== ROOT_CONTEXT) wakeEventLoop(ROOT_CONTEXT);
+}
+
+const listWithToken = (token: number, job: number, scheduler: number): boolean =>
+  listJob(token, job, () => makeClaimable(job, scheduler));
+
 /**
  * Queues a job in a schedule group, or with 0 in the default one. The caller keeps its reference.
  * @returns false, having done nothing, if its token has been canceled
  */
 export function submitJob(job: number, scheduler: number, group: number): boolean {
-  const scope = words[job + JOB.scope];
-  const token = words[scope + SCOPE.token];
-  function makeClaimable(): void {
-    noteSubmitted(scope, scheduler);
-    const isFirst = Atomics.add(words, ARENA.spawned, 1) === 0;
-    Atomics.store(words, job + JOB.stage, Stage.queued);
-    if (isFirst && contextId !== ROOT_CONTEXT) wakeEventLoop(ROOT_CONTEXT);
-  }
-  if (token === 0) makeClaimable();
-  else if (!listJob(token, job, makeClaimable)) return false;
+  const token = words[words[job + JOB.scope] + SCOPE.token];
+  if (token === 0) makeClaimable(job, scheduler);
+  else if (!listWithToken(token, job, scheduler)) return false;
   // What stopped a worker from starting may have passed, and this task cannot do without one.
   words[scheduler + SCHEDULER.cannotStart] = 0;
   if (words[job + JOB.isAsync] === 1 && forwardToHost(job, scheduler, false)) return true;
   const isUrgent = words[job + JOB.urgency] !== 0;
   enqueueJob(scheduler, group || words[scheduler + SCHEDULER.defaultGroup], retain(job), isUrgent);
   if (isUrgent) addProcessorFor(job, scheduler);
-  announceWork(scheduler);
+  if (isUrgent || words[job + JOB.affinity] !== 0) announceWork(scheduler);
+  else announceTask(scheduler);
   return true;
 }
 

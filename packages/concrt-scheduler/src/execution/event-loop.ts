@@ -12,12 +12,18 @@ import { watchManager } from '../manager/watchdog';
 import { contextId, words } from '../memory/arena';
 import { ARENA, CONTEXT, ROOT_CONTEXT, contextBase } from '../memory/layout';
 import { stopManager } from '../memory/manager-link';
-import { clearTimeout, now, setImmediate, setTimeout } from '../platform/host';
+import { clearTimeout, now, setImmediate, setTimeout, type Timeout } from '../platform/host';
 import { hasStack } from '../platform/stack';
 import { areOthersStuck } from '../pool/deadlock';
 import { withPool } from '../pool/dispatch';
-import { hasMail } from '../pool/inbox';
-import { attachedScheduler, hasProcessor, lendProcessor, seizeProcessor } from '../pool/parking';
+import { hasMail, letLoopSleep, loopWakeCount, noteLoopAwake } from '../pool/inbox';
+import {
+  attachedScheduler,
+  hasProcessor,
+  hasSpareCore,
+  lendProcessor,
+  seizeProcessor,
+} from '../pool/parking';
 import { SCHEDULER } from '../pool/scheduler-record';
 import { hasPrivateWork, shareWhileIdle } from '../sharing/private-deque';
 import { abandonProof, awaitLeftovers, maySleepForEver, proveDeadlock } from './ending';
@@ -25,6 +31,8 @@ import { abandonProof, awaitLeftovers, maySleepForEver, proveDeadlock } from './
 const SHARING_SLICE_MS = 2;
 const FULL_DEQUE_RETRY_MS = 10;
 const KEEP_ALIVE_MS = 100;
+/** An event loop takes longer to sleep and be woken than a short task does to run. */
+const POLL_MS = 0.25;
 
 const loopWakes = contextBase(contextId) + CONTEXT.loopWakes;
 let isInEventLoop = contextId === ROOT_CONTEXT;
@@ -32,7 +40,15 @@ let isListening = false;
 let isTurnDue = false;
 /** Oldest first. */
 const awaits = new Set<() => void>();
-let keepAlive: ReturnType<typeof setTimeout> | undefined;
+/** When the root's awaits last rose from none, and whether they then ended within `POLL_MS`. */
+let awaitedAt = 0;
+let wasQuick = true;
+/** The count of wake-ups before the last turn. */
+let seenWakes = 0;
+let isPolling = false;
+let keepAlive: Timeout | undefined;
+/** The delay of `keepAlive` if that is set and holds the event loop, and else 0. */
+let heldForMs = 0;
 
 /** Whether this thread will return to an event loop when its stack has unwound. */
 export function hasEventLoop(): boolean {
@@ -57,14 +73,30 @@ function listen(): void {
 
 /** How soon the root thread must look again, if the pool is to hold the process. */
 function rootDelay(): number | undefined {
-  if (awaits.size > 0 || isTurnDue) return KEEP_ALIVE_MS;
+  if (awaits.size > 0) return KEEP_ALIVE_MS;
   // Tasks that are blocked for good do not hold the process, or a script could never end.
   if (Atomics.load(words, ARENA.spawned) > 0 && !withPool(areOthersStuck)) return KEEP_ALIVE_MS;
   return awaitLeftovers();
 }
 
-function keepAliveFired(): void {
+function stopKeepAlive(): void {
   clearTimeout(keepAlive);
+  keepAlive = undefined;
+  heldForMs = 0;
+}
+
+/** A timer that is already set is left to fire early, which costs less than a new one each turn. */
+function setKeepAlive(delayMs: number | undefined, holds: boolean): void {
+  if (holds && delayMs === heldForMs) return;
+  stopKeepAlive();
+  if (delayMs === undefined) return;
+  keepAlive = setTimeout(keepAliveFired, delayMs);
+  if (holds) heldForMs = delayMs;
+  else keepAlive.unref();
+}
+
+function keepAliveFired(): void {
+  stopKeepAlive();
   watchManager();
   if (contextId === ROOT_CONTEXT && awaits.size > 0 && maySleepForEver()) {
     proveDeadlock(takeTurn, () => awaits.values().next().value?.());
@@ -73,45 +105,83 @@ function keepAliveFired(): void {
   }
 }
 
+/** Says whether there may be more to share at once. */
+function shareForAWhile(): boolean {
+  for (const deadline = now() + SHARING_SLICE_MS; now() < deadline;)
+    if (!hasPrivateWork() || !shareWhileIdle()) return false;
+  return true;
+}
+
 export function takeTurn(): void {
   if (!isInEventLoop) return;
   abandonProof();
   listen();
   deliverMail();
   attendToOutput();
-  let isMoving = true;
-  for (const deadline = now() + SHARING_SLICE_MS; isMoving && now() < deadline;) {
-    isMoving = hasPrivateWork() && shareWhileIdle();
-  }
+  const isMoving = hasPrivateWork() && shareForAWhile();
   lendProcessor();
-  clearTimeout(keepAlive);
+  // That turn will see to the timer, and holds the event loop until then.
+  if (isTurnDue) return;
   const delay = hasPrivateWork() ? FULL_DEQUE_RETRY_MS : undefined;
   const heldFor = contextId === ROOT_CONTEXT ? rootDelay() : delay;
   // A task may have failed, and posted that, between the delivery above and the count.
-  if (isMoving || hasMail()) return expectTurn();
-  if (heldFor === undefined && delay === undefined) return;
-  keepAlive = setTimeout(keepAliveFired, delay ?? heldFor!);
-  if (heldFor === undefined) keepAlive.unref();
+  if (isMoving || hasMail()) expectTurn();
+  else setKeepAlive(delay ?? heldFor, heldFor !== undefined);
+}
+
+/** Whether the root's awaits are likely to end in a moment, and it has a core to wait on. */
+function isWorthPolling(): boolean {
+  if (!wasQuick || awaits.size === 0 || contextId !== ROOT_CONTEXT) return false;
+  return now() < awaitedAt + POLL_MS && hasSpareCore();
+}
+
+/** Keeps the event loop turning, with its other callbacks, until there is a reason for a turn. */
+function poll(): void {
+  isPolling = false;
+  if (isTurnDue || loopWakeCount() !== seenWakes) takeDueTurn();
+  else pollOrSleep();
+}
+
+function pollOrSleep(): void {
+  if (isTurnDue) return;
+  if (isWorthPolling()) {
+    setImmediate(poll);
+    isPolling = true;
+  } else if (!letLoopSleep(seenWakes)) {
+    expectTurn();
+  }
+}
+
+function takeDueTurn(): void {
+  isTurnDue = false;
+  seenWakes = loopWakeCount();
+  try {
+    takeTurn();
+  } finally {
+    pollOrSleep();
+  }
 }
 
 /** Has a turn taken when this thread next reaches its event loop. */
 export function expectTurn(): void {
   if (isTurnDue || !isInEventLoop) return;
+  if (!isPolling) setImmediate(takeDueTurn);
   isTurnDue = true;
-  setImmediate(() => {
-    isTurnDue = false;
-    takeTurn();
-  });
+  noteLoopAwake();
 }
 
 /** @param giveUp ends the wait with `DeadlockError` */
 export function addAwait(giveUp: () => void): void {
-  if (awaits.add(giveUp).size === 1 && contextId === ROOT_CONTEXT) expectTurn();
+  if (awaits.add(giveUp).size > 1 || contextId !== ROOT_CONTEXT) return;
+  awaitedAt = now();
+  expectTurn();
 }
 
 export function removeAwait(giveUp: () => void): void {
   awaits.delete(giveUp);
-  if (awaits.size === 0 && contextId === ROOT_CONTEXT) expectTurn();
+  if (awaits.size > 0 || contextId !== ROOT_CONTEXT) return;
+  wasQuick = now() < awaitedAt + POLL_MS;
+  expectTurn();
 }
 
 export const hasAwaits = (): boolean => awaits.size > 0;
@@ -139,6 +209,6 @@ export function goOutside(): void {
 export function stopThreads(): Promise<void> {
   // A thread may be ended while it holds the pool lock, so this one must not ask for it again.
   setHasEventLoop(false);
-  clearTimeout(keepAlive);
+  stopKeepAlive();
   return stopManager();
 }

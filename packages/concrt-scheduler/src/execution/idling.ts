@@ -14,6 +14,7 @@ import { SCHEDULER } from '../pool/scheduler-record';
 import { isFullOfTasks } from '../sharing/turns';
 import { hasAwaits } from './event-loop';
 import { leftovers, noteLoopEmpty, reviewLeftovers } from './leftovers';
+import { STANDBY_MS, standBy } from './standby';
 
 /** Waking from a plain wait is quicker, and more work often follows at once. */
 const PLAIN_WAIT_MS = 5;
@@ -72,6 +73,7 @@ function look(): void {
   if (isOver && isEnding()) finishEnding();
   if (isOver && (isStale || words[home + SCHEDULER.isShutDown] === 1)) withPool(retireIfSpare);
   if (state() === State.retiring) exitThread();
+  const isOnStandby = standBy(home);
   if (hasProcessor()) {
     const serve = resume;
     resume = undefined;
@@ -80,7 +82,7 @@ function look(): void {
   if (isStale && state() === State.idle && isWorthCollecting()) collectHandles();
   const isUnproven = !isOver && leftovers() !== Leftovers.awaiting;
   const isWatching = leftovers() === Leftovers.some || (isUnproven && isEnding());
-  timer = setTimeout(look, isWatching ? REVIEW_MS : IDLE_MS);
+  timer = setTimeout(look, isOnStandby ? STANDBY_MS : isWatching ? REVIEW_MS : IDLE_MS);
   if (isUnproven && (isStale || isEnding())) timer.unref();
 }
 
@@ -92,12 +94,16 @@ export function noteIdleLoopEmpty(): boolean {
   return true;
 }
 
-/** For an idle worker. Calls `serve` once it has a processor, or ends the thread. */
-export function waitForWork(serve: () => void): void {
-  [resume, idleSince] = [serve, now()];
+/**
+ * For an idle worker. Returns true if it has a processor again after a short wait. Otherwise it
+ * calls `serve` once it has one, or ends the thread.
+ */
+export function waitForWork(serve: () => void): boolean {
+  idleSince = now();
   if (!isEnding()) Atomics.wait(words, own + CONTEXT.state, State.idle, PLAIN_WAIT_MS);
-  if (!hasProcessor()) return look();
-  resume = undefined;
+  if (hasProcessor()) return true;
+  resume = serve;
   // Not a call, or a worker that keeps being woken in vain would fill its stack.
-  setImmediate(serve);
+  setImmediate(look);
+  return false;
 }

@@ -11,7 +11,7 @@ import { now } from '../platform/host';
 import { State, WaitFlag } from '../pool/contexts';
 import { steal } from '../pool/deque';
 import { hasMail } from '../pool/inbox';
-import { spin, startSearching, stopSearching, wakeCount } from '../pool/parking';
+import { askForWork, spin, stopSearching, wakeCount } from '../pool/parking';
 import { SCHEDULER } from '../pool/scheduler-record';
 import { isPending, registerWaiter } from '../pool/scope-record';
 import { workClock } from '../sharing/clock';
@@ -23,6 +23,11 @@ export const SEARCH_SPIN_MS = 0.25;
 
 export const JOINING = { kind: 'the tasks of a loop, fork or group' } as const;
 
+function park(seenWakes: number): void {
+  while (wakeCount() === seenWakes && exposeWork());
+  suspend(State.joining, () => wakeCount() === seenWakes, hasTicker() ? now() + TICK_MS : Infinity);
+}
+
 /** Blocks until it has claimed a job within the scope. Returns 0 if that is done, or for mail or a tick. */
 function nextJob(scope: number, flags: number): number {
   const scheduler = currentScheduler();
@@ -30,18 +35,14 @@ function nextJob(scope: number, flags: number): number {
   registerWaiter(scope);
   try {
     for (;;) {
-      const [seenWakes, news] = [wakeCount(), Atomics.load(words, scheduler + SCHEDULER.news)];
+      const seenWakes = wakeCount();
+      const news = Atomics.load(words, scheduler + SCHEDULER.news);
       if (!isPending(scope) || hasMail()) return 0;
       const job = steal(scheduler, scope);
       if (job !== 0) return job;
-      startSearching();
+      askForWork();
       if (spin(seenWakes, news, SEARCH_SPIN_MS)) continue;
-      while (wakeCount() === seenWakes && exposeWork());
-      suspend(
-        State.joining,
-        () => wakeCount() === seenWakes,
-        hasTicker() ? now() + TICK_MS : Infinity,
-      );
+      park(seenWakes);
       if (hasTicker()) return 0;
     }
   } finally {

@@ -1,7 +1,7 @@
 /** The one way that a thread stops: it makes its work available, and gives up its processor. */
 import { watchManager } from '../manager/watchdog';
-import { contextId } from '../memory/arena';
-import { CONTEXT, ROOT_CONTEXT } from '../memory/layout';
+import { contextId, words } from '../memory/arena';
+import { CONTEXT, ROOT_CONTEXT, contextBase } from '../memory/layout';
 import { HEARTBEAT_MS } from '../memory/manager-link';
 import { now } from '../platform/host';
 import { WaitFlag, read, write, type State } from '../pool/contexts';
@@ -15,6 +15,8 @@ import { recordSpan, spanStart } from '../tracing/events';
 const PRIVATE_WORK_POLL_MS = 5;
 const LONGEST_PARK_MS = contextId === ROOT_CONTEXT ? HEARTBEAT_MS : Infinity;
 
+const own = contextBase(contextId);
+
 export interface WaitDescription {
   readonly kind: WaitKind;
   /** The record waited for, which tells two waits of one kind apart in a report. */
@@ -24,10 +26,11 @@ export interface WaitDescription {
 }
 
 export function describeWait(wait: WaitDescription, scope: number, flags: number): void {
-  write(contextId, CONTEXT.waitKind, WAIT_KINDS.indexOf(wait.kind));
-  write(contextId, CONTEXT.waitSubject, wait.subject ?? 0);
-  write(contextId, CONTEXT.waitHolder, wait.holder ?? 0);
-  write(contextId, CONTEXT.waitFlags, flags);
+  words[own + CONTEXT.waitKind] = WAIT_KINDS.indexOf(wait.kind);
+  words[own + CONTEXT.waitSubject] = wait.subject ?? 0;
+  words[own + CONTEXT.waitHolder] = wait.holder ?? 0;
+  words[own + CONTEXT.waitFlags] = flags;
+  // The rest is read only once this thread has parked.
   write(contextId, CONTEXT.waitScope, scope);
 }
 

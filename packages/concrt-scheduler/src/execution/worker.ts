@@ -19,11 +19,18 @@ import { exitThread } from '../platform/threads';
 import { State, read } from '../pool/contexts';
 import { breakDeadlock } from '../pool/deadlock';
 import { steal } from '../pool/deque';
-import { dispatch, setState, unpark, withPool } from '../pool/dispatch';
+import { dispatch, dispatchIfFree, setState, unpark, withPool } from '../pool/dispatch';
 import { hasMail } from '../pool/inbox';
 import { dequeueJob, noteHandling } from '../pool/injector';
 import { JOB, Stage } from '../pool/job-record';
-import { isProcessorWanted, spin, startSearching, stopSearching, wakeCount } from '../pool/parking';
+import {
+  isCrowdingRoot,
+  isProcessorWanted,
+  spin,
+  startSearching,
+  stopSearching,
+  wakeCount,
+} from '../pool/parking';
 import { SCHEDULER } from '../pool/scheduler-record';
 import { SCOPE } from '../pool/scope-record';
 import { handOverGroups, hasPrivateWork } from '../sharing/private-deque';
@@ -39,19 +46,25 @@ const own = contextBase(contextId);
 const home = read(contextId, CONTEXT.home);
 let turnEnds = 0;
 
-/** Gives up the processor, if it has one, and serves again when it has another. */
-function rest(seenWakes: number): void {
+/** Says whether that has shut the scheduler down. Needs the pool lock. */
+function goIdle(seenWakes: number): boolean {
+  setState(contextId, State.idle);
+  if (wakeCount() !== seenWakes || hasMail()) unpark(contextId);
+  dispatch(home);
+  const hasShutDown = shutDownIfSpent(home);
+  breakDeadlock();
+  return hasShutDown;
+}
+
+/** Gives up the processor, if it has one. True if it soon has another; otherwise it serves later. */
+function rest(seenWakes: number): boolean {
   if (hasPrivateWork()) handOverGroups(home);
-  const isSpent = withPool(() => {
-    setState(contextId, State.idle);
-    if (wakeCount() !== seenWakes || hasMail()) unpark(contextId);
-    dispatch(home);
-    const hasShutDown = shutDownIfSpent(home);
-    breakDeadlock();
-    return hasShutDown;
-  });
-  if (isSpent) announceShutdown(home);
-  waitForWork(serve);
+  if (withPool(goIdle, seenWakes)) announceShutdown(home);
+  return waitForWork(serve);
+}
+
+function restAndServe(): void {
+  if (rest(wakeCount())) setImmediate(serve);
 }
 
 function drop(job: number): void {
@@ -118,20 +131,25 @@ function claimHosted(job: number): void {
   countHosted(-1);
 }
 
+const runOutermost = (job: number): void => runJob(job, true);
+
 function take(job: number): void {
   stopSearching();
   if (turnEnds === Infinity) turnEnds = now() + TURN_MS;
   if (words[words[job + JOB.scope] + SCOPE.isSpawned] === 1) noteVisibleLeftovers();
-  if (words[job + JOB.isAsync] === 0) whenSetUp(job, () => runJob(job, true));
+  if (words[job + JOB.isAsync] === 0) whenSetUp(job, runOutermost);
   else if (forwardToHost(job, home, true)) drop(job);
   else claimHosted(job);
 }
 
 function serveOnce(): void {
   collectIfDue();
-  for (;;) {
-    const [seenWakes, news] = [wakeCount(), Atomics.load(words, home + SCHEDULER.news)];
+  for (let hasRested = false; ;) {
+    const seenWakes = wakeCount();
+    const news = Atomics.load(words, home + SCHEDULER.news);
     if (hasMail()) {
+      // A submitter may have counted on this thread.
+      dispatchIfFree(home);
       noteCodeRan();
       deliverMail();
       break;
@@ -142,13 +160,18 @@ function serveOnce(): void {
       break;
     }
     turnEnds = 0;
-    if (isProcessorWanted()) return rest(seenWakes);
-    startSearching();
-    if (!spin(seenWakes, news, SEARCH_SPIN_MS)) return rest(seenWakes);
+    // Woken in vain, it turns its event loop, or it might never do so.
+    if (hasRested) break;
+    if (!isProcessorWanted() && !isCrowdingRoot()) {
+      startSearching();
+      if (spin(seenWakes, news, SEARCH_SPIN_MS)) continue;
+    }
+    if (!rest(seenWakes)) return;
+    hasRested = true;
   }
   if (!isHost()) return void setImmediate(serve);
   stopSearching();
-  host(() => rest(wakeCount()));
+  host(restAndServe);
 }
 
 /** Needs a processor. An error here is the runtime's own, and must not pass for a leftover's. */
@@ -182,5 +205,5 @@ export function runWorker(): void {
   onUncaught(reportUnobserved);
   onLoopEmpty(() => noteIdleLoopEmpty() || parkEmptyLoop());
   // It starts with no processor, and so takes none from a context that needs it more.
-  rest(wakeCount());
+  restAndServe();
 }

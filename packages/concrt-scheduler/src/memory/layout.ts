@@ -50,8 +50,15 @@ export const CONTEXT = defineRecord({
   scheduler: word('under the pool lock'),
   /** 1 while it counts in its scheduler's `searching`. */
   isSearching: word('itself, or its waker while it is parked'),
-  /** Its place in the queue for a processor. */
-  readyAt: word('under the pool lock'),
+  /** Its neighbours among the idle or the ready. `pool/states.ts` has the rings. */
+  next: word('under the pool lock'),
+  previous: word('under the pool lock'),
+  /** 1 while it counts in `active`. */
+  isActive: word('under the pool lock'),
+  /** 1 while it is idle and watches over withheld offers. */
+  isOnStandby: word('under the pool lock'),
+  /** 1 while it sleeps on `wakes`. */
+  isBackingOff: word('itself; the manager once it is dead'),
   /** The scope that it joins, or that it blocks in, and some `WaitFlag`s. */
   waitScope: word('itself, before it parks'),
   waitFlags: word('itself, before it parks'),
@@ -65,6 +72,8 @@ export const CONTEXT = defineRecord({
   inbox: word('anyone pushes; it takes all'),
   /** Changes to wake its event loop. */
   loopWakes: word('anyone adds'),
+  /** 1 while its event loop will look at that unprompted. `pool/inbox.ts` has the protocol. */
+  isLoopAwake: word('itself; the manager once it is dead'),
   /** How many async jobs it has, or has been sent. */
   hosted: word('under the pool lock'),
   /** 1 while its only hosted job may be killed, so that it is sent no other. */
@@ -94,6 +103,7 @@ export const CONTEXT = defineRecord({
   bottom: word('itself'),
   rewinds: word('itself'),
   lastTicket: word('itself'),
+  pushes: word('itself'),
 
   /** The offer that it has claimed but has no latch for yet, and the spawned job that it is handling. */
   stolenJob: word('itself; the manager once it is dead'),
@@ -116,9 +126,19 @@ export const ARENA = defineRecord({
   poolLock: onNewLine(spinLock()),
   /** How many contexts are blocked. */
   blocked: word('under the pool lock'),
-  /** Numbers the contexts as they become ready, so that they are served in order. */
-  lastReady: word('under the pool lock'),
+  /** How many will act again by themselves, and the one that was last found able to by other means. */
+  active: word('under the pool lock'),
+  lastActor: word('under the pool lock'),
+  /** The scheduler that has kept a processor from new work for a joiner, 0, or -1 for several. */
+  reserver: word('under the pool lock'),
   lastSchedulerId: word('under the pool lock'),
+
+  /** A bit for each deque that has offers, and for each word of those. `pool/deque.ts` has the protocol. */
+  offererRows: onNewLine(word('an offerer sets a bit; whoever empties its row clears it')),
+  offerers: word(
+    'its owner sets a bit; whoever empties it clears it',
+    Math.ceil(MAX_CONTEXTS / 32),
+  ),
 
   /** Spawned tasks that have yet to end. */
   spawned: onNewLine(word('a submitter adds; whoever ends one subtracts')),

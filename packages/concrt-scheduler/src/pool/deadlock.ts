@@ -3,7 +3,16 @@ import { DeadlockError } from '../base/errors';
 import { contextId, words } from '../memory/arena';
 import { ARENA, CONTEXT, MANAGER, ROOT_CONTEXT } from '../memory/layout';
 import { contextOfOwner } from '../memory/owners';
-import { Leftovers, Loop, State, WaitFlag, contextsWhere, read, write } from './contexts';
+import {
+  Leftovers,
+  Loop,
+  State,
+  WaitFlag,
+  contextCount,
+  contextsWhere,
+  read,
+  write,
+} from './contexts';
 import { hasWork, unpark } from './dispatch';
 import { SCHEDULER } from './scheduler-record';
 import { isWithin } from './scope-record';
@@ -40,15 +49,31 @@ function canIdlerAct(context: number): boolean {
  * @param quiet the `Loop` from which on it does not
  */
 function canAct(context: number, quiet: number): boolean {
+  if (read(context, CONTEXT.isActive) === 1) return true;
   const state = read(context, CONTEXT.state);
-  if (isWaiting(context)) return (read(context, CONTEXT.waitFlags) & WaitFlag.timed) !== 0;
   if (state === State.idle) return canIdlerAct(context);
-  if (state !== State.away) return true;
+  if (state !== State.away) return false;
   // The mail first: a host says that its loop is busy before it takes any.
   return (
     (context === ROOT_CONTEXT || read(context, CONTEXT.home) !== 0) &&
     (read(context, CONTEXT.inbox) !== 0 || read(context, CONTEXT.loop) < quiet)
   );
+}
+
+/**
+ * It scans only when no other context is active, and the one that it found last can no longer act
+ * from its event loop. Needs the pool lock.
+ */
+function canOtherAct(quiet: number): boolean {
+  if (words[ARENA.active] > read(contextId, CONTEXT.isActive)) return true;
+  const last = words[ARENA.lastActor];
+  if (last !== contextId && canAct(last, quiet)) return true;
+  for (let context = 0, count = contextCount(); context < count; context++) {
+    if (context === contextId || !canAct(context, quiet)) continue;
+    words[ARENA.lastActor] = context;
+    return true;
+  }
+  return false;
 }
 
 /** A parked context that will offer more of its work, now that all its offers have been taken. */
@@ -62,14 +87,13 @@ function findUnoffered(): number | undefined {
 /** Whether only what does not hold a process could move the pool on, if this thread did nothing more. */
 export function areOthersStuck(): boolean {
   if (Atomics.load(words, ARENA.managerPending) > 0) return false;
-  const active = contextsWhere((each) => each !== contextId && canAct(each, Loop.dormant));
-  return active.length === 0 && findUnoffered() === undefined;
+  return !canOtherAct(Loop.dormant) && findUnoffered() === undefined;
 }
 
 /** Whether nothing at all can happen, if this thread does nothing more. Needs the pool lock. */
 export function areOthersDeadlocked(): boolean {
   if (words[ARENA.managerPending] + words[ARENA.managerTimers] > 0) return false;
-  return contextsWhere((each) => each !== contextId && canAct(each, Loop.empty)).length === 0;
+  return !canOtherAct(Loop.empty);
 }
 
 function chooseVictim(): number | undefined {

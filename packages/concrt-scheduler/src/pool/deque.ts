@@ -10,13 +10,22 @@
  * - Only the owner moves `top` and `bottom` past empty slots. A thief remembers for itself how far
  *   the slots were empty. That holds until the owner reuses positions, so the owner lowers
  *   `bottom` and then adds to `rewinds`, and a thief reads them in the opposite order.
+ *
+ * A thief reads only the deques in a set, `offerers`, which has a word of bits for each row of 32
+ * contexts, and one for the rows:
+ *
+ * - After a push, the owner adds to `pushes`, and then sets its bit and its row's.
+ * - After a claim, the claimant reads `pushes`, and clears the bit if the deque is empty. It then
+ *   reads `pushes` again. If that has changed, it may have undone the owner's bit, and sets it back.
+ *   It treats the row's bit in the same way, with the row's word in the place of `pushes`.
+ * - A thread may have parked while the bit was missing, so whoever sets one back dispatches.
  */
 import { contextId, words } from '../memory/arena';
-import { CONTEXT, DEQUE_CAPACITY, MAX_CONTEXTS, SLOT, contextBase } from '../memory/layout';
+import { ARENA, CONTEXT, DEQUE_CAPACITY, SLOT, contextBase } from '../memory/layout';
 import { now } from '../platform/host';
-import { contextCount } from './contexts';
+import { dispatchAll, withPool } from './dispatch';
 import { JOB } from './job-record';
-import { isWithin } from './scope-record';
+import { findOpen, searchOfferers, slotAt, suits } from './offerers';
 
 /** The owner's receipt for an offer. */
 export interface Offer {
@@ -26,12 +35,6 @@ export interface Offer {
 }
 
 const own = contextBase(contextId);
-const emptyBelow = new Int32Array(MAX_CONTEXTS);
-const rewindsSeen = new Int32Array(MAX_CONTEXTS);
-
-function slotAt(base: number, position: number): number {
-  return base + CONTEXT.dequeSlots + (position & (DEQUE_CAPACITY - 1)) * SLOT.wordCount;
-}
 
 const isEmptyAt = (position: number): boolean =>
   Atomics.load(words, slotAt(own, position) + SLOT.ticket) === 0;
@@ -59,7 +62,32 @@ export function push(job: number, scheduler: number): Offer {
   words[slot + SLOT.scheduler] = scheduler;
   Atomics.store(words, slot + SLOT.ticket, ticket);
   Atomics.store(words, own + CONTEXT.bottom, bottom + 1);
+  // No call comes between the offer and its bits, so a thread cannot end there.
+  Atomics.add(words, own + CONTEXT.pushes, 1);
+  Atomics.or(words, ARENA.offerers + (contextId >> 5), 1 << (contextId & 31));
+  Atomics.or(words, ARENA.offererRows, 1 << (contextId >> 5));
   return { slot, ticket, job };
+}
+
+/** Call after a claim. */
+function unlistIfEmpty(victim: number): void {
+  const pushes = contextBase(victim) + CONTEXT.pushes;
+  const seen = Atomics.load(words, pushes);
+  if (findOpen(victim, 0, 0) !== 0) return;
+  const row = ARENA.offerers + (victim >> 5);
+  const bit = 1 << (victim & 31);
+  const rowBit = 1 << (victim >> 5);
+  // No call comes between clearing a bit and setting it back, so a thread cannot end there.
+  const others = Atomics.and(words, row, ~bit) & ~bit;
+  if (Atomics.load(words, pushes) !== seen) {
+    Atomics.or(words, row, bit);
+  } else {
+    if (others !== 0) return;
+    Atomics.and(words, ARENA.offererRows, ~rowBit);
+    if (Atomics.load(words, row) === 0) return;
+  }
+  Atomics.or(words, ARENA.offererRows, rowBit);
+  withPool(dispatchAll);
 }
 
 export function isOpen({ slot, ticket }: Offer): boolean {
@@ -68,7 +96,9 @@ export function isOpen({ slot, ticket }: Offer): boolean {
 
 /** Takes an offer back, unless a thief has it. */
 export function reclaim({ slot, ticket }: Offer): boolean {
-  return Atomics.compareExchange(words, slot + SLOT.ticket, ticket, 0) === ticket;
+  if (Atomics.compareExchange(words, slot + SLOT.ticket, ticket, 0) !== ticket) return false;
+  unlistIfEmpty(contextId);
+  return true;
 }
 
 export function lastTicket(): number {
@@ -88,69 +118,32 @@ export function countOpen(newerThan: number, limit: number): number {
   return count;
 }
 
-function suits(slot: number, scheduler: number, within: number): boolean {
-  if (words[slot + SLOT.scheduler] !== scheduler) return false;
-  return within === 0 || isWithin(words[slot + SLOT.scope], within);
-}
-
-/** The slot of a context's oldest suitable offer, or 0 if there is none. */
-function findOpen(victim: number, scheduler: number, within: number): number {
-  const base = contextBase(victim);
-  const rewinds = Atomics.load(words, base + CONTEXT.rewinds);
-  const bottom = Atomics.load(words, base + CONTEXT.bottom);
-  let position = Atomics.load(words, base + CONTEXT.top);
-  if (rewindsSeen[victim] === rewinds && ((emptyBelow[victim] - position) | 0) > 0) {
-    position = emptyBelow[victim];
-  }
-  rewindsSeen[victim] = rewinds;
-  emptyBelow[victim] = position;
-  for (; ((bottom - position) | 0) > 0; position = (position + 1) | 0) {
-    const slot = slotAt(base, position);
-    if (Atomics.load(words, slot + SLOT.ticket) === 0) {
-      if (emptyBelow[victim] === position) emptyBelow[victim]++;
-    } else if (suits(slot, scheduler, within)) {
-      return slot;
-    }
-  }
-  return 0;
-}
-
 function claim(slot: number, scheduler: number, within: number, isOwn: boolean): number {
-  const offer = {
-    slot,
-    ticket: Atomics.load(words, slot + SLOT.ticket),
-    job: words[slot + SLOT.job],
-  };
-  if (offer.ticket === 0 || !suits(slot, scheduler, within)) return 0;
-  const graceMs = words[offer.job + JOB.grace] / 1000;
-  const affinity = words[offer.job + JOB.affinity];
-  if (graceMs > 0 && (affinity === 0 ? !isOwn : affinity !== contextId + 1)) {
-    for (const deadline = now() + graceMs; now() < deadline;) if (!isOpen(offer)) return 0;
+  const ticket = Atomics.load(words, slot + SLOT.ticket);
+  const job = words[slot + SLOT.job];
+  if (ticket === 0 || !suits(slot, scheduler, within)) return 0;
+  const grace = words[job + JOB.grace];
+  const affinity = words[job + JOB.affinity];
+  if (grace > 0 && (affinity === 0 ? !isOwn : affinity !== contextId + 1)) {
+    for (const deadline = now() + grace / 1000; now() < deadline;)
+      if (Atomics.load(words, slot + SLOT.ticket) !== ticket) return 0;
   }
   // No call comes between these, so a thread cannot end there.
-  if (Atomics.compareExchange(words, slot + SLOT.ticket, offer.ticket, 0) !== offer.ticket)
-    return 0;
-  return (words[own + CONTEXT.stolenJob] = offer.job);
+  if (Atomics.compareExchange(words, slot + SLOT.ticket, ticket, 0) !== ticket) return 0;
+  return (words[own + CONTEXT.stolenJob] = job);
+}
+
+function stealFrom(victim: number, scheduler: number, within: number): number {
+  for (let slot; (slot = findOpen(victim, scheduler, within)) !== 0;) {
+    const job = claim(slot, scheduler, within, victim === contextId);
+    if (job === 0) continue;
+    unlistIfEmpty(victim);
+    return job;
+  }
+  return 0;
 }
 
 /** Claims an offer of a scheduler within a scope (0 for any). Returns its job, or 0 for none. */
 export function steal(scheduler: number, within: number): number {
-  const count = contextCount();
-  for (let step = 0; step < count; step++) {
-    const victim = (contextId + step) % count;
-    for (let slot; (slot = findOpen(victim, scheduler, within)) !== 0;) {
-      const job = claim(slot, scheduler, within, victim === contextId);
-      if (job !== 0) return job;
-    }
-  }
-  return 0;
-}
-
-/** The job that `steal` might claim, or 0. Only a hint: it may be freed at any moment. */
-export function peek(scheduler: number, within: number): number {
-  for (let victim = contextCount() - 1; victim >= 0; victim--) {
-    const slot = findOpen(victim, scheduler, within);
-    if (slot !== 0) return words[slot + SLOT.job];
-  }
-  return 0;
+  return searchOfferers(stealFrom, scheduler, within);
 }

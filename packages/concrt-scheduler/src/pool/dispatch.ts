@@ -3,7 +3,8 @@
  *
  * A context runs work only while it has a processor, and gives it up to park. States and `free`
  * change under the one pool lock, which the paths that fork and steal never take while every
- * processor is in use. Two races remain outside the lock, and each is closed by order:
+ * processor is in use. A park or a wake does the same few things under it in a pool of any size:
+ * `states.ts` keeps the queues and counts that it needs. Two races remain outside the lock, and each is closed by order:
  *
  * - Work against parking. An offerer publishes its work and then reads `free`. A parker adds to
  *   `free` and then looks for work. So one of them dispatches.
@@ -13,17 +14,24 @@
 import { words } from '../memory/arena';
 import { ARENA, CONTEXT, MAX_CONTEXTS, contextBase } from '../memory/layout';
 import { isManagerLost, tellManager } from '../memory/manager-link';
-import { shield, unshield } from '../memory/mortality';
+import { unshield } from '../memory/mortality';
 import { retain } from '../memory/records';
-import { withSpinLock } from '../memory/spin-lock';
-import { State, WaitFlag, contextsIn, contextsWhere, read, write } from './contexts';
-import { peek } from './deque';
+import { lockSpin, withSpinLock } from '../memory/spin-lock';
+import { State, WaitFlag, contextsWhere, read, write } from './contexts';
+import { Withheld, roomOnCores } from './crowding';
 import { JOB } from './job-record';
+import { findHelper, peek } from './offerers';
 import { SCHEDULER } from './scheduler-record';
+import { coldestIdle, setSearching, setState, warmestIdle } from './states';
+
+export { setState };
+
+const SEVERAL = -1;
 
 /** System calls, put off until the lock is free. */
-let toNotify: number[] = [];
-let toStart: number[] = [];
+const toNotify = new Int32Array(2 * MAX_CONTEXTS);
+let notifyCount = 0;
+const toStart: number[] = [];
 
 function requestStarts(contexts: readonly number[]): void {
   for (let asked = 0; asked < contexts.length; asked++) {
@@ -36,55 +44,43 @@ function requestStarts(contexts: readonly number[]): void {
   }
 }
 
-export function withPool<Result>(action: () => Result): Result {
-  shield();
+/** Runs an action under the pool lock. It passes two arguments on, so that a hot path needs no closure. */
+export function withPool<Result>(action: () => Result): Result;
+export function withPool<Result, One>(action: (one: One) => Result, one: One): Result;
+export function withPool<Result, One, Other>(
+  action: (one: One, other: Other) => Result,
+  one: One,
+  other: Other,
+): Result;
+export function withPool<Result>(
+  action: (one?: unknown, other?: unknown) => Result,
+  one?: unknown,
+  other?: unknown,
+): Result {
+  lockSpin(ARENA.poolLock);
   try {
-    return withSpinLock(ARENA.poolLock, action);
+    return action(one, other);
   } finally {
-    const [notified, started] = [toNotify, toStart];
-    if (notified.length > 0) toNotify = [];
-    if (started.length > 0) toStart = [];
+    // Not a call, which could overflow the stack.
+    Atomics.store(words, ARENA.poolLock, 0);
     try {
-      for (const state of notified) Atomics.notify(words, state);
-      requestStarts(started);
+      while (notifyCount > 0) Atomics.notify(words, toNotify[--notifyCount]);
+      if (toStart.length > 0) requestStarts(toStart.splice(0));
     } finally {
       unshield();
     }
   }
 }
 
-/** Moves a context to a state, and keeps the counts of each state true. Needs the pool lock. */
-export function setState(context: number, state: State): void {
-  if (state !== State.running) setSearching(context, 0);
-  const [base, scheduler] = [contextBase(context), read(context, CONTEXT.scheduler)];
-  const old = words[base + CONTEXT.state];
-  const change = (counted: State) => Number(state === counted) - Number(old === counted);
-  const [blocked, running] = [change(State.blocked), change(State.running)];
-  const [ready, starting] = [change(State.ready), change(State.starting)];
-  // A thread is ended, or overflows its stack, only at a call or in a loop. Below is neither.
-  if (blocked !== 0) Atomics.add(words, ARENA.blocked, blocked);
-  if (scheduler !== 0) {
-    if (running !== 0) Atomics.sub(words, scheduler + SCHEDULER.free, running);
-    if (ready !== 0) Atomics.add(words, scheduler + SCHEDULER.ready, ready);
-    if (starting !== 0) words[scheduler + SCHEDULER.starting] += starting;
-  }
-  Atomics.store(words, base + CONTEXT.state, state);
-}
-
-/** Says whether the call changed anything. */
-export function setSearching(context: number, isSearching: 0 | 1): boolean {
-  const base = contextBase(context);
-  // No call comes between the flag and the count, so a thread cannot end or overflow there.
-  const change = isSearching - Atomics.exchange(words, base + CONTEXT.isSearching, isSearching);
-  if (change !== 0)
-    Atomics.add(words, Atomics.load(words, base + CONTEXT.scheduler) + SCHEDULER.searching, change);
-  return change !== 0;
+function notifyLater(context: number): void {
+  const state = contextBase(context) + CONTEXT.state;
+  toNotify[notifyCount++] = state;
 }
 
 /** Moves a context on, and has it woken. Needs the pool lock. */
 export function unparkAs(context: number, state: State): void {
   setState(context, state);
-  toNotify.push(contextBase(context) + CONTEXT.state);
+  notifyLater(context);
 }
 
 function sendSearching(context: number): void {
@@ -94,15 +90,8 @@ function sendSearching(context: number): void {
 
 /** Whether the scheduler has as many threads as its policy allows. */
 export function isAtCap(scheduler: number): boolean {
-  const guests = contextsWhere(
-    (each) =>
-      read(each, CONTEXT.scheduler) === scheduler &&
-      read(each, CONTEXT.home) !== scheduler &&
-      read(each, CONTEXT.state) !== State.away,
-  );
-  return (
-    words[scheduler + SCHEDULER.workers] + guests.length >= words[scheduler + SCHEDULER.contextCap]
-  );
+  const threads = words[scheduler + SCHEDULER.workers] + words[scheduler + SCHEDULER.guests];
+  return threads >= words[scheduler + SCHEDULER.contextCap];
 }
 
 /** Needs the pool lock. */
@@ -133,6 +122,8 @@ export function forgetWorker(context: number): void {
   write(context, CONTEXT.hosted, 0);
   for (const field of [
     CONTEXT.isExclusive,
+    CONTEXT.isBackingOff,
+    CONTEXT.isLoopAwake,
     CONTEXT.loop,
     CONTEXT.leftovers,
     CONTEXT.hasTurn,
@@ -145,19 +136,40 @@ export function forgetWorker(context: number): void {
 }
 
 export function hasWork(scheduler: number): boolean {
-  return Atomics.load(words, scheduler + SCHEDULER.queued) > 0 || peek(scheduler, 0) !== 0;
+  return Atomics.load(words, scheduler + SCHEDULER.queued) > 0 || peek(scheduler) !== 0;
 }
 
-function findWorker(scheduler: number, joiners: number): void {
-  const idle = contextsIn(scheduler, State.idle);
-  const offered = peek(scheduler, 0);
-  const preferred =
-    words[offered ? offered + JOB.affinity : scheduler + SCHEDULER.frontAffinity] - 1;
-  if (idle.length > 0) return sendSearching(idle.includes(preferred) ? preferred : idle[0]);
+/** @param affinity a context plus one, or 0; or anything, if its job has been freed */
+function chooseIdle(scheduler: number, affinity: number): number {
+  const isFree =
+    affinity > 0 &&
+    affinity <= MAX_CONTEXTS &&
+    read(affinity - 1, CONTEXT.state) === State.idle &&
+    read(affinity - 1, CONTEXT.scheduler) === scheduler;
+  return isFree ? affinity - 1 : warmestIdle(scheduler);
+}
+
+function withhold(scheduler: number): void {
+  words[scheduler + SCHEDULER.withheld] ||= Withheld.unseen;
+  const standby = coldestIdle(scheduler);
+  if (read(standby, CONTEXT.isOnStandby) === 1) return;
+  write(standby, CONTEXT.isOnStandby, 1);
+  notifyLater(standby);
+}
+
+/** @param room how many more threads the work may have */
+function findWorker(scheduler: number, affinity: number, room: number): void {
+  const idle = chooseIdle(scheduler, affinity);
+  if (idle >= 0) return room > 0 ? sendSearching(idle) : withhold(scheduler);
+  const starting = words[scheduler + SCHEDULER.starting];
+  const spare = words[scheduler + SCHEDULER.free] - starting;
+  // With no room, one is started all the same, to stand by.
+  if (spare <= 0 || starting >= Math.max(room, 1)) return;
   // Plain fork/join needs no extra thread: a joiner will be back for the processor that it left.
-  const reserved = words[ARENA.blocked] > 0 ? 0 : joiners;
-  const spare = words[scheduler + SCHEDULER.free] - words[scheduler + SCHEDULER.starting];
-  if (spare > reserved) startWorker(scheduler);
+  if (words[ARENA.blocked] > 0 || spare > words[scheduler + SCHEDULER.joining])
+    startWorker(scheduler);
+  else if (words[ARENA.reserver] !== scheduler)
+    words[ARENA.reserver] = words[ARENA.reserver] === 0 ? scheduler : SEVERAL;
 }
 
 /**
@@ -165,17 +177,31 @@ function findWorker(scheduler: number, joiners: number): void {
  * That one dispatches again when it has found it. Needs the pool lock.
  */
 export function dispatch(scheduler: number, isWorkComing = false): void {
-  while (words[scheduler + SCHEDULER.free] > 0 && words[scheduler + SCHEDULER.ready] > 0) {
-    const first = contextsIn(scheduler, State.ready).reduce((one, other) =>
-      ((read(one, CONTEXT.readyAt) - read(other, CONTEXT.readyAt)) | 0) < 0 ? one : other,
-    );
-    unparkAs(first, State.running);
+  while (words[scheduler + SCHEDULER.free] > 0 && words[scheduler + SCHEDULER.ready] > 0)
+    unparkAs(words[scheduler + SCHEDULER.firstReady] - 1, State.running);
+  if (words[scheduler + SCHEDULER.free] <= 0) return;
+  const isQueued = Atomics.load(words, scheduler + SCHEDULER.queued) > 0;
+  const offered = peek(scheduler);
+  if (!isQueued && offered === 0 && !isWorkComing) {
+    words[scheduler + SCHEDULER.withheld] = Withheld.nothing;
+    return;
   }
-  if (words[scheduler + SCHEDULER.free] <= 0 || !(isWorkComing || hasWork(scheduler))) return;
-  const joiners = contextsIn(scheduler, State.joining);
-  const helper = joiners.find((each) => peek(scheduler, read(each, CONTEXT.waitScope)) !== 0);
-  if (helper === undefined) findWorker(scheduler, joiners.length);
-  else sendSearching(helper);
+  const mayHelp = offered !== 0 && words[scheduler + SCHEDULER.joining] > 0;
+  const helper = mayHelp ? findHelper(scheduler) : -1;
+  if (helper >= 0) return sendSearching(helper);
+  const affinity = words[offered ? offered + JOB.affinity : scheduler + SCHEDULER.frontAffinity];
+  findWorker(scheduler, affinity, isQueued ? MAX_CONTEXTS : roomOnCores(scheduler));
+}
+
+/**
+ * Call when a context has blocked: processors are kept for joiners only while none has, on any
+ * scheduler. Needs the pool lock.
+ */
+export function dispatchUnreserved(scheduler: number): void {
+  const reserver = words[ARENA.reserver];
+  words[ARENA.reserver] = 0;
+  if (reserver === 0 || reserver === scheduler) dispatch(scheduler);
+  else dispatchAll();
 }
 
 /** Dispatches for each scheduler that has a context. Needs the pool lock. */
@@ -185,9 +211,9 @@ export function dispatchAll(): void {
 }
 
 export function dispatchIfFree(scheduler: number, isWorkComing = false): void {
-  if (Atomics.load(words, scheduler + SCHEDULER.free) > 0) {
-    withPool(() => dispatch(scheduler, isWorkComing));
-  }
+  if (Atomics.load(words, scheduler + SCHEDULER.free) <= 0) return;
+  if (isWorkComing || hasWork(scheduler) || words[scheduler + SCHEDULER.ready] > 0)
+    withPool(dispatch, scheduler, isWorkComing);
 }
 
 /** Call after publishing work. */
@@ -197,11 +223,20 @@ export function announceWork(scheduler: number): void {
 }
 
 /**
+ * `announceWork` for a queued task that any worker may take. If it clears `nextTaker`, that worker
+ * has yet to end its search, and will dispatch when it starts a job or parks. So no other is woken.
+ */
+export function announceTask(scheduler: number): void {
+  const hasTaker = Atomics.exchange(words, scheduler + SCHEDULER.nextTaker, 0) !== 0;
+  Atomics.add(words, scheduler + SCHEDULER.news, 1);
+  if (!hasTaker) dispatchIfFree(scheduler);
+}
+
+/**
  * Queues a context for a processor. Needs the pool lock.
  * @param successor an idle worker, to have the processor that the context gives up
  */
 export function enqueueReady(context: number, successor?: number): void {
-  write(context, CONTEXT.readyAt, ++words[ARENA.lastReady]);
   setState(context, State.ready);
   if (successor !== undefined) sendSearching(successor);
   dispatch(read(context, CONTEXT.scheduler));
@@ -213,16 +248,21 @@ const isParked = (state: number): boolean =>
 /** Ends a context's parking, if it is parked. Needs the pool lock. */
 export function unpark(context: number): void {
   const state = read(context, CONTEXT.state);
-  if (state === State.blocked && read(context, CONTEXT.waitFlags) & WaitFlag.outside) {
-    unparkAs(context, State.running);
-  } else if (isParked(state)) {
-    enqueueReady(context);
-  }
+  if (!isParked(state)) return;
+  const scheduler = read(context, CONTEXT.scheduler);
+  const needsNoTurn =
+    (words[scheduler + SCHEDULER.free] > 0 && words[scheduler + SCHEDULER.ready] === 0) ||
+    (state === State.blocked && (read(context, CONTEXT.waitFlags) & WaitFlag.outside) !== 0);
+  if (needsNoTurn) unparkAs(context, State.running);
+  else enqueueReady(context);
 }
 
 /** Has a context look again at whatever it is waiting for. */
 export function wake(context: number): void {
-  Atomics.add(words, contextBase(context) + CONTEXT.wakes, 1);
-  if (isParked(read(context, CONTEXT.state))) withPool(() => unpark(context));
-  else Atomics.notify(words, contextBase(context) + CONTEXT.wakes);
+  const base = contextBase(context);
+  Atomics.add(words, base + CONTEXT.wakes, 1);
+  if (isParked(Atomics.load(words, base + CONTEXT.state))) withPool(unpark, context);
+  // V8 takes one lock for the whole process to notify, even if nobody waits.
+  else if (Atomics.load(words, base + CONTEXT.isBackingOff) === 1)
+    Atomics.notify(words, base + CONTEXT.wakes);
 }

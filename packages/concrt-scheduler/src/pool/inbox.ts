@@ -1,6 +1,10 @@
 /**
  * A node stands for one thread's interest in something. Any thread can post it to that thread's
  * inbox, a lock-free stack that only its owner empties, all at once.
+ *
+ * Waking an event loop costs both threads a system call, so it is left out while that is awake. A
+ * waker adds to `loopWakes` and then reads `isLoopAwake`. The owner clears `isLoopAwake` and then
+ * reads `loopWakes`. So the waker notifies, or the owner takes another turn.
  */
 import { contextId, words } from '../memory/arena';
 import { defineRecord, link, word } from '../memory/fields';
@@ -17,7 +21,7 @@ export const NODE = defineRecord(
     /** The context to tell. */
     context: word('its maker'),
     isPosted: word('a poster sets it from 0; the context clears it'),
-    nextPosted: word('the poster that set isPosted'),
+    nextPosted: word('the poster that set isPosted, and then the context'),
     /** A `Mail` if the context is not expecting it, and else 0. */
     mail: word('its maker'),
   },
@@ -27,7 +31,8 @@ export const NODE = defineRecord(
 /** What an unsolicited node is: a failed outcome, or one whose subject is a job to host. */
 export const Mail = { failure: 1, job: 2 } as const;
 
-const inbox = contextBase(contextId) + CONTEXT.inbox;
+const own = contextBase(contextId);
+const inbox = own + CONTEXT.inbox;
 const handlers = new Map<number, () => void>();
 
 /** Makes a node, which the caller holds, and which holds its subject. */
@@ -40,8 +45,25 @@ export function makeNode(subject: number, context = contextId): number {
 
 /** Wakes a thread's event loop. */
 export function wakeEventLoop(context: number): void {
-  Atomics.add(words, contextBase(context) + CONTEXT.loopWakes, 1);
-  Atomics.notify(words, contextBase(context) + CONTEXT.loopWakes);
+  const base = contextBase(context);
+  Atomics.add(words, base + CONTEXT.loopWakes, 1);
+  if (Atomics.load(words, base + CONTEXT.isLoopAwake) === 0)
+    Atomics.notify(words, base + CONTEXT.loopWakes);
+}
+
+export function loopWakeCount(): number {
+  return Atomics.load(words, own + CONTEXT.loopWakes);
+}
+
+/** Promises that this thread will call `letLoopSleep` before its event loop sleeps. */
+export function noteLoopAwake(): void {
+  Atomics.store(words, own + CONTEXT.isLoopAwake, 1);
+}
+
+/** False if the event loop has been woken since that count, and so must take another turn. */
+export function letLoopSleep(seenWakes: number): boolean {
+  Atomics.store(words, own + CONTEXT.isLoopAwake, 0);
+  return loopWakeCount() === seenWakes;
 }
 
 export function post(node: number): void {
@@ -73,23 +95,27 @@ export function hasMail(): boolean {
   return words[inbox] !== 0;
 }
 
+function deliver(node: number, onUnsolicited: (node: number) => void): void {
+  Atomics.store(words, node + NODE.isPosted, 0);
+  const handler = handlers.get(node);
+  if (handler) handler();
+  else onUnsolicited(node);
+  release(node);
+}
+
 /** Runs the handlers of the posted nodes, oldest first. */
 export function drainInbox(onUnsolicited: (node: number) => void): void {
   if (Atomics.load(words, inbox) === 0) return;
-  const nodes: number[] = [];
-  for (
-    let node = Atomics.exchange(words, inbox, 0);
-    node !== 0;
-    node = words[node + NODE.nextPosted]
-  ) {
-    nodes.push(node);
+  let oldest = 0;
+  // Nobody else writes a node's link until it has been delivered, so the stack is reversed in place.
+  for (let node = Atomics.exchange(words, inbox, 0), older; node !== 0; node = older) {
+    older = words[node + NODE.nextPosted];
+    words[node + NODE.nextPosted] = oldest;
+    oldest = node;
   }
-  for (const node of nodes.reverse()) {
-    Atomics.store(words, node + NODE.isPosted, 0);
-    const handler = handlers.get(node);
-    if (handler) handler();
-    else onUnsolicited(node);
-    release(node);
+  for (let node = oldest, newer; node !== 0; node = newer) {
+    newer = words[node + NODE.nextPosted];
+    deliver(node, onUnsolicited);
   }
 }
 

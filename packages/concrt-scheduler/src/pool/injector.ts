@@ -6,7 +6,8 @@ import { contextId, words } from '../memory/arena';
 import { defineRecord, link, word } from '../memory/fields';
 import { CONTEXT, contextBase } from '../memory/layout';
 import { allocate, release, retain } from '../memory/records';
-import { withSpinLock } from '../memory/spin-lock';
+import { unshield } from '../memory/mortality';
+import { lockSpin } from '../memory/spin-lock';
 import { State, read } from './contexts';
 import { JOB } from './job-record';
 import { SCHEDULER } from './scheduler-record';
@@ -48,7 +49,8 @@ function noteFront(scheduler: number): void {
 
 /** Takes over the caller's reference to the job. An urgent one goes to the front of its group. */
 export function enqueueJob(scheduler: number, group: number, job: number, isUrgent: boolean): void {
-  withSpinLock(scheduler + SCHEDULER.injectorLock, () => {
+  lockSpin(scheduler + SCHEDULER.injectorLock);
+  try {
     const last = words[group + SCHEDULE_GROUP.lastJob];
     if (last === 0) {
       // From here to `noteFront` there is no call, so a thread cannot end with the lists half changed.
@@ -63,7 +65,11 @@ export function enqueueJob(scheduler: number, group: number, job: number, isUrge
     if (words[job + JOB.next] === 0) words[group + SCHEDULE_GROUP.lastJob] = job;
     Atomics.add(words, scheduler + SCHEDULER.queued, 1);
     noteFront(scheduler);
-  });
+  } finally {
+    // Not a call, which could overflow the stack.
+    Atomics.store(words, scheduler + SCHEDULER.injectorLock, 0);
+    unshield();
+  }
 }
 
 /** Whether a context is another worker of the scheduler, with nothing to do. */
@@ -82,7 +88,8 @@ export function isFreeWorker(preferred: number, scheduler: number): boolean {
  */
 export function dequeueJob(scheduler: number, isChoosy: boolean): number {
   if (Atomics.load(words, scheduler + SCHEDULER.queued) === 0) return 0;
-  return withSpinLock(scheduler + SCHEDULER.injectorLock, () => {
+  lockSpin(scheduler + SCHEDULER.injectorLock);
+  try {
     const group = words[scheduler + SCHEDULER.firstGroup];
     const job = group && words[group + SCHEDULE_GROUP.firstJob];
     if (job === 0 || (isChoosy && isFreeWorker(words[job + JOB.affinity] - 1, scheduler))) return 0;
@@ -104,5 +111,8 @@ export function dequeueJob(scheduler: number, isChoosy: boolean): number {
     if (isEmptied) release(group);
     noteFront(scheduler);
     return job;
-  });
+  } finally {
+    Atomics.store(words, scheduler + SCHEDULER.injectorLock, 0);
+    unshield();
+  }
 }

@@ -3,18 +3,11 @@ import { contextId, words } from '../memory/arena';
 import { ARENA, CONTEXT, ROOT_CONTEXT, contextBase } from '../memory/layout';
 import { now } from '../platform/host';
 import { State } from './contexts';
+import { busyProcessors } from './crowding';
 import { breakDeadlock } from './deadlock';
-import {
-  dispatch,
-  dispatchAll,
-  enqueueReady,
-  setSearching,
-  setState,
-  unpark,
-  unparkAs,
-  withPool,
-} from './dispatch';
+import { dispatch, dispatchUnreserved, enqueueReady, unpark, unparkAs, withPool } from './dispatch';
 import { SCHEDULER } from './scheduler-record';
+import { setSearching, setState } from './states';
 
 const LOOKS_PER_CLOCK_READ = 32;
 /** Parking now would cost the offerer a second wake-up, and this thread its delay. */
@@ -43,8 +36,14 @@ export function totalTimeParked(): number {
 }
 
 /** Asks the busy threads to share. */
-export function startSearching(): void {
+export function askForWork(): void {
   if (setSearching(contextId, 1)) Atomics.add(words, ARENA.epoch, 1);
+}
+
+/** `askForWork` for a worker that will take any. `announceTask` is the other side. */
+export function startSearching(): void {
+  askForWork();
+  Atomics.store(words, attachedScheduler() + SCHEDULER.nextTaker, contextId + 1);
 }
 
 export function stopSearching(): void {
@@ -67,8 +66,16 @@ export function isProcessorWanted(): boolean {
 
 /** Spinning pays only if the awaited thread has a core of its own to run on meanwhile. */
 export function canSpin(): boolean {
-  const processors = words[attachedScheduler() + SCHEDULER.processors];
-  return processors > 1 && processors <= words[ARENA.cores];
+  const scheduler = attachedScheduler();
+  const processors = words[scheduler + SCHEDULER.processors];
+  const cores = words[ARENA.cores];
+  return processors > 1 && cores > 1 && (processors <= cores || busyProcessors(scheduler) <= cores);
+}
+
+/** For a thread that has no processor. */
+export function hasSpareCore(): boolean {
+  const scheduler = attachedScheduler();
+  return scheduler !== 0 && Math.max(busyProcessors(scheduler), 1) < words[ARENA.cores];
 }
 
 /**
@@ -88,7 +95,7 @@ export function spin(
     const isComing = news !== undefined && words[scheduler + SCHEDULER.isWorkComing] !== 0;
     if (spun >= (isComing ? SPIN_FOR_COMING_WORK_MS : durationMs)) break;
     for (let looks = 0; looks < LOOKS_PER_CLOCK_READ; looks++) {
-      if (wakeCount() !== seenWakes) return true;
+      if (Atomics.load(words, own + CONTEXT.wakes) !== seenWakes) return true;
       if (news !== undefined && Atomics.load(words, scheduler + SCHEDULER.news) !== news)
         return true;
     }
@@ -96,9 +103,35 @@ export function spin(
   return false;
 }
 
+/** The root's event loop has no processor, but needs a core more than a second searcher does. */
+export function isCrowdingRoot(): boolean {
+  const scheduler = attachedScheduler();
+  return (
+    words[scheduler + SCHEDULER.searching] > 1 &&
+    busyProcessors(scheduler) >= words[ARENA.cores] &&
+    words[contextBase(ROOT_CONTEXT) + CONTEXT.state] === State.away
+  );
+}
+
 /** Sleeps briefly, keeping the processor. */
 export function backOff(seenWakes: number, durationMs: number): void {
+  Atomics.store(words, own + CONTEXT.isBackingOff, 1);
   Atomics.wait(words, own + CONTEXT.wakes, seenWakes, durationMs);
+  Atomics.store(words, own + CONTEXT.isBackingOff, 0);
+}
+
+function park(state: State, isStillWaiting: () => boolean): boolean {
+  const wasSearching = words[own + CONTEXT.isSearching] === 1;
+  setState(contextId, state);
+  if (!isStillWaiting()) {
+    setState(contextId, State.running);
+    return false;
+  }
+  if (!wasSearching) Atomics.add(words, ARENA.epoch, 1);
+  if (state === State.blocked) dispatchUnreserved(attachedScheduler());
+  else dispatch(attachedScheduler());
+  breakDeadlock();
+  return true;
 }
 
 /**
@@ -106,20 +139,7 @@ export function backOff(seenWakes: number, durationMs: number): void {
  * Call `awaitProcessor` next if it returns true.
  */
 export function releaseProcessor(state: State, isStillWaiting: () => boolean): boolean {
-  return withPool(() => {
-    const wasSearching = words[own + CONTEXT.isSearching] === 1;
-    setState(contextId, state);
-    if (!isStillWaiting()) {
-      setState(contextId, State.running);
-      return false;
-    }
-    if (!wasSearching) Atomics.add(words, ARENA.epoch, 1);
-    // Processors are kept for joiners only while nothing is blocked, on any scheduler.
-    if (state === State.blocked && words[ARENA.blocked] === 1) dispatchAll();
-    else dispatch(attachedScheduler());
-    breakDeadlock();
-    return true;
-  });
+  return withPool(park, state, isStillWaiting);
 }
 
 /** Sleeps until this thread has a processor or is to retire. False if the time ran out first. */
@@ -139,22 +159,24 @@ export function awaitProcessor(timeoutMs: number): boolean {
 
 /** Ends this thread's parking of its own accord, and blocks until it has a processor. */
 export function resume(): void {
-  withPool(() => unpark(contextId));
+  withPool(unpark, contextId);
   awaitProcessor(Infinity);
 }
 
 /** Goes to the back of the queue for a processor, and blocks until it has one. */
 export function yieldProcessor(): void {
-  withPool(() => enqueueReady(contextId));
+  withPool(enqueueReady, contextId);
   awaitProcessor(Infinity);
 }
 
 /** Takes a processor at once, even if none is free. A worker gives its own up to make it good. */
 export function seizeProcessor(): void {
   // An idle worker gets here from a callback, and must then notice that it is idle no more.
-  withPool(() => (contextId === ROOT_CONTEXT ? setState : unparkAs)(contextId, State.running));
+  withPool(contextId === ROOT_CONTEXT ? setState : unparkAs, contextId, State.running);
 }
 
+const always = (): boolean => true;
+
 export function lendProcessor(): void {
-  if (hasProcessor()) releaseProcessor(State.away, () => true);
+  if (hasProcessor()) releaseProcessor(State.away, always);
 }

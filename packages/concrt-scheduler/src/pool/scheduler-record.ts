@@ -38,6 +38,15 @@ export const SCHEDULER = defineRecord({
   ready: word('under the pool lock'),
   /** Changes when there is new work, for searchers to spin on. */
   news: word('anyone adds'),
+  /** A worker, plus one, that is searching for any work, and that no task is counting on yet. */
+  nextTaker: word('a worker names itself; a submitter clears it, or whoever ends the search'),
+  /** The rings of `states.ts`. */
+  firstIdle: word('under the pool lock'),
+  firstReady: word('under the pool lock'),
+  /** Contexts that are parked in a join. */
+  joining: word('under the pool lock'),
+  /** Contexts that are attached and not away, but are not its own workers. */
+  guests: word('under the pool lock'),
   /** Includes those starting. */
   workers: word('under the pool lock'),
   starting: word('under the pool lock'),
@@ -57,6 +66,12 @@ export const SCHEDULER = defineRecord({
 
   peakWorkers: onNewLine(word('under the pool lock')),
   workersStarted: word('under the pool lock'),
+  /** For `crowding.ts`: a `Withheld`, and how many threads may run, since when. */
+  withheld: word('under the pool lock'),
+  allowance: word('under the pool lock'),
+  allowedAt: word('under the pool lock'),
+  /** The standby's looks since a thread last ended a piece of work. Only a hint. */
+  stalls: word('the standby adds; anyone clears it'),
   tasks: pair('anyone adds'),
   steals: pair('anyone adds'),
   blocks: pair('anyone adds'),

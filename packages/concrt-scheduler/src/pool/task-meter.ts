@@ -6,7 +6,7 @@
  * so it is done once. Nothing here takes a lock or needs room in the store.
  */
 import { QueueFullError } from '../base/errors';
-import { pairs, words } from '../memory/arena';
+import { arena, words } from '../memory/arena';
 import { uptimeMs } from '../platform/host';
 import { addDuration } from './durations';
 import { SCHEDULER } from './scheduler-record';
@@ -14,13 +14,13 @@ import { SCOPE } from './scope-record';
 
 const Phase = { none: 0, waiting: 1, running: 2 } as const;
 
-const nanoseconds = (): number => Math.round(uptimeMs() * 1e6);
-const sinceOf = (scope: number): number => (scope + SCOPE.phaseStart) / 2;
+const doubles = new Float64Array(arena, 0, words.length / 2);
 
 function enterPhase(scope: number, phase: number): void {
   const scheduler = words[scope + SCOPE.meteredBy];
-  const [time, since] = [nanoseconds(), Number(pairs[sinceOf(scope)])];
-  pairs[sinceOf(scope)] = BigInt(time);
+  const time = uptimeMs() * 1e6;
+  const since = doubles[(scope + SCOPE.phaseStart) / 2];
+  doubles[(scope + SCOPE.phaseStart) / 2] = time;
   const left = Atomics.exchange(words, scope + SCOPE.phase, phase);
   if (left === Phase.running) addDuration(scheduler + SCHEDULER.runTimes, time - since);
   if (left !== Phase.waiting) return;

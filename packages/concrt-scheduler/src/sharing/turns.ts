@@ -9,10 +9,12 @@ import { contextId, words } from '../memory/arena';
 import { ARENA, CONTEXT, ROOT_CONTEXT } from '../memory/layout';
 import { now } from '../platform/host';
 import { hasStack } from '../platform/stack';
-import { State, contextsIn, write } from '../pool/contexts';
+import { write } from '../pool/contexts';
+import { noteProgress } from '../pool/crowding';
 import { enqueueReady, startWorker, withPool } from '../pool/dispatch';
 import { attachedScheduler, awaitProcessor, hasProcessor, yieldProcessor } from '../pool/parking';
 import { SCHEDULER } from '../pool/scheduler-record';
+import { warmestIdle } from '../pool/states';
 import { discountSharing, workClock } from './clock';
 
 export const TURN_MS = 10;
@@ -29,6 +31,7 @@ let turnEnds = 0;
 export function startTurn(): void {
   startedAt = workClock();
   turnEnds = startedAt + TURN_MS;
+  noteProgress(attachedScheduler());
 }
 
 export const ageOfJob = (): number => workClock() - startedAt;
@@ -38,16 +41,16 @@ export const hasQueuedTasks = (scheduler: number): boolean =>
 
 /** Says whether this thread has given up its processor. Needs the pool lock. */
 function handOver(scheduler: number, age: number): boolean {
-  const [spare] = contextsIn(scheduler, State.idle);
+  const spare = warmestIdle(scheduler);
   const isWanted = hasQueuedTasks(scheduler);
-  if (spare !== undefined && isWanted) {
+  if (spare >= 0 && isWanted) {
     write(spare, CONTEXT.hasTurn, 1);
     enqueueReady(contextId, spare);
     return true;
   }
   const rounds = words[scheduler + SCHEDULER.ready] / words[scheduler + SCHEDULER.processors];
   const leastAge = (isWanted ? AGE_FOR_SPARE_MS : AGE_FOR_RESERVE_MS) * AGE_GROWTH ** rounds;
-  if (spare === undefined && age >= leastAge && words[scheduler + SCHEDULER.starting] === 0)
+  if (spare < 0 && age >= leastAge && words[scheduler + SCHEDULER.starting] === 0)
     startWorker(scheduler);
   return false;
 }
@@ -62,14 +65,14 @@ export function giveWay(clock: number): void {
   if (clock < turnEnds) return;
   turnEnds = clock + TURN_MS;
   const scheduler = attachedScheduler();
+  noteProgress(scheduler);
   // While the scheduler is over its limit, nobody would get this processor.
   if (!hasProcessor() || words[scheduler + SCHEDULER.free] < 0) return;
   const mayHandOver =
     contextId !== ROOT_CONTEXT && (hasQueuedTasks(scheduler) || isFullOfTasks(scheduler));
   if ((!mayHandOver && words[scheduler + SCHEDULER.ready] === 0) || !hasStack()) return;
   const started = now();
-  if (mayHandOver && withPool(() => handOver(scheduler, clock - startedAt)))
-    awaitProcessor(Infinity);
+  if (mayHandOver && withPool(handOver, scheduler, clock - startedAt)) awaitProcessor(Infinity);
   else if (words[scheduler + SCHEDULER.ready] > 0) yieldProcessor();
   discountSharing(now() - started);
 }
@@ -77,4 +80,5 @@ export function giveWay(clock: number): void {
 /** The root thread takes turns only in loops: no request waits for it to start. */
 export function giveWayOnWorker(clock: number): void {
   if (contextId !== ROOT_CONTEXT) giveWay(clock);
+  else noteProgress(attachedScheduler());
 }

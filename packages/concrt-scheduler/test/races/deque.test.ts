@@ -82,8 +82,8 @@ test.each<[string, Scenario, Edit]>([
     forkAndJoin,
     [
       'pool/deque',
-      'return Atomics.compareExchange(words, slot + SLOT.ticket, ticket, 0) === ticket;',
-      'return isOpen({ slot, ticket }) && (Atomics.store(words, slot + SLOT.ticket, 0), true);',
+      'if (Atomics.compareExchange(words, slot + SLOT.ticket, ticket, 0) !== ticket) return false;',
+      'if (!isOpen({ slot, ticket })) return false; Atomics.store(words, slot + SLOT.ticket, 0);',
     ],
   ],
   [
@@ -94,7 +94,7 @@ test.each<[string, Scenario, Edit]>([
   [
     'a thief that reads the job after its claim',
     forkAndJoin,
-    ['pool/deque', 'stolenJob] = offer.job', 'stolenJob] = words[slot + SLOT.job]'],
+    ['pool/deque', 'stolenJob] = job', 'stolenJob] = words[slot + SLOT.job]'],
   ],
   [
     'a rewind that is not counted',

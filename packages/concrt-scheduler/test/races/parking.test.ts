@@ -88,8 +88,8 @@ test.each<[string, Scenario, Edit, RegExp]>([
     oneWaiter,
     [
       'pool/dispatch',
-      'Atomics.add(words, contextBase(context) + CONTEXT.wakes, 1);\n  if (isParked(read(context, CONTEXT.state)))',
-      'const state = read(context, CONTEXT.state);\n  Atomics.add(words, contextBase(context) + CONTEXT.wakes, 1);\n  if (isParked(state))',
+      'Atomics.add(words, base + CONTEXT.wakes, 1);\n  if (isParked(Atomics.load(words, base + CONTEXT.state)))',
+      'const state = read(context, CONTEXT.state);\n  Atomics.add(words, base + CONTEXT.wakes, 1);\n  if (isParked(state))',
     ],
     /Nothing will ever wake waiter/,
   ],

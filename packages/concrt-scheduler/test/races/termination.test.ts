@@ -116,11 +116,21 @@ test.each<[string, Scenario, Edit, RegExp]>([
     'a call between a flag and its count',
     stealing,
     [
-      'pool/dispatch',
-      'Atomics.load(words, base + CONTEXT.scheduler)',
-      'read(context, CONTEXT.scheduler)',
+      'pool/states',
+      'return false;\n  const scheduler = words[base',
+      'return false;\n  const scheduler = words[contextBase(context)',
     ],
     /The pool's count of searching/,
+  ],
+  [
+    'a call between joining a ring and taking its state',
+    stealing,
+    [
+      'pool/states',
+      'words[base + CONTEXT.isActive] = isActive;',
+      'words[base + CONTEXT.isActive] = isActive; contextBase(0);',
+    ],
+    /The pool's count of misplaced/,
   ],
   [
     'a section of the runtime that is not shielded',

@@ -86,13 +86,29 @@ export function findRerun(notes: Int32Array) {
   return index < 0 ? undefined : `Task ${index} ran ${notes[index]} times.`;
 }
 
+/** The contexts that are idle but not in the ring of the idle, or the other way round. */
+function countMisplaced({ words, scheduler, contextBase, CONTEXT, SCHEDULER, State }: World) {
+  const ring = new Set<number>();
+  let link = words[scheduler + SCHEDULER.firstIdle];
+  for (; link !== 0 && !ring.has(link - 1); link = words[contextBase(link - 1) + CONTEXT.next])
+    ring.add(link - 1);
+  const isIdle = (context: number) => words[contextBase(context) + CONTEXT.state] === State.idle;
+  return [0, 1, 2, 3].filter((context) => isIdle(context) !== ring.has(context)).length;
+}
+
 /** For a pool whose threads have all ended, or are idle. */
-export function findWrongCounter({ words, scheduler, ARENA, SCHEDULER }: World) {
+export function findWrongCounter(world: World) {
+  const { words, scheduler, ARENA, SCHEDULER } = world;
   const zeros = {
     busy: words[scheduler + SCHEDULER.processors] - words[scheduler + SCHEDULER.free],
     ready: words[scheduler + SCHEDULER.ready],
     searching: words[scheduler + SCHEDULER.searching],
     queued: words[scheduler + SCHEDULER.queued],
+    joining: words[scheduler + SCHEDULER.joining],
+    guests: words[scheduler + SCHEDULER.guests],
+    nextTaker: words[scheduler + SCHEDULER.nextTaker],
+    misplaced: countMisplaced(world),
+    active: words[ARENA.active],
     blocked: words[ARENA.blocked],
     spawned: words[ARENA.spawned],
     managerPending: words[ARENA.managerPending],

@@ -54,6 +54,8 @@ export const setConstant = (file: string, name: string, value: number): Edit => 
   `const ${name} = ${value};`,
 ];
 
+const NO_SPINNING: Edit = ['pool/parking', 'return processors > 1 &&', 'return false &&'];
+
 /** Tiny capacities, and no spinning, which would only repeat steps. */
 const MINIATURE = [
   setConstant('memory/layout', 'ARENA_WORDS', MEMORY_WORDS),
@@ -62,6 +64,7 @@ const MINIATURE = [
   setConstant('memory/layout', 'SIZE_CLASSES', 0),
   setConstant('memory/layout', 'MAX_HELD_LATCHES', 1),
   setConstant('memory/layout', 'DEQUE_CAPACITY', 2),
+  NO_SPINNING,
   setConstant('memory/spin-lock', 'PAUSE_STEPS', 0),
   setConstant('memory/spin-lock', 'TRIES_BEFORE_BACK_OFF', -1),
   setConstant('memory/spin-lock', 'BACK_OFF_MS', POLL),

@@ -32,6 +32,7 @@ export interface Scenario {
   readonly outsiders?: readonly string[];
   /** By default there is one for each thread. */
   readonly processors?: number;
+  readonly cores?: number;
   /** How far a clock moves when it is read. With 0, the default, no patience ever runs out. */
   readonly tickMs?: number;
   /** The default is `protocols`. */
@@ -46,7 +47,7 @@ const { assign } = Object;
 
 function makePool(
   world: Subject,
-  { threads, workers = [], outsiders = [], processors }: Scenario,
+  { threads, workers = [], outsiders = [], processors, cores }: Scenario,
 ): Shared {
   const { words, allocate, allocateWords, ARENA, CONTEXT, SCHEDULER } = world;
   const names = Object.keys(threads);
@@ -55,6 +56,7 @@ function makePool(
     processors ?? names.length;
   words[scheduler + SCHEDULER.defaultGroup] = world.makeGroupRecord(scheduler, 0);
   words[scheduler + SCHEDULER.references] = 1;
+  words[ARENA.cores] = cores ?? names.length;
   words[scheduler + SCHEDULER.workers] = words[ARENA.lastContext] = names.length;
   names.forEach((name, index) => {
     if (outsiders.includes(name)) return;

@@ -15,13 +15,21 @@ export { ARENA, CONTEXT, contextBase } from '../../../src/memory/layout';
 export { endOwner } from '../../../src/memory/owners';
 export { allocate, allocateWords, retain } from '../../../src/memory/records';
 export { withSpinLock } from '../../../src/memory/spin-lock';
-export { State, write } from '../../../src/pool/contexts';
+export { Loop, State, write } from '../../../src/pool/contexts';
 export { push, reclaim, room, steal } from '../../../src/pool/deque';
-export { announceWork, enqueueReady, setState, withPool } from '../../../src/pool/dispatch';
+export { announceWork, enqueueReady, setState, wake, withPool } from '../../../src/pool/dispatch';
+export { letLoopSleep, loopWakeCount, noteLoopAwake, wakeEventLoop } from '../../../src/pool/inbox';
 export { makeGroupRecord } from '../../../src/pool/injector';
-export { awaitProcessor, lendProcessor } from '../../../src/pool/parking';
+export { JOB } from '../../../src/pool/job-record';
+export {
+  awaitProcessor,
+  backOff,
+  lendProcessor,
+  releaseProcessor,
+  wakeCount,
+} from '../../../src/pool/parking';
 export { SCHEDULER } from '../../../src/pool/scheduler-record';
-export { Loss } from '../../../src/pool/scope-record';
+export { Loss, makeScopeRecord, registerWaiter } from '../../../src/pool/scope-record';
 export { closeClaim, openClaim } from '../../../src/waiters/lock-claims';
 export { MUTEX, asyncOwner, ownerOf } from '../../../src/waiters/lock-record';
 export { signalAll, withQueue } from '../../../src/waiters/wait-queue';

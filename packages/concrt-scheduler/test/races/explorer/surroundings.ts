@@ -33,7 +33,7 @@ export function warn(message: string): never {
   throw new Error(message);
 }
 
-export const { words, contextId, now } = machine;
+export const { words, contextId, now, now: uptimeMs } = machine;
 export const runJob = (job: number) => hooks.runJob(job);
 export const addAwait = () => hooks.pendingAwaits++;
 export const removeAwait = () => hooks.pendingAwaits--;

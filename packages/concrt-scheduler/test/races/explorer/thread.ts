@@ -16,6 +16,7 @@ const ATOMICS = [
   'store',
   'add',
   'sub',
+  'and',
   'or',
   'exchange',
   'compareExchange',
@@ -105,6 +106,7 @@ export class Step {
     const { operation, operand } = this;
     if (operation === 'add') return word + operand;
     if (operation === 'sub') return word - operand;
+    if (operation === 'and') return word & operand;
     if (operation === 'or') return word | operand;
     if (operation === 'compareExchange') return word === operand ? this.replacement : word;
     return operation === 'set' || operation === 'store' || operation === 'exchange'

@@ -42,7 +42,7 @@ export { nothing as adoptProcessState, nothing as publishProcessState, nothing a
 export { nothing as flushResults, nothing as forgetUnflushed, nothing as scopeOfBody };
 export { nothing as giveWay, nothing as startTurn, nothing as tick, nothing as expectTurn };
 export { nothing as noteStarted, nothing as runIfShortOfThreads };
-export { nothing as attendToOutput, nothing as giveWayOnWorker };
+export { nothing as attendToOutput, nothing as endBody, nothing as giveWayOnWorker };
 export { nothing as requireDetached, nothing as requireManager, nothing as requireOpen };
 export { nothing as requireSetUps, nothing as requireRoomInQueue };
 export { unexpected as ageOfJob, unexpected as helpWithLoop, unexpected as SharedRanges };

@@ -4,6 +4,8 @@
  * Such a thread counts as one of its scheduler's processors, but has no use for it in its event
  * loop. So it lends the processor out there, and takes it back for its next parallel call. It also
  * listens for mail, and keeps the process alive while a promise or a spawned task is unfinished.
+ *
+ * While the root's awaits keep ending quickly, it keeps its event loop awake for the next one.
  */
 import { currentScheduler } from '../context/attachment';
 import { deliverMail } from '../context/mail';

@@ -30,7 +30,7 @@ export function describeWait(wait: WaitDescription, scope: number, flags: number
   words[own + CONTEXT.waitSubject] = wait.subject ?? 0;
   words[own + CONTEXT.waitHolder] = wait.holder ?? 0;
   words[own + CONTEXT.waitFlags] = flags;
-  // The rest is read only once this thread has parked.
+  // Only this one is read before the thread parks.
   write(contextId, CONTEXT.waitScope, scope);
 }
 

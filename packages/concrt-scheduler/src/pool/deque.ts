@@ -69,7 +69,7 @@ export function push(job: number, scheduler: number): Offer {
   return { slot, ticket, job };
 }
 
-/** Call after a claim. */
+/** Call after a claim, to take an emptied deque out of `offerers`. */
 function unlistIfEmpty(victim: number): void {
   const pushes = contextBase(victim) + CONTEXT.pushes;
   const seen = Atomics.load(words, pushes);

@@ -4,7 +4,8 @@
  * A context runs work only while it has a processor, and gives it up to park. States and `free`
  * change under the one pool lock, which the paths that fork and steal never take while every
  * processor is in use. A park or a wake does the same few things under it in a pool of any size:
- * `states.ts` keeps the queues and counts that it needs. Two races remain outside the lock, and each is closed by order:
+ * `states.ts` keeps the queues and counts that it needs. Two races remain outside the lock, and
+ * each is closed by order:
  *
  * - Work against parking. An offerer publishes its work and then reads `free`. A parker adds to
  *   `free` and then looks for work. So one of them dispatches.

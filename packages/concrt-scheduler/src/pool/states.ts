@@ -42,7 +42,7 @@ export function setState(context: number, state: State): void {
   const left = ringOf(scheduler, old);
   const joined = ringOf(scheduler, state);
   const isActive = isActiveIn(state, base) ? 1 : 0;
-  // Plus a link, these are the addresses of that context's own links.
+  // With so many strides added as a link says, these are the addresses of that context's links.
   const nextOf = contextBase(-1) + CONTEXT.next;
   const previousOf = contextBase(-1) + CONTEXT.previous;
   const stride = CONTEXT.wordCount;

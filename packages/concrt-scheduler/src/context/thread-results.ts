@@ -22,7 +22,7 @@ export function trackResult(result: ThreadResult): void {
 }
 
 export function flushResults(): void {
-  for (const result of tracked) result.flush();
+  for (let at = 0; at < tracked.length; at++) tracked[at].flush();
 }
 
 export function forgetUnflushed(): void {
@@ -30,7 +30,7 @@ export function forgetUnflushed(): void {
     const result = tracked.pop()!;
     result.isTracked = false;
     if (result.belongsToJob) newestKeeper?.add(result);
-    else for (const kept of keepers) kept.add(result);
+    else if (keepers.size > 0) for (const kept of keepers) kept.add(result);
   }
   newestKeeper = undefined;
 }

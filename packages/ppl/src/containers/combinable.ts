@@ -1,9 +1,7 @@
-import { Cargo, clone, requireFunction, type Sharing } from '@concrt/scheduler/internal';
+import { Cargo, requireFunction, type Sharing } from '@concrt/scheduler/internal';
 import { ThreadValues, type Local } from './thread-values';
 
 export type { Local };
-
-const initialisers = new Cargo<() => unknown>();
 
 /**
  * A value for each thread, to be merged when the parallel work is over. C++ `combinable`.
@@ -14,22 +12,26 @@ const initialisers = new Cargo<() => unknown>();
  * while other threads are still using `local`.
  */
 export class Combinable<Value> {
-  #values: ThreadValues<Value>;
+  readonly #values: ThreadValues<Value>;
 
   /** @internal */
   static readonly sharing: Sharing<Combinable<unknown>> = {
-    cargo: initialisers,
-    share(instance) {
-      if (!instance.#values.isShared) initialisers.load(instance, instance.#values.initialise);
-      return instance.#values.share(instance);
-    },
+    // Kept where it is used, since a hidden field takes a microsecond to add.
+    cargo: new (class extends Cargo<unknown> {
+      override of(instance: Combinable<unknown>): unknown {
+        return instance.#values.initialise;
+      }
+
+      override receive(instance: Combinable<unknown>, copy: () => unknown): void {
+        if (instance.#values.isAdopted) instance.#values.initialise = copy;
+      }
+    })(),
+    share: (instance) => instance.#values.share(instance),
     adopt(record) {
       const instance = new Combinable<unknown>(Object);
-      instance.#values = new ThreadValues(Object, record);
-      instance.#values.owner = instance;
+      instance.#values.adopt(record, instance);
       return instance;
     },
-    onArrival: (instance) => (instance.#values.initialise = initialisers.of(instance)),
   };
 
   /**
@@ -59,9 +61,11 @@ export class Combinable<Value> {
    */
   combine(merge: (left: Value, right: Value) => Value): Value {
     requireFunction(merge, "Combinable.combine's argument");
-    const values = this.#copies();
+    const values = this.#values.copies();
     if (values.length === 0) return this.#values.initialise();
-    return values.reduce((left, right) => merge(left, right));
+    let merged = values[0];
+    for (let at = 1; at < values.length; at++) merged = merge(merged, values[at]);
+    return merged;
   }
 
   /**
@@ -71,17 +75,11 @@ export class Combinable<Value> {
    */
   combineEach(visit: (value: Value) => void): void {
     requireFunction(visit, "Combinable.combineEach's argument");
-    for (const value of this.#copies()) visit(value);
+    for (const value of this.#values.copies()) visit(value);
   }
 
   /** Drops every thread's value. C++ `combinable::clear`. Does not throw. */
   clear(): void {
     this.#values.clear();
-  }
-
-  #copies(): Value[] {
-    const own = this.#values.existing();
-    const others = this.#values.others();
-    return own ? [clone(own.value, "a Combinable's value"), ...others] : others;
   }
 }

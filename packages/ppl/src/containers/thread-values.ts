@@ -3,11 +3,16 @@
  *
  * A thread works on its own value as an ordinary object. It copies the value to its slot in the
  * shared record whenever another thread could come to look: when the Combinable is sent, and when
- * a job ends. Slots are read and replaced under the record's lock, which covers no user code.
+ * a job ends. A reader takes its reference to a slot's blob under the record's lock, and whoever
+ * replaces that blob passes through the lock before releasing it. A small integer needs no lock.
+ *
+ * A short loop runs each of these steps once, and so mostly before V8 has optimised them. That is
+ * why they make no closures and no lists that they can do without.
  */
 import {
   allocate,
   bindHandle,
+  clone,
   consume,
   defineRecord,
   encode,
@@ -19,8 +24,14 @@ import {
 } from '@concrt/scheduler/internal';
 import { SLOT, existingSlot, segmentsField, slotAt } from './slots';
 
+const LABEL = "a Combinable's value";
+/** So many contexts have their slots in the record itself. */
+const FIRST_SLOTS = 16;
+
 const VALUES = defineRecord({
-  /** Of a slot for each context, which links to a blob. */
+  /** A slot for each context, which links to a blob. First, so that `SLOT` reaches these too. */
+  slots: field.link('its context, or whoever clears', FIRST_SLOTS),
+  /** Of the slots of the other contexts. */
   segments: segmentsField(runtime.maxContexts),
   lock: field.spinLock(),
   /** Counts the calls to `clear`. */
@@ -33,21 +44,48 @@ export interface Local<Value> {
   value: Value;
 }
 
+/** The address of a context's slot, or 0 if that has yet to be made. */
+function slotOf(record: number, context: number): number {
+  if (context < FIRST_SLOTS) return record + context;
+  return existingSlot(VALUES.segments, record, context - FIRST_SLOTS);
+}
+
+function holdSlot(record: number, slot: number): number {
+  return VALUES.lock.with(record, () => retain(SLOT.load(slot)));
+}
+
+/** The blob in a context's slot, which the caller then holds, or 0. */
+function hold(record: number, context: number): number {
+  const slot = slotOf(record, context);
+  const blob = slot && SLOT.load(slot);
+  return blob > 0 ? holdSlot(record, slot) : blob;
+}
+
+function replace(record: number, slot: number, blob: number): void {
+  const old = SLOT.exchange(slot, blob);
+  if (old <= 0) return;
+  VALUES.lock.lock(record);
+  VALUES.lock.unlock(record);
+  release(old);
+}
+
 export class ThreadValues<Value> implements ThreadResult {
   isTracked = false;
   private own: Local<Value> | undefined = undefined;
   private generation = 0;
+  /** 0 while no other thread knows of the values. */
+  private record = 0;
   /** The public object, whose handle keeps the record alive for as long as this is tracked. */
   owner: object | undefined = undefined;
+  /** Whether the record came from elsewhere, so that the initialiser is a copy. */
+  isAdopted = false;
 
-  /** @param record 0 while no other thread knows of the values */
-  constructor(
-    public initialise: () => Value,
-    private record = 0,
-  ) {}
+  constructor(public initialise: () => Value) {}
 
-  get isShared(): boolean {
-    return this.record !== 0;
+  adopt(record: number, owner: object): void {
+    this.record = record;
+    this.owner = owner;
+    this.isAdopted = true;
   }
 
   /** This thread's value, made now if it has none. */
@@ -65,10 +103,12 @@ export class ThreadValues<Value> implements ThreadResult {
   }
 
   /** This thread's value, if it has one. A new object for an old record finds it in the slot. */
-  existing(): Local<Value> | undefined {
+  private existing(): Local<Value> | undefined {
     if (this.record === 0) return this.own;
     this.dropIfCleared();
-    return (this.own ??= this.read(runtime.contextId));
+    const blob = this.own === undefined ? hold(this.record, runtime.contextId) : 0;
+    if (blob !== 0) this.own = { value: consume(blob) as Value };
+    return this.own;
   }
 
   private dropIfCleared(): void {
@@ -77,37 +117,29 @@ export class ThreadValues<Value> implements ThreadResult {
     this.generation = generation;
   }
 
-  private read(context: number): Local<Value> | undefined {
-    const slot = existingSlot(VALUES.segments, this.record, context);
-    const blob = slot && VALUES.lock.with(this.record, () => retain(SLOT.get(slot)));
-    return blob === 0 ? undefined : { value: consume(blob) as Value };
-  }
-
-  private replace(slot: number, blob: number): void {
-    release(VALUES.lock.with(this.record, () => SLOT.exchange(slot, blob)));
-  }
-
-  /** Copies of the other threads' values. */
-  others(): Value[] {
-    const contexts = Array.from(
-      { length: this.record && runtime.contextCount() },
-      (_, context) => context,
-    );
-    return contexts
-      .filter((context) => context !== runtime.contextId)
-      .flatMap((context) => this.read(context) ?? [])
-      .map(({ value }) => value);
+  /** A copy of each thread's value. */
+  copies(): Value[] {
+    const own = this.existing();
+    const values = own ? [clone(own.value, LABEL)] : [];
+    const contexts = this.record && runtime.contextCount();
+    for (let context = 0; context < contexts; context++) {
+      const blob = context === runtime.contextId ? 0 : hold(this.record, context);
+      if (blob !== 0) values.push(consume(blob) as Value);
+    }
+    return values;
   }
 
   flush(): void {
-    this.dropIfCleared();
-    const { own } = this;
+    if (this.own !== undefined) this.dropIfCleared();
+    const { own, record } = this;
     if (own === undefined) return;
+    const { contextId } = runtime;
+    const slot =
+      slotOf(record, contextId) || slotAt(VALUES.segments, record, contextId - FIRST_SLOTS);
     // Out of sight meanwhile, in case the value refers to its own Combinable.
     this.own = undefined;
     try {
-      const slot = slotAt(VALUES.segments, this.record, runtime.contextId);
-      this.replace(slot, encode(own.value, "a Combinable's value"));
+      replace(record, slot, encode(own.value, LABEL));
     } finally {
       this.own = own;
     }
@@ -125,12 +157,13 @@ export class ThreadValues<Value> implements ThreadResult {
   }
 
   clear(): void {
+    const { record } = this;
     this.own = undefined;
-    if (this.record === 0) return;
+    if (record === 0) return;
     for (let context = 0; context < runtime.contextCount(); context++) {
-      const slot = existingSlot(VALUES.segments, this.record, context);
-      if (slot !== 0) this.replace(slot, 0);
+      const slot = slotOf(record, context);
+      if (slot !== 0) replace(record, slot, 0);
     }
-    VALUES.generation.add(this.record, 1);
+    VALUES.generation.add(record, 1);
   }
 }

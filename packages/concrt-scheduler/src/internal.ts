@@ -22,6 +22,7 @@ export {
 
 // Records
 export * as field from './layers/fields';
+export { allocateCollecting } from './layers/records';
 export { Table } from './layers/table';
 export { defineRecord } from './memory/fields';
 export { allocate, release, retain } from './memory/records';
@@ -38,7 +39,6 @@ export { isShared } from './values/classify';
 export { Copy } from './marshal/copy';
 export { decode } from './marshal/decoder';
 export { encode } from './marshal/encoder';
-export { decodesTo } from './marshal/keys';
 export { consume } from './marshal/slot';
 export { clone } from './marshal/transfer';
 

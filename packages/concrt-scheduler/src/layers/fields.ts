@@ -13,6 +13,7 @@ import type { WaitKind } from '../pool/deadlock';
 import { MUTEX } from '../waiters/lock-record';
 import { WAIT_QUEUE, signalAll } from '../waiters/wait-queue';
 
+export { blobOfInteger, integerIn } from '../memory/blobs';
 export { embedded, onNewLine } from '../memory/fields';
 export type { Declared, Extensible, Field } from '../memory/fields';
 
@@ -149,8 +150,8 @@ function accessedBy<Access>(declared: Field, at: (offset: number) => Access): Fi
 
 const asWord = (offset: number): Word => new Word(offset);
 
-export function word(writer: string): Field<Word> {
-  return accessedBy(plain.word(writer), asWord);
+export function word(writer: string, count = 1): Field<Word> {
+  return accessedBy(plain.word(writer, count), asWord);
 }
 
 export function link(writer: string, count = 1): Field<Word> {

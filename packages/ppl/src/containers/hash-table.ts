@@ -1,22 +1,33 @@
 /**
  * The table under the unordered containers: many small chained tables, called stripes, each with a
  * spin lock and buckets of its own. A stripe grows by itself, so there is never a lock around the
- * whole. Everything in a stripe changes only under its lock, which covers no user code or codec.
+ * whole. No lock covers user code.
+ *
+ * Entries come and go under the stripe's lock. Its `version` is odd while any are being removed or
+ * moved, which lets `quick-access.ts`, where the protocol is, do without the lock.
  */
 import {
   Table,
-  decodesTo,
+  allocate,
+  allocateCollecting,
+  decode,
   defineRecord,
-  describeValue,
   encode,
   field,
-  keepingAlive,
   release,
   retain,
   type Handle,
 } from '@concrt/scheduler/internal';
-import { hashOfKey } from './key-hash';
-import { allocateAround } from './slots';
+import { isPackedIn, pack, packed, unpackString } from './packed-key';
+import {
+  addLine,
+  exchangeCell,
+  holdCell,
+  lockCell,
+  readCell,
+  unlockCell,
+  writeCell,
+} from './value-cells';
 
 /** What the unordered containers take as a key. Keys are equal as they are in a `Map`. */
 export type Key = string | number | bigint | boolean | symbol | null | undefined;
@@ -24,131 +35,212 @@ export type Key = string | number | bigint | boolean | symbol | null | undefined
 const STRIPE_BITS = 6;
 export const STRIPES = 2 ** STRIPE_BITS;
 const FIRST_BUCKETS = 4;
+/** At least. A bucket is far smaller than an entry, and each step along a chain may miss the cache. */
+const BUCKETS_PER_ENTRY = 2;
 
-const STRIPE = defineRecord(
+export const STRIPE = defineRecord(
   {
     lock: field.spinLock(),
     count: field.word('under its lock'),
     bucketCount: field.word('under its lock'),
-    /** Counts removals, so that an entry found earlier is known to be there still. */
-    removals: field.word('under its lock'),
+    version: field.word('under its lock'),
+    freeCell: field.word('under its lock'),
   },
   // Fills its cache line.
-  { spareWords: 12 },
+  { spareWords: 11 },
 );
 
 const UNDER_LOCK = "under its stripe's lock";
-/** A link to each stripe's buckets, and each bucket's link to its newest entry. */
-const TABLE = new Table(field.link(UNDER_LOCK), STRIPE);
-const BUCKETS = new Table(field.link(UNDER_LOCK));
+const TABLE = defineRecord({
+  buckets: field.link(UNDER_LOCK, STRIPES),
+  /** Each stripe's newest line of cells. */
+  lines: field.link(UNDER_LOCK, STRIPES),
+  stripes: field.embedded(STRIPE, STRIPES),
+});
+/** Each bucket's link to its newest entry. */
+export const BUCKETS = new Table(field.link(UNDER_LOCK));
 
 export const ENTRY = defineRecord({
   /** First, so that an entry serves as the bucket of those after it. */
   next: field.link(UNDER_LOCK),
+  /** 0 for a string, which its words give back. */
   key: field.link('its maker'),
-  /** 0 in a set. */
-  value: field.link(UNDER_LOCK),
   hash: field.word('its maker'),
+  /** 0 in a set. */
+  cell: field.word('its maker'),
+  /** Last, as the packed key may have any number. */
+  words: field.word('its maker', 0),
 });
 
 export function makeTable(): number {
-  return TABLE.allocate(STRIPES);
+  return allocate(TABLE);
 }
 
-const stripeOf = (table: number, index: number): number => TABLE.rowAt(table, STRIPES, index);
+export const stripeOf = (table: number, index: number): number =>
+  table + TABLE.stripes + index * STRIPE.wordCount;
 
-function refuseKey(key: unknown): never {
-  throw new TypeError(
-    `A key must be a primitive, but is ${describeValue(key)}, which each thread would have its own ` +
-      'copy of. Use its id, or a string made from it.',
-  );
+export const indexOfHash = (hash: number): number => hash >>> (32 - STRIPE_BITS);
+
+/** The address of a hash's bucket, or 0 if its stripe has none. */
+export function bucketOf(table: number, hash: number): number {
+  const index = indexOfHash(hash);
+  const first = TABLE.buckets.get(table + index);
+  return first && first + (hash & (STRIPE.bucketCount.get(stripeOf(table, index)) - 1));
 }
 
-/** One key's place in the table. Its methods need the stripe's lock, except the two that take it. */
+/** Needs the stripe's lock. If the action is cut off, searches take the lock until the next change. */
+function changing(stripe: number, action: () => void): void {
+  const version = (STRIPE.version.get(stripe) + 1) | 1;
+  STRIPE.version.exchange(stripe, version);
+  action();
+  STRIPE.version.store(stripe, version + 1);
+}
+
+/** Frees an entry's cell and value. Only while its stripe is changing. */
+function vacate(entry: number, stripe: number): void {
+  const cell = ENTRY.cell.get(entry);
+  if (cell === 0) return;
+  const value = exchangeCell(cell, -STRIPE.freeCell.get(stripe));
+  STRIPE.freeCell.set(stripe, cell);
+  release(value);
+}
+
+/**
+ * Takes a cell's lock, and gives it a value if its stripe still has this version. Says whether it did.
+ * @param expected only if it has this blob. The caller holds that, which keeps its address from
+ * being reused, so equal means unchanged.
+ */
+export function replaceIf(
+  cell: number,
+  stripe: number,
+  version: number,
+  value: number,
+  expected: number | undefined,
+): boolean {
+  let old: number;
+  lockCell(cell);
+  try {
+    old = readCell(cell);
+    if (STRIPE.version.get(stripe) !== version || old !== (expected ?? old)) return false;
+    writeCell(cell, retain(value));
+  } finally {
+    unlockCell(cell);
+  }
+  if (old > 0) release(old);
+  return true;
+}
+
+/**
+ * One key's place in a table. Each public method takes the stripe's lock. Call it at once, before
+ * anything can pack another key.
+ */
 export class Lookup {
   private readonly hash: number;
-  private readonly buckets: number;
+  /** Where the table's links for this stripe are. */
+  private readonly column: number;
   private readonly stripe: number;
-  /** What `holdValue` found, and the stripe's removals then. */
-  private entry = 0;
-  private removals = 0;
 
+  /**
+   * @param owner is kept alive, since a new entry may force a collection
+   * @throws TypeError if the key is not a primitive
+   */
   constructor(
-    table: number,
+    private readonly owner: Handle,
     private readonly key: unknown,
   ) {
-    if (typeof key === 'function' || (typeof key === 'object' && key !== null)) refuseKey(key);
-    this.hash = hashOfKey(key);
-    this.buckets = table + (this.hash >>> (32 - STRIPE_BITS));
-    this.stripe = stripeOf(table, this.hash >>> (32 - STRIPE_BITS));
+    this.hash = pack(key);
+    this.column = owner.record + indexOfHash(this.hash);
+    this.stripe = stripeOf(owner.record, indexOfHash(this.hash));
   }
 
-  locked<Result>(action: () => Result): Result {
-    return STRIPE.lock.with(this.stripe, action);
+  has(): boolean {
+    return this.locked(() => this.find() !== 0);
   }
 
-  /** Takes the lock. Returns the blob of the key's value, which the caller then holds, or 0. */
+  count(): number {
+    return this.locked(() => this.findAll().length);
+  }
+
+  /** The blobs of the key's values, oldest first. The caller holds them. */
+  holdValues(): number[] {
+    return this.locked(() => this.findAll().map((entry) => holdCell(ENTRY.cell.get(entry))));
+  }
+
+  /** The blob of the key's newest value, which the caller then holds, or 0. */
   holdValue(): number {
-    STRIPE.lock.lock(this.stripe);
-    try {
-      this.entry = this.find();
-      this.removals = STRIPE.removals.get(this.stripe);
-      return this.entry && retain(ENTRY.value.get(this.entry));
-    } finally {
-      STRIPE.lock.unlock(this.stripe);
-    }
+    return this.locked(() => {
+      const entry = this.find();
+      return entry && holdCell(ENTRY.cell.get(entry));
+    });
   }
 
   /**
-   * Takes the lock, and stores a value if the key still has the one that `holdValue` gave. Holding
-   * that keeps its address from being reused, so equal means unchanged.
+   * Gives the key a value, with a reference of its own, and says whether it did.
+   * @param expected only if the key has this blob, or with 0 no entry
    */
-  replaceValue(held: number, value: number): boolean {
-    STRIPE.lock.lock(this.stripe);
-    try {
-      const isStillThere = this.entry !== 0 && STRIPE.removals.get(this.stripe) === this.removals;
-      const entry = isStillThere ? this.entry : this.find();
-      if ((entry && ENTRY.value.get(entry)) !== held) return false;
-      this.put(entry, value);
-      return true;
-    } finally {
-      STRIPE.lock.unlock(this.stripe);
-    }
+  put(value: number, expected?: number): boolean {
+    return this.locked(() => {
+      const entry = this.find();
+      if (entry === 0 && !expected) this.addEntry(value);
+      if (entry === 0) return !expected;
+      const { stripe } = this;
+      const version = STRIPE.version.get(stripe);
+      return expected !== 0 && replaceIf(ENTRY.cell.get(entry), stripe, version, value, expected);
+    });
   }
 
-  /** Gives a value to an entry, or with 0 to a new one. */
-  put(entry: number, value: number): void {
-    if (entry === 0) return this.add(value);
-    const old = ENTRY.value.get(entry);
-    ENTRY.value.set(entry, retain(value));
-    release(old);
+  /** Adds an entry, whatever others the key has. The value is 0 in a set. */
+  add(value: number): void {
+    this.locked(() => this.addEntry(value));
+  }
+
+  /** Removes every entry with this key, and says how many. */
+  remove(): number {
+    const { stripe } = this;
+    return this.locked(() => {
+      const count = STRIPE.count.get(stripe);
+      const first = this.seek(bucketOf(this.owner.record, this.hash));
+      if (first === 0) return 0;
+      changing(stripe, () => {
+        for (let link = first; link !== 0; link = this.seek(link)) {
+          const entry = BUCKETS.link.get(link);
+          BUCKETS.link.set(link, ENTRY.next.exchange(entry, 0));
+          STRIPE.count.set(stripe, STRIPE.count.get(stripe) - 1);
+          vacate(entry, stripe);
+          release(entry);
+        }
+      });
+      return count - STRIPE.count.get(stripe);
+    });
+  }
+
+  private locked<Result>(action: () => Result): Result {
+    return STRIPE.lock.with(this.stripe, action);
+  }
+
+  private isKeyOf(entry: number): boolean {
+    if (ENTRY.hash.get(entry) !== this.hash || !isPackedIn(ENTRY.words, entry)) return false;
+    return typeof this.key !== 'symbol' || decode(ENTRY.key.get(entry)) === this.key;
   }
 
   /** The first link, from `link` on, that leads to an entry with this key; 0 if there is none. */
   private seek(link: number): number {
-    for (let entry; link !== 0 && (entry = BUCKETS.link.get(link)) !== 0; link = entry) {
-      if (ENTRY.hash.get(entry) === this.hash && decodesTo(ENTRY.key.get(entry), this.key))
-        return link;
-    }
+    for (let entry; link !== 0 && (entry = BUCKETS.link.get(link)) !== 0; link = entry)
+      if (this.isKeyOf(entry)) return link;
     return 0;
   }
 
-  private bucketOf(hash: number): number {
-    const first = TABLE.link.get(this.buckets);
-    return first && first + (hash & (STRIPE.bucketCount.get(this.stripe) - 1));
-  }
-
   /** The newest entry with this key, or 0. */
-  find(): number {
-    const link = this.seek(this.bucketOf(this.hash));
+  private find(): number {
+    const link = this.seek(bucketOf(this.owner.record, this.hash));
     return link && BUCKETS.link.get(link);
   }
 
   /** Every entry with this key, oldest first. */
-  findAll(): number[] {
+  private findAll(): number[] {
     const entries: number[] = [];
     for (
-      let link = this.seek(this.bucketOf(this.hash));
+      let link = this.seek(bucketOf(this.owner.record, this.hash));
       link !== 0;
       link = this.seek(BUCKETS.link.get(link))
     ) {
@@ -157,49 +249,65 @@ export class Lookup {
     return entries.reverse();
   }
 
-  /** Adds an entry, which takes a reference of its own to the value. */
-  add(value: number): void {
-    if (STRIPE.count.get(this.stripe) >= STRIPE.bucketCount.get(this.stripe)) this.grow();
-    const key = encode(this.key === 0 ? 0 : this.key, 'key');
-    const entry = allocateAround(ENTRY, ENTRY.key, key);
-    ENTRY.value.set(entry, retain(value));
-    ENTRY.hash.set(entry, this.hash);
-    this.link(entry);
-    STRIPE.count.set(this.stripe, STRIPE.count.get(this.stripe) + 1);
+  /** Whatever may find the store full comes before the first change that shows. */
+  private addEntry(value: number): void {
+    const { stripe } = this;
+    if (BUCKETS_PER_ENTRY * STRIPE.count.get(stripe) >= STRIPE.bucketCount.get(stripe)) this.grow();
+    if (value !== 0 && STRIPE.freeCell.get(stripe) === 0)
+      STRIPE.freeCell.set(stripe, addLine(TABLE.lines, this.column));
+    const entry = this.makeEntry();
+    if (value !== 0) {
+      const cell = STRIPE.freeCell.get(stripe);
+      STRIPE.freeCell.set(stripe, -readCell(cell));
+      writeCell(cell, retain(value));
+      ENTRY.cell.set(entry, cell);
+    }
+    // One store shows it whole. The entry behind it has two links until then, and so two counts.
+    const bucket = bucketOf(this.owner.record, this.hash);
+    const next = retain(BUCKETS.link.get(bucket));
+    ENTRY.next.set(entry, next);
+    BUCKETS.link.store(bucket, entry);
+    STRIPE.count.set(stripe, STRIPE.count.get(stripe) + 1);
+    release(next);
   }
 
-  /** Removes every entry with this key, and says how many. */
-  remove(): number {
-    let removed = 0;
-    for (let link = this.seek(this.bucketOf(this.hash)); link !== 0; link = this.seek(link)) {
-      const entry = BUCKETS.link.get(link);
-      BUCKETS.link.set(link, ENTRY.next.exchange(entry, 0));
+  private makeEntry(): number {
+    const { key } = this;
+    const { words, length } = packed;
+    const entry = allocateCollecting(ENTRY, length);
+    for (let at = 0; at < length; at++) ENTRY.words.set(entry + at, words[at]);
+    ENTRY.hash.set(entry, this.hash);
+    try {
+      if (typeof key !== 'string') ENTRY.key.set(entry, encode(key === 0 ? 0 : key, 'key'));
+      return entry;
+    } catch (error) {
       release(entry);
-      removed++;
+      throw error;
     }
-    STRIPE.count.add(this.stripe, -removed);
-    STRIPE.removals.add(this.stripe, removed);
-    return removed;
   }
 
   private link(entry: number): void {
-    const bucket = this.bucketOf(ENTRY.hash.get(entry));
+    const bucket = bucketOf(this.owner.record, ENTRY.hash.get(entry));
     const next = BUCKETS.link.get(bucket);
     BUCKETS.link.set(bucket, entry);
     ENTRY.next.set(entry, next);
   }
 
   private grow(): void {
-    const [old, oldCount] = [TABLE.link.get(this.buckets), STRIPE.bucketCount.get(this.stripe)];
+    const { column, stripe } = this;
+    const [old, oldCount] = [TABLE.buckets.get(column), STRIPE.bucketCount.get(stripe)];
     const entries = entriesIn(old, oldCount);
     const count = Math.max(FIRST_BUCKETS, 2 * oldCount);
-    TABLE.link.set(this.buckets, BUCKETS.allocate(count));
-    STRIPE.bucketCount.set(this.stripe, count);
-    for (let bucket = old; bucket < old + oldCount; bucket++) BUCKETS.link.set(bucket, 0);
-    release(old);
-    // All first, so that no entry is ever linked from two places with one count.
-    for (const entry of entries) ENTRY.next.set(entry, 0);
-    for (const entry of entries) this.link(entry);
+    const buckets = BUCKETS.allocate(count);
+    changing(stripe, () => {
+      TABLE.buckets.set(column, buckets);
+      STRIPE.bucketCount.set(stripe, count);
+      for (let bucket = old; bucket < old + oldCount; bucket++) BUCKETS.link.set(bucket, 0);
+      release(old);
+      // All first, so that no entry is ever linked from two places with one count.
+      for (const entry of entries) ENTRY.next.set(entry, 0);
+      for (const entry of entries) this.link(entry);
+    });
   }
 }
 
@@ -213,15 +321,6 @@ function entriesIn(buckets: number, count: number): number[] {
   return entries.reverse();
 }
 
-/** Runs an action with a key's place in a table. It takes no lock. */
-export function withLookup<Result>(
-  table: Handle,
-  key: unknown,
-  action: (lookup: Lookup) => Result,
-): Result {
-  return keepingAlive(table, () => action(new Lookup(table.record, key)));
-}
-
 export function sizeOf(table: number): number {
   let size = 0;
   for (let stripe = 0; stripe < STRIPES; stripe++)
@@ -229,24 +328,39 @@ export function sizeOf(table: number): number {
   return size;
 }
 
-/** A snapshot of one field or two of each entry in a stripe. The caller holds the blobs. */
-export function snapshot(table: number, stripe: number, fields: readonly field.Word[]): number[] {
-  const own = stripeOf(table, stripe);
-  return STRIPE.lock.with(own, () =>
-    entriesIn(TABLE.link.get(table + stripe), STRIPE.bucketCount.get(own)).flatMap((entry) =>
-      fields.map((part) => retain(part.get(entry))),
-    ),
-  );
+function keyOf(entry: number): unknown {
+  const blob = ENTRY.key.get(entry);
+  return blob === 0 ? unpackString(ENTRY.words, entry) : decode(blob);
+}
+
+/** A stripe's keys at one moment, and copies of their values if those are wanted. */
+export function snapshot(table: number, index: number, hasValues: boolean): [Key[], unknown[]] {
+  const stripe = stripeOf(table, index);
+  const [entries, blobs] = STRIPE.lock.with(stripe, () => {
+    const all = entriesIn(TABLE.buckets.get(table + index), STRIPE.bucketCount.get(stripe));
+    return [all.map(retain), hasValues ? all.map((entry) => holdCell(ENTRY.cell.get(entry))) : []];
+  });
+  try {
+    return [entries.map(keyOf) as Key[], blobs.map((blob) => decode(blob))];
+  } finally {
+    entries.forEach(release);
+    blobs.forEach(release);
+  }
 }
 
 export function clearTable(table: number): void {
-  for (let stripe = 0; stripe < STRIPES; stripe++) {
-    const own = stripeOf(table, stripe);
-    const buckets = STRIPE.lock.with(own, () => {
-      STRIPE.count.set(own, 0);
-      STRIPE.bucketCount.set(own, 0);
-      STRIPE.removals.add(own, 1);
-      return TABLE.link.exchange(table + stripe, 0);
+  for (let index = 0; index < STRIPES; index++) {
+    const stripe = stripeOf(table, index);
+    const buckets = STRIPE.lock.with(stripe, () => {
+      const old = TABLE.buckets.get(table + index);
+      const entries = entriesIn(old, STRIPE.bucketCount.get(stripe));
+      changing(stripe, () => {
+        TABLE.buckets.set(table + index, 0);
+        STRIPE.bucketCount.set(stripe, 0);
+        STRIPE.count.set(stripe, 0);
+        for (const entry of entries) vacate(entry, stripe);
+      });
+      return old;
     });
     release(buckets);
   }

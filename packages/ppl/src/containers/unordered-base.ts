@@ -1,15 +1,6 @@
 import { Handle } from '@concrt/scheduler/internal';
-import {
-  ENTRY,
-  STRIPES,
-  clearTable,
-  makeTable,
-  sizeOf,
-  snapshot,
-  withLookup,
-  type Key,
-} from './hash-table';
-import { consumeAll } from './slots';
+import { Lookup, STRIPES, clearTable, makeTable, sizeOf, snapshot, type Key } from './hash-table';
+import { hasKey } from './quick-access';
 
 /**
  * What the unordered containers have in common. Every method is safe alongside every other, on any
@@ -32,12 +23,12 @@ export abstract class UnorderedContainer<K extends Key> extends Handle {
 
   /** C++ `find(key) != end()`. */
   has(key: K): boolean {
-    return withLookup(this, key, (lookup) => lookup.locked(() => lookup.find() !== 0));
+    return hasKey(this, key);
   }
 
   /** How many entries have this key. C++ `count`. */
   count(key: K): number {
-    return withLookup(this, key, (lookup) => lookup.locked(() => lookup.findAll().length));
+    return new Lookup(this, key).count();
   }
 
   /** Removes every entry. C++ `clear`. */
@@ -48,10 +39,6 @@ export abstract class UnorderedContainer<K extends Key> extends Handle {
   /** Each entry's key, in no fixed order. Entries added or removed meanwhile may or may not show. */
   *keys(): IterableIterator<K> {
     for (let stripe = 0; stripe < STRIPES; stripe++)
-      yield* consumeAll(snapshot(this.record, stripe, [ENTRY.key])) as K[];
+      yield* snapshot(this.record, stripe, false)[0] as K[];
   }
-}
-
-export function removeAll(container: Handle, key: Key): number {
-  return withLookup(container, key, (lookup) => lookup.locked(() => lookup.remove()));
 }

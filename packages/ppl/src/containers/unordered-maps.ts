@@ -1,22 +1,14 @@
-import {
-  consume,
-  decode,
-  encode,
-  release,
-  requireFunction,
-  retain,
-} from '@concrt/scheduler/internal';
-import { ENTRY, STRIPES, snapshot, withLookup, type Key, type Lookup } from './hash-table';
+import { consume, encode, release, requireFunction } from '@concrt/scheduler/internal';
+import { Lookup, STRIPES, snapshot, type Key } from './hash-table';
+import { VALUE_LABEL, holdValue, insertKey, setValue, updateValue } from './quick-access';
 import { consumeAll } from './slots';
-import { UnorderedContainer, removeAll } from './unordered-base';
+import { UnorderedContainer } from './unordered-base';
 
-const LABEL = "a map's value";
-
-/** Encodes a value, and runs an action with its blob under the lock. */
-function storing<Result>(lookup: Lookup, value: unknown, action: (blob: number) => Result): Result {
-  const blob = encode(value, LABEL);
+/** Runs an action with the blob of a value. */
+function storing<Result>(value: unknown, action: (blob: number) => Result): Result {
+  const blob = encode(value, VALUE_LABEL);
   try {
-    return lookup.locked(() => action(blob));
+    return action(blob);
   } finally {
     release(blob);
   }
@@ -33,8 +25,8 @@ export abstract class UnorderedMapBase<K extends Key, Value>
   /** Each key with its value, in no fixed order. Changes made meanwhile may or may not show. */
   *entries(): IterableIterator<[K, Value]> {
     for (let stripe = 0; stripe < STRIPES; stripe++) {
-      const flat = consumeAll(snapshot(this.record, stripe, [ENTRY.key, ENTRY.value]));
-      for (let at = 0; at < flat.length; at += 2) yield [flat[at] as K, flat[at + 1] as Value];
+      const [keys, values] = snapshot(this.record, stripe, true);
+      for (let at = 0; at < keys.length; at++) yield [keys[at] as K, values[at] as Value];
     }
   }
 
@@ -59,25 +51,17 @@ export class ConcurrentUnorderedMap<K extends Key, Value> extends UnorderedMapBa
 
   /** Adds an entry unless the key has one, and says whether it did. C++ `insert`. */
   insert(key: K, value: Value): boolean {
-    return withLookup(this, key, (lookup) =>
-      storing(lookup, value, (blob) => {
-        const isNew = lookup.find() === 0;
-        if (isNew) lookup.add(blob);
-        return isNew;
-      }),
-    );
+    return storing(value, (blob) => insertKey(this, key, blob));
   }
 
   /** A copy of the key's value, or undefined. C++ `find`. */
   get(key: K): Value | undefined {
-    return consume(withLookup(this, key, (lookup) => lookup.holdValue())) as Value | undefined;
+    return consume(holdValue(this, key)) as Value | undefined;
   }
 
   /** Adds or replaces the key's value. C++ assignment through `operator[]`. */
   set(key: K, value: Value): this {
-    withLookup(this, key, (lookup) =>
-      storing(lookup, value, (blob) => lookup.put(lookup.find(), blob)),
-    );
+    storing(value, (blob) => setValue(this, key, blob));
     return this;
   }
 
@@ -90,25 +74,12 @@ export class ConcurrentUnorderedMap<K extends Key, Value> extends UnorderedMapBa
    */
   update(key: K, change: (current: Value | undefined) => Value): Value {
     requireFunction(change, "update's function");
-    return withLookup(this, key, (lookup) => {
-      for (;;) {
-        const old = lookup.holdValue();
-        let blob = 0;
-        try {
-          const next = change(old === 0 ? undefined : (decode(old) as Value));
-          blob = encode(next, LABEL);
-          if (lookup.replaceValue(old, blob)) return next;
-        } finally {
-          release(old);
-          release(blob);
-        }
-      }
-    });
+    return updateValue(this, key, change);
   }
 
   /** Removes the key's entry, and says whether there was one. C++ `unsafe_erase`, but safe. */
   delete(key: K): boolean {
-    return removeAll(this, key) > 0;
+    return new Lookup(this, key).remove() > 0;
   }
 }
 
@@ -122,17 +93,13 @@ export class ConcurrentUnorderedMultimap<K extends Key, Value> extends Unordered
 
   /** Adds an entry, and so always returns true. C++ `insert`. */
   insert(key: K, value: Value): true {
-    withLookup(this, key, (lookup) => storing(lookup, value, (blob) => lookup.add(blob)));
+    storing(value, (blob) => new Lookup(this, key).add(blob));
     return true;
   }
 
   /** Copies of the key's values, oldest first. C++ `equal_range`. */
   equalRange(key: K): Value[] {
-    const hold = (lookup: Lookup) =>
-      lookup.findAll().map((entry) => retain(ENTRY.value.get(entry)));
-    return consumeAll(
-      withLookup(this, key, (lookup) => lookup.locked(() => hold(lookup))),
-    ) as Value[];
+    return consumeAll(new Lookup(this, key).holdValues()) as Value[];
   }
 
   /** The same as `equalRange`. */
@@ -142,6 +109,6 @@ export class ConcurrentUnorderedMultimap<K extends Key, Value> extends Unordered
 
   /** Removes the key's entries, and says how many. C++ `unsafe_erase`, but safe. */
   delete(key: K): number {
-    return removeAll(this, key);
+    return new Lookup(this, key).remove();
   }
 }

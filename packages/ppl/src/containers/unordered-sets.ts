@@ -1,5 +1,6 @@
-import { withLookup, type Key } from './hash-table';
-import { UnorderedContainer, removeAll } from './unordered-base';
+import { Lookup, type Key } from './hash-table';
+import { insertKey } from './quick-access';
+import { UnorderedContainer } from './unordered-base';
 
 /** A set of primitives for any number of threads. C++ `concurrent_unordered_set`. Shareable. */
 export class ConcurrentUnorderedSet<K extends Key>
@@ -14,18 +15,12 @@ export class ConcurrentUnorderedSet<K extends Key>
 
   /** Adds a key, and says whether it was new. Of racing calls, one is told so. C++ `insert`. */
   insert(key: K): boolean {
-    return withLookup(this, key, (lookup) =>
-      lookup.locked(() => {
-        const isNew = lookup.find() === 0;
-        if (isNew) lookup.add(0);
-        return isNew;
-      }),
-    );
+    return insertKey(this, key, 0);
   }
 
   /** Removes a key, and says whether it was there. C++ `unsafe_erase`, but safe. */
   delete(key: K): boolean {
-    return removeAll(this, key) > 0;
+    return new Lookup(this, key).remove() > 0;
   }
 
   /** The same as `keys`. */
@@ -47,13 +42,13 @@ export class ConcurrentUnorderedMultiset<K extends Key>
 
   /** Adds a key, and so always returns true. C++ `insert`. */
   insert(key: K): true {
-    withLookup(this, key, (lookup) => lookup.locked(() => lookup.add(0)));
+    new Lookup(this, key).add(0);
     return true;
   }
 
   /** Removes every repeat of a key, and says how many. C++ `unsafe_erase`, but safe. */
   delete(key: K): number {
-    return removeAll(this, key);
+    return new Lookup(this, key).remove();
   }
 
   /** The same as `keys`. */

@@ -4,6 +4,9 @@
  * Each thread that runs tasks in a group queues them privately. Once the group has escaped, which
  * is to say that other threads can name it, a thread with queued or running tasks also holds one
  * count in `pending`, so that a waiter elsewhere waits for them.
+ *
+ * A structured group of a few tasks, all from brisk sites, goes unwatched: its tasks are listed like
+ * any others, but it does not time them or ask the policy.
  */
 import type { Work } from '../base/arguments';
 import { InvalidOperationError } from '../base/errors';
@@ -35,6 +38,7 @@ import { earnCredit, shareIfWorthwhile } from '../sharing/policy';
 import { WorkSource, tryOffer } from '../sharing/private-deque';
 import { admit, type Site } from '../sharing/site';
 import { giveWayOnWorker } from '../sharing/turns';
+import { isBrisk } from './pace';
 import { TaskQueue, type QueuedTask } from './task-queue';
 
 /** C++ `task_group_status`: how a wait ended. */
@@ -49,6 +53,8 @@ const NO_HOLD = -1;
 const LONG_QUEUE = 1024;
 const BATCH = 32;
 const MAX_TRIVIAL_QUEUE = 16_384;
+/** More than a pair may have come in a burst, which says nothing of their size. */
+const MAX_UNWATCHED = 2;
 /** Time enough for a parked worker to wake. */
 const PLACEMENT_GRACE_MS = 10;
 
@@ -68,11 +74,27 @@ export class Group extends WorkSource {
   private isUnwaited = false;
   /** The same for `rounds`. */
   private privateRounds = 0;
+  /** How many more tasks it may take and stay unwatched. Negative once it is watched. */
+  private unwatchedRoom = -1;
+  /** For the layer: the innermost structured group that this one's tasks have open. */
+  innermost: object | undefined = undefined;
 
   /** @param record the group's shared half, if another thread made the group */
   constructor(token?: Handle, record = 0) {
     super(record === 0 ? currentScope() : undefined, token);
     this.record = record;
+  }
+
+  /** Says that it is for one fork and join, by one task. */
+  beStructured(): void {
+    this.unwatchedRoom = MAX_UNWATCHED;
+  }
+
+  /** Counts a new task, and says whether the group is still unwatched. */
+  private staysUnwatched(site: Site, clock: number): boolean {
+    if (this.unwatchedRoom < 0) return false;
+    this.unwatchedRoom = isBrisk(site, clock) ? this.unwatchedRoom - 1 : -1;
+    return this.unwatchedRoom >= 0;
   }
 
   /** Ties a group from another thread to its public object here. */
@@ -191,16 +213,8 @@ export class Group extends WorkSource {
     try {
       this.updateHold();
       if ((made && !withdraw(made)) || this.shouldSkip()) return;
-      const started = workClock();
-      shareIfWorthwhile(started);
-      if (!isPinned) giveWayOnWorker(started);
-      runInPlace(task, false, isPinned);
-      const batch = 1 + this.runSmallSiblings(site);
-      const duration = (workClock() - started) / batch;
-      this.ranInPlace += batch;
-      site.noteInPlace(duration, 1);
-      this.lastTaskWasLong = duration >= site.worth;
-      if (this.lastTaskWasLong && this.backlog > 0) earnCredit(site, duration);
+      if (this.unwatchedRoom < 0) this.runWatched(task, site, isPinned);
+      else this.runUnwatched(task, isPinned);
     } catch (error) {
       this.fail(error);
     } finally {
@@ -208,6 +222,26 @@ export class Group extends WorkSource {
       this.updateHold();
       leave(depth);
     }
+  }
+
+  /** Goes on with the queued tasks, while the scope is entered. */
+  private runUnwatched(task: Work, isPinned: boolean): void {
+    runInPlace(task, false, isPinned);
+    for (this.ranInPlace++; this.backlog > 0 && !this.isCanceling(); this.ranInPlace++)
+      runInPlace(this.takeFrom(this.queue.takeNext()).task, false);
+  }
+
+  private runWatched(task: Work, site: Site, isPinned: boolean): void {
+    const started = workClock();
+    shareIfWorthwhile(started);
+    if (!isPinned) giveWayOnWorker(started);
+    runInPlace(task, false, isPinned);
+    const batch = 1 + this.runSmallSiblings(site);
+    const duration = (workClock() - started) / batch;
+    this.ranInPlace += batch;
+    site.noteInPlace(duration, 1);
+    this.lastTaskWasLong = duration >= site.worth;
+    if (this.lastTaskWasLong && this.backlog > 0) earnCredit(site, duration);
   }
 
   /** Runs more tasks of a site under one timing, since the clock costs more than a tiny task. */
@@ -244,7 +278,7 @@ export class Group extends WorkSource {
       return queue.add(task, queue.newestSite, this.running > 0);
     }
     const site = admit(task, 'task');
-    const clock = workClock();
+    const clock = backlog > 0 && this.unwatchedRoom > 0 ? this.listedAt : workClock();
     if (this.backlog === 0) {
       if (this.facade) requireStack();
       // Forks on the stack are older than this task, and so must be listed before it.
@@ -257,7 +291,7 @@ export class Group extends WorkSource {
     }
     this.queue.add(task, site, this.running > 0);
     this.updateHold();
-    shareIfWorthwhile(clock);
+    if (!this.staysUnwatched(site, clock)) shareIfWorthwhile(clock);
     // Such tasks cannot block, and would cost more to keep than to run.
     while (queue.size > MAX_TRIVIAL_QUEUE && queue.nextSite.isTrivial(1)) this.runQueued();
   }
@@ -287,8 +321,17 @@ export class Group extends WorkSource {
     else this.isUnwaited = isUnwaited;
   }
 
-  runAndWait(task: Work): TaskGroupStatus {
-    const site = admit(task, 'task');
+  /**
+   * Vets a task for `runAndWait`, and returns the site for that. Beside unwatched tasks it does
+   * without, as a quick fork does: the task stays on this thread, and its time shows in their pace.
+   */
+  admitPinned(task: Work): Site {
+    if (this.unwatchedRoom >= 0 && this.backlog > 0) return this.site;
+    this.unwatchedRoom = -1;
+    return admit(task, 'task');
+  }
+
+  runAndWait(task: Work, site: Site): TaskGroupStatus {
     this.requireOutsider(currentScope());
     this.runHere({ task, site }, undefined, true);
     return this.wait();

@@ -17,6 +17,8 @@ export type TaskGroupStatus = 'completed' | 'canceled';
 /** What a group runs. */
 export type GroupTask = (() => void) | TaskHandle;
 
+const OPTION_KEYS = ['token', 'signal'];
+
 /**
  * What the two kinds of task group have in common. A group made inside a task is canceled along
  * with that task's own group, unless it has a token or a signal of its own.
@@ -42,8 +44,14 @@ export abstract class TaskGroupBase {
    * @throws TypeError for bad options
    */
   constructor(options?: CancellationOptions) {
-    requireOptions(options, ['token', 'signal'], "A task group's options");
+    requireOptions(options, OPTION_KEYS, "A task group's options");
     this.#group = new Group(options && tokenFrom(options));
+    if (this.isStructured) this.#group.beStructured();
+  }
+
+  /** @internal */
+  protected get isStructured(): boolean {
+    return false;
   }
 
   /**
@@ -130,8 +138,12 @@ export abstract class TaskGroupBase {
    */
   runAndWait(task: GroupTask): TaskGroupStatus {
     const work = this.#accept(task);
-    admit(work, 'task');
-    return this.#waiting(() => this.#group.runAndWait(work));
+    const site = this.#group.admitPinned(work);
+    try {
+      return this.#group.runAndWait(work, site);
+    } finally {
+      this.afterWait();
+    }
   }
 
   /** `run` and then `waitAsync`, so the task too runs on a worker. */

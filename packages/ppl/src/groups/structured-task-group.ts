@@ -1,10 +1,24 @@
 import { InvalidOperationError } from '@concrt/scheduler';
-import { runtime, type Sharing } from '@concrt/scheduler/internal';
+import { Group, runtime, type Sharing } from '@concrt/scheduler/internal';
 import { TaskGroupBase } from './group-base';
 
-/** For each running task, and for none, the structured groups that have tasks, innermost last. */
-const openGroups = new WeakMap<object, StructuredTaskGroup[]>();
-const OUTSIDE_ANY_TASK = {};
+/** A running task, or none, as the maker of structured groups. */
+interface Nest {
+  /** The last of its groups to be given tasks, of those that have not been waited for. */
+  innermost: object | undefined;
+}
+
+const nests = new WeakMap<object, Nest>();
+const OUTSIDE_ANY_TASK: Nest = { innermost: undefined };
+
+/** A group is its own nest, since a recursion would add an entry to the map at every step. */
+function currentNest(): Nest {
+  const scope = runtime.currentScope();
+  if (scope === undefined) return OUTSIDE_ANY_TASK;
+  if (scope instanceof Group) return scope;
+  if (!nests.has(scope)) nests.set(scope, { innermost: undefined });
+  return nests.get(scope)!;
+}
 
 function misuse(what: string): InvalidOperationError {
   return new InvalidOperationError(`A StructuredTaskGroup ${what}. A TaskGroup has no such limit.`);
@@ -19,8 +33,9 @@ function misuse(what: string): InvalidOperationError {
  * tasks later has not been.
  */
 export class StructuredTaskGroup extends TaskGroupBase {
-  /** The scope that it was made in; undefined on other threads. */
-  #creator: object | undefined = runtime.currentScope() ?? OUTSIDE_ANY_TASK;
+  /** Where it was made; undefined on other threads. */
+  #nest: Nest | undefined = currentNest();
+  #outer: StructuredTaskGroup | undefined = undefined;
   #stage: 'new' | 'open' | 'spent' = 'new';
 
   /** @internal */
@@ -28,17 +43,21 @@ export class StructuredTaskGroup extends TaskGroupBase {
     ...TaskGroupBase.sharing,
     adopt(record, type) {
       const group = TaskGroupBase.sharing.adopt!(record, type) as StructuredTaskGroup;
-      group.#creator = undefined;
+      group.#nest = undefined;
       return group;
     },
   };
 
+  /** @internal */
+  protected override get isStructured(): boolean {
+    return true;
+  }
+
   protected beforeStep(): void {
-    const creator = runtime.currentScope() ?? OUTSIDE_ANY_TASK;
-    if (creator !== this.#creator)
-      throw misuse('takes tasks and waits only from the task that made it');
+    const nest = currentNest();
+    if (nest !== this.#nest) throw misuse('takes tasks and waits only from the task that made it');
     if (this.#stage === 'spent') throw misuse('cannot be used again after its wait');
-    if (this.#stage === 'open' && openGroups.get(creator)!.at(-1) !== this) {
+    if (this.#stage === 'open' && nest.innermost !== this) {
       throw misuse('cannot be used until the one that was begun inside it has been waited for');
     }
   }
@@ -46,14 +65,16 @@ export class StructuredTaskGroup extends TaskGroupBase {
   protected afterRun(): void {
     if (this.#stage === 'open') return;
     this.#stage = 'open';
-    const open = openGroups.get(this.#creator!);
-    if (open) open.push(this);
-    else openGroups.set(this.#creator!, [this]);
+    this.#outer = this.#nest!.innermost as StructuredTaskGroup | undefined;
+    this.#nest!.innermost = this;
   }
 
   protected afterWait(): void {
-    const open = openGroups.get(this.#creator!);
-    if (this.#stage === 'open') open!.splice(open!.lastIndexOf(this), 1);
     this.#stage = 'spent';
+    if (this.#nest?.innermost !== this) return;
+    // An outer one may have been disposed of out of turn.
+    let outer = this.#outer;
+    while (outer && outer.#stage === 'spent') outer = outer.#outer;
+    this.#nest.innermost = outer;
   }
 }

@@ -1,13 +1,17 @@
 import type { ScopeManager } from 'eslint-scope';
 import type { Expression, ExpressionStatement, MemberExpression, Node, Program } from 'estree';
-import { loadModule } from '../modules/packages';
+import { loadDependency } from '../modules/packages';
 
 // Both load on first use: a worker that only runs loop bodies never needs them.
-const acorn = () => loadModule('acorn') as typeof import('acorn');
-const eslintScope = () => loadModule('eslint-scope') as typeof import('eslint-scope');
+const acorn = () => loadDependency('acorn') as typeof import('acorn');
+const eslintScope = () => loadDependency('eslint-scope') as typeof import('eslint-scope');
+
+/** A built-in's text, in any brackets. It would load the parser only to fail. */
+const NATIVE = /^[({]*function [\w ]*\(\) \{ \[native code\] \}[})]*$/;
 
 /** Parses a fragment that may lean on the module, class or method it came from. */
 export function parse(text: string, sourceType: 'script' | 'module'): Program | undefined {
+  if (NATIVE.test(text)) return undefined;
   try {
     return acorn().parse(text, {
       ecmaVersion: 'latest',

@@ -9,6 +9,7 @@ import { announceShutdown, shutDownIfSpent } from '../completion/shutdown';
 import { encode } from '../marshal/encoder';
 import { contextId, words } from '../memory/arena';
 import { ARENA, CONTEXT, ROOT_CONTEXT } from '../memory/layout';
+import { hasManager, startManagerEarly } from '../memory/manager-link';
 import { allocate, release, retain } from '../memory/records';
 import { State, read, write } from '../pool/contexts';
 import { dispatch, setState, withPool } from '../pool/dispatch';
@@ -96,6 +97,16 @@ export function currentScheduler(): number {
 /** The current scheduler's number of virtual processors. */
 export function concurrency(): number {
   return words[currentScheduler() + SCHEDULER.processors];
+}
+
+/** Call before the slow first reading of work that is likely to be shared. It makes no scheduler. */
+export function expectSharing(): void {
+  if (hasManager()) return;
+  const attached = attachedScheduler();
+  const processors = attached
+    ? words[attached + SCHEDULER.processors]
+    : resolvePolicy(defaultPolicy, defaultCores()).maxConcurrency;
+  if (processors > 1) startManagerEarly();
 }
 
 function isOwnWorker(scheduler: number): boolean {

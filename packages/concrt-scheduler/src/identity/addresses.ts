@@ -3,12 +3,12 @@
  * of packages, and this library. Such a value travels as its address.
  */
 import { CaptureError } from '../base/errors';
-import { layerAt, layers, type Layer } from '../base/layers';
+import { isLayerFile, layerAt, layers, type Layer } from '../base/layers';
 import { isObject, ownValue } from '../base/objects';
 import { isBuiltinGlobal } from '../closure/environment';
 import { builtinBelow, isIntrinsic, isReplacement } from '../closure/replaced-builtins';
-import { loadedBuiltins, loadedPackageFiles, packageRootOf } from '../modules/packages';
-import { fitsIfLoaded } from '../platform/address-space';
+import { loadedBuiltins, loadedPartCount, unmadeAmong } from '../modules/builtins';
+import { loadedPackageFiles, packageRootOf } from '../modules/packages';
 import { realGlobal, types } from '../platform/host';
 import { importedEntriesOf, loadEntry } from './entries';
 import { isModuleLike, readExport } from './module-objects';
@@ -30,6 +30,9 @@ const MAX_NESTING = 3;
 const searchedFiles = new Set<string>();
 const resolved = new Map<string, unknown>();
 let hasIndexed = false;
+/** The globals that have no addresses yet, and how many parts Node had loaded when that was so. */
+let waitingGlobals: readonly string[] = [];
+let partsSeen = -1;
 let layersIndexed = 0;
 
 /** Records a value, and below it what `isWanted`, to the given depth. The first address stands. */
@@ -58,18 +61,23 @@ function isFunction(value: unknown): value is object {
   return typeof value === 'function';
 }
 
-function indexGlobals(global: object): void {
-  const names = Object.getOwnPropertyNames(global).filter(fitsIfLoaded).filter(isBuiltinGlobal);
+function indexGlobals(global: object, names: readonly string[]): void {
   const read = (name: string) =>
     /^(process|Buffer|performance)$/.test(name) ? readExport(global, name) : ownValue(global, name);
-  const ordinary = names.filter((name) => !/^(global(This)?|__.*)$/.test(name));
-  const builtin = (name: string) =>
-    isIntrinsic(name) ? builtinBelow(read(name), name) : read(name);
-  for (const name of ordinary) index(builtin(name), ['', name], 0);
-  for (const name of ordinary) index(builtin(name), ['', name], 1, isFunction);
-  for (const key of ['env', 'versions']) {
+  const values = names.map((name) =>
+    isIntrinsic(name) ? builtinBelow(read(name), name) : read(name),
+  );
+  for (const depth of [0, 1])
+    names.forEach((name, at) => index(values[at], ['', name], depth, isFunction));
+  for (const key of names.includes('process') ? ['env', 'versions'] : [])
     index((read('process') as Holder)[key], ['', 'process', key], 0);
-  }
+}
+
+function indexMadeGlobals(): void {
+  const unmade = unmadeAmong(waitingGlobals);
+  const made = waitingGlobals.filter((name) => !unmade.includes(name) && isBuiltinGlobal(name));
+  [waitingGlobals, partsSeen] = [unmade, loadedPartCount()];
+  for (const global of new Set([globalThis, realGlobal])) indexGlobals(global, made);
 }
 
 /** Undefined for a module that cannot be required, whose values then have no addresses. */
@@ -115,10 +123,15 @@ export function searchPackageFile(file: string): void {
 
 /** Catches up with the modules loaded since the last call. */
 export function refreshIndex(): void {
-  if (!hasIndexed) for (const global of new Set([globalThis, realGlobal])) indexGlobals(global);
+  if (!hasIndexed) {
+    const names = Object.getOwnPropertyNames(realGlobal);
+    waitingGlobals = names.filter((name) => !/^(global(This)?|__.*)$/.test(name));
+  }
   hasIndexed = true;
+  if (partsSeen !== loadedPartCount()) indexMadeGlobals();
   const builtins = loadedBuiltins().filter((name) => !name.startsWith('node:_'));
-  for (const specifier of [...builtins, ...loadedPackageFiles()]) {
+  const packageFiles = loadedPackageFiles().filter((file) => !isLayerFile(file));
+  for (const specifier of [...builtins, ...packageFiles]) {
     if (!indexedModules.has(specifier)) indexModule(specifier, exportsOf(specifier));
   }
 }
@@ -141,6 +154,7 @@ export function addressOwnValues(number: number, result: unknown): void {
 
 export function addressOf(value: object): Address | undefined {
   if (!hasIndexed) refreshIndex();
+  else if (partsSeen !== loadedPartCount()) indexMadeGlobals();
   while (layersIndexed < layers.length) indexLayer(layers[layersIndexed++]);
   return addresses.get(value);
 }

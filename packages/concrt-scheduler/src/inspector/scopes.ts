@@ -1,16 +1,12 @@
-import type { Debugger, Runtime, Session } from 'node:inspector';
+import type { Debugger, Session } from 'node:inspector';
+import { textOf } from '../base/objects';
 import { noteEsModule, pathOf } from '../modules/packages';
-import { MAILBOX, ask, mailbox, valuesOf, withSession } from './session';
+import { evaluate } from '../platform/host';
+import { fileHolding, loadedFiles, type Sample } from './loaded-files';
+import { ask, withSession } from './session';
+import { readSlots, scopesAround, type ScriptPosition, type Variables } from './slots';
 
-/** The variables of one lexical scope. */
-export type Variables = Record<string, unknown>;
-
-/** Where a function's parameter list begins. Lines and columns count from 0. */
-export interface ScriptPosition {
-  readonly scriptId: string;
-  readonly line: number;
-  readonly column: number;
-}
+export type { ScriptPosition, Variables };
 
 export interface BoundParts {
   readonly target: unknown;
@@ -29,43 +25,21 @@ const scripts = new Map<string, Script>();
 /** The file of each script that had one when the debugger was last enabled, by the script's id. */
 const files = new Map<string, string>();
 const moduleIds = new Set<string>();
+const seenFiles = new Set<string>();
+/** The latest function whose script had yet to be read. */
+let lastUnplaced: Sample | undefined;
 
-/** The values of a function's internal slots, and its position if it has source. */
-function readSlots(fn: object, slots: string[]): [unknown[], ScriptPosition | undefined] {
-  const box = mailbox();
-  box.subject = fn;
-  try {
-    return withSession((connected) => {
-      const { objectId } = ask<Runtime.EvaluateReturnType>(connected, 'Runtime.evaluate', {
-        expression: `${MAILBOX}.subject`,
-      }).result;
-      const { internalProperties = [] } = ask<Runtime.GetPropertiesReturnType>(
-        connected,
-        'Runtime.getProperties',
-        { objectId, ownProperties: true },
-      );
-      const slot = (name: string) => internalProperties.find((each) => each.name === name)?.value;
-      const values = valuesOf(
-        connected,
-        slots.map((name) => slot(name) ?? {}),
-        objectId,
-      );
-      const at = slot('[[FunctionLocation]]')?.value as Debugger.Location | undefined;
-      return [
-        values,
-        at && { scriptId: at.scriptId, line: at.lineNumber, column: at.columnNumber ?? 0 },
-      ];
-    });
-  } finally {
-    box.subject = undefined;
-  }
+function noteFile(file: string, isModule: boolean): void {
+  seenFiles.add(file);
+  if (isModule) noteEsModule(file);
 }
 
 /** The scopes around a function, innermost first and without the global one. */
 export function readScopes(fn: object): { scopes: Variables[]; position?: ScriptPosition } {
-  const [[list], position] = readSlots(fn, ['[[Scopes]]']);
-  const entries = Array.from((list ?? []) as ArrayLike<{ object: Variables }>);
-  return { scopes: entries.slice(0, -1).map((entry) => entry.object), position };
+  const found = scopesAround(fn);
+  const { position } = found;
+  if (position && !scripts.has(position.scriptId)) lastUnplaced = { text: textOf(fn), position };
+  return found;
 }
 
 /** What `bind` was given, or undefined if the function is not a bound one. */
@@ -76,15 +50,14 @@ export function readBound(fn: object): BoundParts | undefined {
   return { target, self, args: Array.from(args as ArrayLike<unknown>) };
 }
 
-/** Runs an action with the debugger enabled, which takes milliseconds. */
+/** Runs an action with the debugger enabled, which hashes the text of every script, Node's included. */
 export function withDebugger<Result>(use: (connected: Session) => Result): Result {
   return withSession((connected) => {
     connected.on('Debugger.scriptParsed', ({ params: { scriptId, url, isModule } }) => {
       if (url === '' || files.has(scriptId)) return;
       files.set(scriptId, pathOf(url));
-      if (!isModule) return;
-      moduleIds.add(scriptId);
-      noteEsModule(pathOf(url));
+      if (isModule) moduleIds.add(scriptId);
+      noteFile(pathOf(url), isModule === true);
     });
     try {
       ask(connected, 'Debugger.enable', {});
@@ -97,20 +70,32 @@ export function withDebugger<Result>(use: (connected: Session) => Result): Resul
 
 export const fileOfScript = (scriptId: string): string => files.get(scriptId) ?? '';
 
-/** Grows whenever the debugger has shown new files. */
-export const knownFileCount = (): number => files.size;
+/** Grows whenever reading a script has shown new files. */
+export const knownFileCount = (): number => seenFiles.size;
 
-export const knownFiles = (): string[] => [...files.values()];
+export const knownFiles = (): string[] => [...seenFiles];
+
+function scriptOnDisk(scriptId: string): Script | undefined {
+  const sample = lastUnplaced;
+  const loaded = sample?.position.scriptId === scriptId && loadedFiles();
+  const found = loaded && fileHolding(sample, loaded.keys());
+  if (!found) return undefined;
+  for (const [file, isModule] of loaded) noteFile(file, isModule);
+  return { ...found, isModule: loaded.get(found.file)! };
+}
+
+function scriptInDebugger(scriptId: string): Script {
+  const { scriptSource } = withDebugger((connected) =>
+    ask<Debugger.GetScriptSourceReturnType>(connected, 'Debugger.getScriptSource', { scriptId }),
+  );
+  return { file: fileOfScript(scriptId), text: scriptSource, isModule: moduleIds.has(scriptId) };
+}
 
 /** The file and text of a script. The first question about each takes milliseconds. */
 export function readScript(scriptId: string): Script {
   let script = scripts.get(scriptId);
-  if (script) return script;
-  const { scriptSource } = withDebugger((connected) =>
-    ask<Debugger.GetScriptSourceReturnType>(connected, 'Debugger.getScriptSource', { scriptId }),
-  );
-  script = { file: fileOfScript(scriptId), text: scriptSource, isModule: moduleIds.has(scriptId) };
-  scripts.set(scriptId, script);
+  if (!script)
+    scripts.set(scriptId, (script = scriptOnDisk(scriptId) ?? scriptInDebugger(scriptId)));
   return script;
 }
 
@@ -121,7 +106,9 @@ export function canReadScopes(): boolean {
   if (works === undefined) {
     const probe = {};
     try {
-      works = Object.values(readScopes(() => probe).scopes[0]).includes(probe);
+      // A closure of this file would have the inspector list each of the library's variables.
+      const close = evaluate('(probe) => () => probe') as (value: object) => object;
+      works = scopesAround(close(probe)).scopes[0].probe === probe;
     } catch {
       works = false;
     }

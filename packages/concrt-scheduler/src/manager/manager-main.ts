@@ -8,7 +8,7 @@ import { HEARTBEAT_MS, takeOwnRequests, type Request } from '../memory/manager-l
 import { onStuckHolder } from '../memory/spin-lock';
 import { sweepCycles } from '../memory/sweeps';
 import { setImmediate, setTimeout } from '../platform/host';
-import { takeMessage, threadData, type Port } from '../platform/threads';
+import { takeMessage, threadData, useCodeCache, type Port } from '../platform/threads';
 import { keptBuffers, sweepBuffers } from './buffers';
 import { killLater } from './killer';
 import { cancelAfter } from './timers';
@@ -50,6 +50,7 @@ function sweep(): void {
 
 function handle(context: number, request: Request): void {
   if (request.kind === 'start') startWorker(request.context);
+  else if (request.kind === 'code') useCodeCache(request.cache);
   else if (request.kind === 'keep') keptBuffers.set(request.record, request);
   else if (request.kind === 'fetch') sendBuffer(context, request.record);
   else if (request.kind === 'cancelAfter') cancelAfter(request.token, request.delayMs);

@@ -1,7 +1,15 @@
 /** A thread's line to the resource manager, which the first request starts. */
 import { SchedulerWorkerCreationError } from '../base/errors';
 import { warn } from '../platform/output';
-import { startThread, takeMessage, threadData, type Port, type Thread } from '../platform/threads';
+import {
+  makeCodeCache,
+  startThread,
+  takeMessage,
+  threadData,
+  type CodeCache,
+  type Port,
+  type Thread,
+} from '../platform/threads';
 import { arena, contextId, words } from './arena';
 import { ARENA, CONTEXT, MANAGER, contextBase } from './layout';
 
@@ -14,6 +22,7 @@ export interface KeptBuffer {
 }
 
 export type Request =
+  | { readonly kind: 'code'; readonly cache: CodeCache | undefined }
   | { readonly kind: 'start'; readonly context: number }
   | ({ readonly kind: 'keep'; readonly record: number } & KeptBuffer)
   | { readonly kind: 'fetch'; readonly record: number }
@@ -61,6 +70,7 @@ function connect(): Port {
     thread.on('error', noteFailure).on('exit', () => noteFailure(new Error('it has ended')));
     thread.unref();
     manager = thread;
+    line.postMessage({ kind: 'code', cache: makeCodeCache() } satisfies Request);
     return line;
   } catch (cause) {
     throw new SchedulerWorkerCreationError(
@@ -72,6 +82,15 @@ function connect(): Port {
 }
 
 let deliver = (request: Request): void => (port ??= connect()).postMessage(request);
+
+/** Lets the manager boot on another core, ahead of the first request. That one reports a failure. */
+export function startManagerEarly(): void {
+  try {
+    port ??= connect();
+  } catch {
+    // The work may never need a thread.
+  }
+}
 
 export function tellManager(request: Request): void {
   deliver(request);

@@ -1,9 +1,9 @@
 import { realpathSync, statSync } from 'node:fs';
-import { Module } from 'node:module';
+import { Module, createRequire } from 'node:module';
 import { dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { readText } from '../platform/files';
-import { realGlobal } from '../platform/host';
+import { canRunCached, runCached } from './code-cache';
 import { unmarked } from './script-names';
 
 const PACKAGE_ROOT = /^.*[\\/]node_modules[\\/](?:@[^\\/]+[\\/])?[^\\/]+[\\/]/;
@@ -49,8 +49,21 @@ export function isEsModule(file: string): boolean {
 export function loadModule(specifier: string): unknown {
   // The instance that was imported. A hook on `require`, such as tsx's, would make a second one.
   if (isEsModule(specifier)) return compileAs(specifier, readText(specifier), 'module');
+  // `require` would first resolve the path anew.
+  const cached = require.cache[specifier];
   // eslint-disable-next-line @typescript-eslint/no-require-imports -- the name is only known now
-  return require(specifier);
+  return cached?.loaded ? cached.exports : require(specifier);
+}
+
+const dependencies = new Map<string, unknown>();
+
+/** Loads one of this library's own dependencies, at the moment it is first needed. */
+export function loadDependency(name: string): unknown {
+  if (!dependencies.has(name)) {
+    const file = canRunCached(module) && require.resolve(name);
+    dependencies.set(name, file ? runCached(file, createRequire(file)) : loadModule(name));
+  }
+  return dependencies.get(name);
 }
 
 interface Manifest {
@@ -65,15 +78,6 @@ export function manifestOf(root: string): Manifest {
   } catch {
     return {};
   }
-}
-
-/** The `node:` names of the public built-ins that this thread has loaded. */
-export function loadedBuiltins(): string[] {
-  const { moduleLoadList = [] } = realGlobal.process as { moduleLoadList?: string[] };
-  return moduleLoadList
-    .filter((entry) => entry.startsWith('NativeModule '))
-    .map((entry) => entry.replace('NativeModule ', 'node:'))
-    .filter((name) => isBuiltin(name));
 }
 
 /** The program's main file, or '' if it has none. */

@@ -10,8 +10,14 @@ const isCovering =
   Boolean(process.env.NODE_V8_COVERAGE) ||
   process.execArgv.includes('--experimental-test-coverage');
 
-/** A path as a `sourceURL` comment can hold it: as a URL, if it has a space or a quote. */
+const copiedFiles = new Set<string>();
+
+/** Whether this thread has a script, besides the file's own, with the file's name and positions. */
+export const hasCopies = (file: string): boolean => copiedFiles.has(file);
+
+/** A copy's name, as a `sourceURL` comment can hold it: a URL, if the path has a space or a quote. */
 export function scriptNameFor(file: string): string {
+  copiedFiles.add(file);
   const name = /[\s'"]/.test(file) ? pathToFileURL(file).href.replaceAll("'", '%27') : file;
   return isCovering ? COPY_MARK + name : name;
 }

@@ -12,7 +12,6 @@ const CODE_RANGE_MB = 48;
 const THREAD_OVERHEAD_MB = Number.parseInt(process.versions.node) < 25 ? 96 : 384;
 /** Left for the heaps to grow into. */
 const HEADROOM_MB = 256;
-const FETCH_GLOBAL = /^(FormData|Headers|Request|Response|WebSocket|EventSource|\w+Event)$/;
 
 let limitBytes: number | undefined;
 
@@ -45,9 +44,4 @@ export function fitThread(
   throw new Error(
     `\`ulimit -v\` leaves ${freeMb} MB of address space, and ${neededMb} MB are needed: raise it`,
   );
-}
-
-/** On Node 22, one look at a class of `fetch` loads WebAssembly, which reserves 10 GB or throws. */
-export function fitsIfLoaded(globalName: string): boolean {
-  return !FETCH_GLOBAL.test(globalName) || freeAddressBytes() === Infinity;
 }

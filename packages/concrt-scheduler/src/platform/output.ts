@@ -5,9 +5,8 @@
 import nodeConsole, { Console } from 'node:console';
 import { fstatSync, writeSync } from 'node:fs';
 import { Writable } from 'node:stream';
-import { isatty } from 'node:tty';
 import { textOf } from '../base/objects';
-import { Buffer } from './host';
+import { Buffer, realGlobal } from './host';
 import { threadData } from './threads';
 
 export const STREAMS = ['stdout', 'stderr'] as const;
@@ -91,6 +90,17 @@ function chunkOf(chunk: unknown, encoding: BufferEncoding | undefined): Write['c
   throw new TypeError('A stream can write only bytes, or a string in a known encoding.');
 }
 
+/** `node:tty` brings the whole of `node:net`, so it waits until something asks. */
+function defineIsTTY(stream: object, descriptor: number): void {
+  let isTTY: boolean | undefined;
+  Object.defineProperty(stream, 'isTTY', {
+    get: () => (isTTY ??= realGlobal.process.getBuiltinModule('node:tty').isatty(descriptor)),
+    set: (value: boolean) => void (isTTY = value),
+    enumerable: true,
+    configurable: true,
+  });
+}
+
 function redirectStream(stream: StreamName, outlet: Outlet): void {
   const own = process[stream];
   // The stream's own queues a tick for each write, and a busy worker never runs its ticks.
@@ -101,7 +111,8 @@ function redirectStream(stream: StreamName, outlet: Outlet): void {
     rest.find((each) => typeof each === 'function')?.(null);
     return true;
   }
-  Object.assign(own, { fd: descriptorOf(stream), isTTY: isatty(descriptorOf(stream)), write });
+  Object.assign(own, { fd: descriptorOf(stream), write });
+  defineIsTTY(own, descriptorOf(stream));
 }
 
 function redirectConsole(outlet: Outlet): void {

@@ -1,5 +1,5 @@
 /** V8 wants 40 KB to compile a function, which it may have to do at any call. These take 64 KB. */
-const PADDING: readonly number[] = Array.from({ length: 8192 }, () => 0);
+const PADDING: readonly number[] = new Array<number>(8192).fill(0);
 
 function nothing(): void {}
 

@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
+import type { Script } from 'node:vm';
 import {
   MessageChannel,
   SHARE_ENV,
@@ -23,6 +24,13 @@ export interface ThreadData {
   /** A worker's line to the manager; the manager's line to the root thread. */
   readonly port: MessagePort;
   readonly clockOrigin: number;
+  readonly codeCache?: CodeCache;
+}
+
+/** What the root thread has compiled of one file, for a worker's `loader.ts`. */
+export interface CodeCache {
+  readonly file: string;
+  readonly bytes: Uint8Array;
 }
 
 /** Undefined on the root thread: the main thread, or a worker of the user's own. */
@@ -40,6 +48,19 @@ const LEAST_STACK_MB = 0.25;
 const ENTRY_FILES = { manager: 'manager-main.js', worker: 'worker-main.js' };
 
 const starting = new Set<Worker>();
+let codeCache: CodeCache | undefined;
+
+/** Undefined if the build's cache has served this thread, and so will serve the workers. */
+export function makeCodeCache(): CodeCache | undefined {
+  const { script } = module as { script?: Script };
+  if (script === undefined || script.cachedDataRejected === false) return undefined;
+  return { file: __filename, bytes: script.createCachedData() };
+}
+
+/** For the threads that this one starts from now on. */
+export function useCodeCache(cache: CodeCache | undefined): void {
+  codeCache = cache;
+}
 
 /**
  * Starts a thread of the pool.
@@ -54,7 +75,7 @@ export function startThread(
   const stackSizeMb = Math.max(LEAST_STACK_MB, limits.stackSizeMb ?? WORKER_STACK_MB);
   const resourceLimits = fitThread({ ...limits, stackSizeMb }, starting.size);
   const { port1, port2 } = new MessageChannel();
-  const concrtThread: ThreadData = { arena, contextId, port: port2, clockOrigin };
+  const concrtThread: ThreadData = { arena, contextId, port: port2, clockOrigin, codeCache };
   const make = (execArgv?: string[]) =>
     new Worker(join(__dirname, ENTRY_FILES[role]), {
       name: `concrt ${role}`,

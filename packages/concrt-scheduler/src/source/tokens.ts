@@ -3,7 +3,7 @@
  * TypeScript or JSX, so it is only split into tokens, and never parsed.
  */
 import { Cache } from '../base/cache';
-import { loadModule } from '../modules/packages';
+import { loadDependency } from '../modules/packages';
 import { readText } from '../platform/files';
 
 export interface Token {
@@ -79,7 +79,7 @@ function beginsBody(tokens: readonly Token[]): boolean {
 }
 
 function tokenize(text: string): Token[] {
-  const lex = loadModule('js-tokens') as typeof import('js-tokens');
+  const lex = loadDependency('js-tokens') as typeof import('js-tokens');
   const tokens: Token[] = [];
   /** Each open bracket, and each arrow whose body has yet to end, with the level outside it. */
   const open: { readonly at: number; readonly level: number }[] = [];

@@ -24,7 +24,7 @@ const SCHEDULER = join('..', 'concrt-scheduler');
 const modules = mkdtempSync(join(tmpdir(), 'concrt-build-'));
 
 const fromPackage = createRequire(resolve('package.json'));
-const { dependencies = {} } = fromPackage('./package.json');
+const manifest = fromPackage('./package.json');
 
 const present = (...names) => names.map((name) => join(modules, `${name}.js`)).filter(existsSync);
 
@@ -41,16 +41,17 @@ const throughLoader = (code, { name }) =>
   name === 'loader' ? code : code.replace("require('./runtime.js')", "require('./loader.js')");
 
 /** Writes what `modules/code-cache.ts` reads. */
+/** @param files by the names that stacks will show, which must not be this machine's paths */
 async function writeCaches(files) {
   const text = readFileSync(join(SCHEDULER, 'src/modules/code-cache.ts'), 'utf8');
   const reader = join(modules, 'cache-reader.js');
   writeFileSync(reader, (await transform(text, { loader: 'ts' })).code);
   const { cacheFileOf, compileFile } = await import(pathToFileURL(reader));
-  for (const file of files) {
+  for (const [name, file] of files) {
     const source = readFileSync(file);
     // Compiles every function. V8 accepts a cache only under the flags that it was saved with.
     setFlagsFromString('--no-lazy');
-    const script = compileFile(file, source);
+    const script = compileFile(name, source);
     setFlagsFromString('--lazy');
     writeFileSync(cacheFileOf(file, 'dist'), Buffer.concat([script.createCachedData(), source]));
   }
@@ -93,10 +94,12 @@ try {
     await bundle([entry], { isWhole: true });
   if (present('loader').length === 0)
     copyFileSync(join(SCHEDULER, 'dist/loader.js'), 'dist/loader.js');
-  const outside = Object.keys(dependencies).filter((name) => !name.startsWith('@concrt/'));
+  const outside = Object.keys(manifest.dependencies ?? {}).filter(
+    (name) => !name.startsWith('@concrt/'),
+  );
   await writeCaches([
-    resolve('dist/runtime.js'),
-    ...outside.map((name) => fromPackage.resolve(name)),
+    [`${manifest.name}/dist/runtime.js`, 'dist/runtime.js'],
+    ...outside.map((name) => [name, fromPackage.resolve(name)]),
   ]);
 } finally {
   rmSync(modules, { recursive: true });

@@ -1,13 +1,5 @@
-/** How a layer's entries load its `runtime.js`. The build gives each layer a copy. */
-import { join } from 'node:path';
-import { workerData } from 'node:worker_threads';
-import { canRunCached, runCached } from './modules/code-cache';
-import type { ThreadData } from './platform/threads';
+/** How a layer's entries load its `runtime.js`. The build gives each layer a copy of this file. */
+import { canRunCached, runRuntime } from './modules/code-cache';
 
-const file = join(__dirname, 'runtime.js');
-const given = (workerData as { concrtThread?: ThreadData } | null)?.concrtThread?.codeCache;
-
-module.exports = canRunCached(module)
-  ? runCached(file, require, given?.file === file ? given.bytes : undefined)
-  : // eslint-disable-next-line @typescript-eslint/no-require-imports -- a bundler must see it
-    require('./runtime.js');
+// eslint-disable-next-line no-restricted-syntax, @typescript-eslint/no-require-imports -- an entry, whose `require` a bundler must see
+module.exports = canRunCached(module) ? runRuntime(require) : require('./runtime.js');

@@ -7,7 +7,9 @@
  */
 import { readFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { Script, constants, runInThisContext } from 'node:vm';
+import { Script, runInThisContext } from 'node:vm';
+import { workerData } from 'node:worker_threads';
+import type { ThreadData } from '../platform/threads';
 
 /** Only Node's own loader runs a file as `runCached` does. A bundler's or jest's must do it itself. */
 export const canRunCached = (entry: { filename?: string }): boolean =>
@@ -26,26 +28,34 @@ function readCache(file: string, source: Buffer): Uint8Array | undefined {
   }
 }
 
-export function compileFile(file: string, source: Buffer, cachedData?: Uint8Array): Script {
-  return new Script(`(function (exports, require, module, __filename, __dirname) {${source}\n})`, {
-    filename: file,
-    cachedData,
-    importModuleDynamically: constants.USE_MAIN_CONTEXT_DEFAULT_LOADER,
-  });
+/** @param name what stacks call the script. Node 20 keeps the one that a cache was made with */
+export function compileFile(name: string, source: Buffer, cachedData?: Uint8Array): Script {
+  const text = `(function (exports, require, module, __filename, __dirname) {${source}\n})`;
+  return new Script(text, { filename: name, cachedData });
 }
 
 /** The `module` that a file gets from `runCached`. */
-export interface CachedModule {
+interface CachedModule {
   readonly filename: string;
   readonly exports: object;
   readonly script: Script;
+  /** Evaluated code can use `import()` only if the caller of `eval` came from Node's loader. */
+  readonly evaluate: (text: string) => unknown;
 }
 
 /** @param given a cache that another thread has made of this file */
 export function runCached(file: string, load: NodeJS.Require, given?: Uint8Array): object {
   const source = readFileSync(file);
   const script = compileFile(file, source, given ?? readCache(file, source));
-  const module: CachedModule = { filename: file, exports: {}, script };
+  const evaluate = (text: string): unknown => (0, eval)(text);
+  const module: CachedModule = { filename: file, exports: {}, script, evaluate };
   script.runInThisContext()(module.exports, load, module, file, dirname(file));
   return module.exports;
+}
+
+/** Runs the `runtime.js` beside this code. If the build's cache failed the root, a worker has the root's. */
+export function runRuntime(load: NodeJS.Require): object {
+  const file = join(__dirname, 'runtime.js');
+  const given = (workerData as { concrtThread?: ThreadData } | null)?.concrtThread?.codeCache;
+  return runCached(file, load, given?.file === file ? given.bytes : undefined);
 }

@@ -1,7 +1,9 @@
 import { realpathSync, statSync } from 'node:fs';
 import { Module, createRequire } from 'node:module';
-import { dirname, join, resolve } from 'node:path';
+import { basename, dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { Cache } from '../base/cache';
+import { layers } from '../base/layers';
 import { readText } from '../platform/files';
 import { canRunCached, runCached } from './code-cache';
 import { unmarked } from './script-names';
@@ -10,13 +12,22 @@ const PACKAGE_ROOT = /^.*[\\/]node_modules[\\/](?:@[^\\/]+[\\/])?[^\\/]+[\\/]/;
 
 export const isBuiltin = (specifier: string): boolean => Module.isBuiltin(specifier);
 
+const layerPaths = new Cache<string, string>();
 const esModules = new Set<string>();
 let hasRequireHook = false;
 let programPackage: string | undefined;
 
-/** A script's name as a path, if it is a `file:` URL. */
+/** The build names a layer's cached script by its package, since it cannot know where that will lie. */
+function pathInLayer(name: string): string {
+  const isInside = (folder: string) => name.startsWith(`${manifestOf(dirname(folder)).name}/`);
+  const folder = layers.map(({ specifier }) => dirname(specifier)).findLast(isInside);
+  return folder ? join(folder, basename(name)) : name;
+}
+
+/** A script's name as a path, if it is a `file:` URL or a layer's. */
 export function pathOf(scriptName: string): string {
   const name = unmarked(scriptName);
+  if (name.startsWith('@concrt/')) return layerPaths.obtain(name, pathInLayer);
   return name.startsWith('file:') ? fileURLToPath(name) : name;
 }
 
@@ -67,6 +78,7 @@ export function loadDependency(name: string): unknown {
 }
 
 interface Manifest {
+  readonly name?: string;
   readonly type?: string;
   readonly dependencies?: object;
   readonly peerDependencies?: object;

@@ -34,7 +34,8 @@ function canEval(): boolean {
 /**
  * Evaluates the program's own source text in the global scope of this library's realm. Node exempts
  * `node:vm` from `--disallow-code-generation-from-strings`, but it knows no sandbox, such as jest's.
+ * `modules/code-cache.ts` says why the `module` may bring an `eval` of its own.
  */
 export const evaluate: (text: string) => unknown = canEval()
-  ? (text) => (0, eval)(text)
+  ? ((module as { evaluate?: typeof evaluate }).evaluate ?? ((text) => (0, eval)(text)))
   : (text) => runInThisContext(text);

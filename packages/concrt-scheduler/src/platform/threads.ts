@@ -27,7 +27,7 @@ export interface ThreadData {
   readonly codeCache?: CodeCache;
 }
 
-/** What the root thread has compiled of one file, for a worker's `loader.ts`. */
+/** What the root thread has compiled of one file, for `modules/code-cache.ts` on a worker. */
 export interface CodeCache {
   readonly file: string;
   readonly bytes: Uint8Array;

@@ -1,22 +1,33 @@
 import { realpathSync, statSync } from 'node:fs';
-import { Module } from 'node:module';
-import { dirname, join, resolve } from 'node:path';
+import { Module, createRequire } from 'node:module';
+import { basename, dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { Cache } from '../base/cache';
+import { layers } from '../base/layers';
 import { readText } from '../platform/files';
-import { realGlobal } from '../platform/host';
+import { canRunCached, runCached } from './code-cache';
 import { unmarked } from './script-names';
 
 const PACKAGE_ROOT = /^.*[\\/]node_modules[\\/](?:@[^\\/]+[\\/])?[^\\/]+[\\/]/;
 
 export const isBuiltin = (specifier: string): boolean => Module.isBuiltin(specifier);
 
+const layerPaths = new Cache<string, string>();
 const esModules = new Set<string>();
 let hasRequireHook = false;
 let programPackage: string | undefined;
 
-/** A script's name as a path, if it is a `file:` URL. */
+/** The build names a layer's cached script by its package, since it cannot know where that will lie. */
+function pathInLayer(name: string): string {
+  const isInside = (folder: string) => name.startsWith(`${manifestOf(dirname(folder)).name}/`);
+  const folder = layers.map(({ specifier }) => dirname(specifier)).findLast(isInside);
+  return folder ? join(folder, basename(name)) : name;
+}
+
+/** A script's name as a path, if it is a `file:` URL or a layer's. */
 export function pathOf(scriptName: string): string {
   const name = unmarked(scriptName);
+  if (name.startsWith('@concrt/')) return layerPaths.obtain(name, pathInLayer);
   return name.startsWith('file:') ? fileURLToPath(name) : name;
 }
 
@@ -49,11 +60,25 @@ export function isEsModule(file: string): boolean {
 export function loadModule(specifier: string): unknown {
   // The instance that was imported. A hook on `require`, such as tsx's, would make a second one.
   if (isEsModule(specifier)) return compileAs(specifier, readText(specifier), 'module');
+  // `require` would first resolve the path anew.
+  const cached = require.cache[specifier];
   // eslint-disable-next-line @typescript-eslint/no-require-imports -- the name is only known now
-  return require(specifier);
+  return cached?.loaded ? cached.exports : require(specifier);
+}
+
+const dependencies = new Map<string, unknown>();
+
+/** Loads one of this library's own dependencies, at the moment it is first needed. */
+export function loadDependency(name: string): unknown {
+  if (!dependencies.has(name)) {
+    const file = canRunCached(module) && require.resolve(name);
+    dependencies.set(name, file ? runCached(file, createRequire(file)) : loadModule(name));
+  }
+  return dependencies.get(name);
 }
 
 interface Manifest {
+  readonly name?: string;
   readonly type?: string;
   readonly dependencies?: object;
   readonly peerDependencies?: object;
@@ -65,15 +90,6 @@ export function manifestOf(root: string): Manifest {
   } catch {
     return {};
   }
-}
-
-/** The `node:` names of the public built-ins that this thread has loaded. */
-export function loadedBuiltins(): string[] {
-  const { moduleLoadList = [] } = realGlobal.process as { moduleLoadList?: string[] };
-  return moduleLoadList
-    .filter((entry) => entry.startsWith('NativeModule '))
-    .map((entry) => entry.replace('NativeModule ', 'node:'))
-    .filter((name) => isBuiltin(name));
 }
 
 /** The program's main file, or '' if it has none. */

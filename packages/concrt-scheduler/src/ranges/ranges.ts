@@ -115,7 +115,8 @@ export class SharedRanges implements Ranges {
     const slot = this.slot(contextId);
     for (;;) {
       const seen = (packed[0] = Atomics.load(pairs, slot));
-      const [low, high] = [ends[0], ends[1]];
+      const low = ends[0];
+      const high = ends[1];
       if (low === high) {
         if (this.stealHalf()) continue;
         return 0;
@@ -131,7 +132,8 @@ export class SharedRanges implements Ranges {
   private stealHalf(): boolean {
     for (let victim = this.fullest(); victim >= 0; victim = this.fullest()) {
       const seen = (packed[0] = Atomics.load(pairs, this.slot(victim)));
-      const [low, high] = [ends[0], ends[1]];
+      const low = ends[0];
+      const high = ends[1];
       if (low === high) continue;
       const middle = low + ((high - low) >> 1);
       if (Atomics.compareExchange(pairs, this.slot(victim), seen, pack(low, middle)) === seen) {

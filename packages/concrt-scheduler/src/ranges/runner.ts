@@ -9,7 +9,7 @@ import { idleProcessors } from '../pool/parking';
 import { SCHEDULER } from '../pool/scheduler-record';
 import { workClock } from '../sharing/clock';
 import { offer, withdraw } from '../sharing/offers';
-import { GRAIN_MS, shareIfWorthwhile } from '../sharing/policy';
+import { GRAIN_MS, shareIfWorthwhile, shareNowAndThen } from '../sharing/policy';
 import type { Site } from '../sharing/site';
 import { giveWay, hasQueuedTasks } from '../sharing/turns';
 import { driverOfCopy, type Driver, type LoopBody } from './driver';
@@ -111,9 +111,8 @@ export class LoopRunner {
       if (count === 0) return true;
       const index = this.first + this.ranges.claimed * this.step;
       if (this.job !== 0) this.keepInviting();
-      if (this.iterationsRun === 0 || this.elapsed >= MEASURABLE_MS) {
-        shareIfWorthwhile(this.grainStarted);
-      }
+      if (this.iterationsRun === 0) shareIfWorthwhile(this.grainStarted);
+      else if (this.elapsed >= MEASURABLE_MS) shareNowAndThen(this.grainStarted);
       if (this.scope.shouldSkip()) return true;
       const done = this.runGrain(drive, index, count, epoch);
       this.noteGrain(done);

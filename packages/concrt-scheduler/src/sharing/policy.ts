@@ -90,7 +90,13 @@ export function shareIfWorthwhile(clock: number): void {
   }
 }
 
-/** The same before a task of a site, but only now and then if its tasks are small. */
+/** The same for a caller whose pieces of work may be tiny. */
+export function shareNowAndThen(clock: number): void {
+  if (clock - lastLook >= GRAIN_MS) shareIfWorthwhile(clock);
+}
+
+/** Call before a task of a site. */
 export function shareBefore(site: Site, clock: number): void {
-  if (clock - lastLook >= GRAIN_MS || !site.isCheap(1)) shareIfWorthwhile(clock);
+  if (site.isCheap(1)) shareNowAndThen(clock);
+  else shareIfWorthwhile(clock);
 }

@@ -18,7 +18,6 @@ import { transform } from 'esbuild';
 import { rollup } from 'rollup';
 
 const HARMLESS = ['UNUSED_EXTERNAL_IMPORT'];
-
 const SCHEDULER = join('..', 'concrt-scheduler');
 
 const modules = mkdtempSync(join(tmpdir(), 'concrt-build-'));
@@ -40,8 +39,10 @@ const compact = async (code) => (await transform(code, { charset: 'ascii' })).co
 const throughLoader = (code, { name }) =>
   name === 'loader' ? code : code.replace("require('./runtime.js')", "require('./loader.js')");
 
-/** Writes what `modules/code-cache.ts` reads. */
-/** @param files by the names that stacks will show, which must not be this machine's paths */
+/**
+ * Writes what the scheduler's `modules/code-cache.ts` reads.
+ * @param files each after the name that stacks will show, since its path may change
+ */
 async function writeCaches(files) {
   const text = readFileSync(join(SCHEDULER, 'src/modules/code-cache.ts'), 'utf8');
   const reader = join(modules, 'cache-reader.js');

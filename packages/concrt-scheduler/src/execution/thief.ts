@@ -183,7 +183,6 @@ function execute(
     });
     const wasWorthIt = (now() - started) * 1000 >= words[job + JOB.worth];
     if (wasWorthIt && words[job + JOB.account] !== 0) refund(words[job + JOB.account]);
-    if (wasWorthIt) Atomics.add(words, record + SCOPE.stolenWithGain, 1);
     if (start !== 0) traceWork(copy.value as Work, kind === JobKind.loop ? 'loop' : 'task', start);
   });
 }

@@ -11,7 +11,7 @@
 import type { Work } from '../base/arguments';
 import { InvalidOperationError } from '../base/errors';
 import { holdLatch, releaseLatch } from '../completion/held-latches';
-import { concurrency, currentScheduler } from '../context/attachment';
+import { currentScheduler } from '../context/attachment';
 import { Location } from '../context/location';
 import { printForwarded } from '../context/printing';
 import type { Scope } from '../context/scope';
@@ -34,7 +34,7 @@ import { SCOPE, isPending, isWithin } from '../pool/scope-record';
 import { count } from '../pool/statistics';
 import { workClock } from '../sharing/clock';
 import { dropJob, makeJob, offer, withdraw } from '../sharing/offers';
-import { earnCredit, shareIfWorthwhile } from '../sharing/policy';
+import { shareIfWorthwhile } from '../sharing/policy';
 import { WorkSource, tryOffer } from '../sharing/private-deque';
 import { admit, type Site } from '../sharing/site';
 import { giveWayOnWorker } from '../sharing/turns';
@@ -66,7 +66,6 @@ export class Group extends WorkSource {
   private running = 0;
   private ranInPlace = 0;
   private listedAt = 0;
-  private lastTaskWasLong = false;
   /** The public object, once the group has escaped. Its handle keeps the record alive. */
   private facade: object | undefined = undefined;
   private hold = NO_HOLD;
@@ -135,9 +134,6 @@ export class Group extends WorkSource {
   }
 
   looksSmall(clock: number): boolean {
-    if (this.lastTaskWasLong) return false;
-    const stolen = this.record && words[this.record + SCOPE.stolen];
-    if (stolen >= 2 * concurrency()) return 2 * words[this.record + SCOPE.stolenWithGain] < stolen;
     return this.site.isCheap(1) && clock - this.listedAt < this.site.worth * this.backlog;
   }
 
@@ -240,8 +236,6 @@ export class Group extends WorkSource {
     const duration = (workClock() - started) / batch;
     this.ranInPlace += batch;
     site.noteInPlace(duration, 1);
-    this.lastTaskWasLong = duration >= site.worth;
-    if (this.lastTaskWasLong && this.backlog > 0) earnCredit(site, duration);
   }
 
   /** Runs more tasks of a site under one timing, since the clock costs more than a tiny task. */
@@ -293,7 +287,7 @@ export class Group extends WorkSource {
     this.updateHold();
     if (!this.staysUnwatched(site, clock)) shareIfWorthwhile(clock);
     // Such tasks cannot block, and would cost more to keep than to run.
-    while (queue.size > MAX_TRIVIAL_QUEUE && queue.nextSite.isTrivial(1)) this.runQueued();
+    while (queue.size > MAX_TRIVIAL_QUEUE && queue.nextSite.isStraight) this.runQueued();
   }
 
   /** Like `run`, but gives the preferred context, if it is free, the first chance at the task. */
@@ -389,15 +383,13 @@ export class Group extends WorkSource {
     if (record !== 0) {
       wasCanceled ||= Atomics.load(words, record + SCOPE.canceledRounds) !== canceledRoundsBefore;
       Atomics.add(words, record + SCOPE.rounds, 1);
-      const withGain = Atomics.exchange(words, record + SCOPE.stolenWithGain, 0);
       if (Atomics.exchange(words, record + SCOPE.stolen, 0) > 0) {
-        this.lastOfferedSite?.noteStolen(withGain > 0);
+        this.lastOfferedSite?.noteStolen();
       }
       if (this.facade === undefined) this.dropRecord();
     }
     if (this.ranInPlace > 0) count(currentScheduler(), SCHEDULER.tasks, this.ranInPlace);
     this.offersMade = this.ranInPlace = 0;
-    this.lastTaskWasLong = false;
     this.lastOfferedSite = undefined;
     if (failure) throw failure.thrown;
     caller?.throwIfCanceling();

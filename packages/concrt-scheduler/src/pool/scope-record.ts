@@ -27,9 +27,8 @@ export const SCOPE = defineRecord({
   waiter: word('waiters'),
   /** A `Loss`. */
   lost: word('the manager or a failing task sets it; the waiter clears it'),
-  /** How many offers thieves ran, and how many of those repaid their sharing. */
+  /** How many offers thieves ran. */
   stolen: word('thieves add; the waiter clears it'),
-  stolenWithGain: word('thieves add; the waiter clears it'),
   /** A group's waits that have ended, and those that ended in cancellation. */
   rounds: word('waiters add'),
   canceledRounds: word('waiters add'),

@@ -9,7 +9,7 @@ const REFUNDS = defineRecord({ count: word('thieves add; the owner takes all') }
 /** Until the first offers have been timed. */
 const FIRST_COST_MS = 0.1;
 /** Work repays an offer if it lasts this many times what the offer costs. */
-const PAYBACK = 2.5;
+const PAYBACK = 4;
 /** Credit stays within this many offers of 0. */
 export const CREDIT_LIMIT = 16;
 

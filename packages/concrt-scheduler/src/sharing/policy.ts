@@ -10,6 +10,7 @@
 import { attendToOutput } from '../context/printing';
 import { tick } from '../context/ticker';
 import { words } from '../memory/arena';
+import { ARENA } from '../memory/layout';
 import { idleProcessors } from '../pool/parking';
 import { SCHEDULER } from '../pool/scheduler-record';
 import { CREDIT_LIMIT, type Account } from './account';
@@ -37,9 +38,6 @@ function canAfford(account: Account, least: number, clock: number): boolean {
   return account.credit - 1 >= least;
 }
 
-/** @deprecated */
-export function earnCredit(..._: unknown[]): void {}
-
 /** This thread's part of feeding so many others. If each fed them all, most offers would be wasted. */
 function partOf(takers: number, busy: number): number {
   return Math.min(takers, Math.max(LEAST_PART, Math.ceil(takers / Math.max(1, busy))));
@@ -51,14 +49,17 @@ function shouldOffer(source: WorkSource, clock: number): boolean {
   const others = words[source.scheduler + SCHEDULER.processors] - 1;
   if (allIdle + others === 0) return false;
   const busy = others + 1 - allIdle;
+  // Threads beyond the cores are fed one at a time, as they come to be used.
+  const usable = Math.max(words[ARENA.cores], busy + 1);
   const idle = partOf(allIdle, busy);
+  const hungry = Math.min(idle, usable - busy);
   const { isOutermost } = source;
-  const fed = isOutermost ? others : partOf(others, busy);
-  const wanted = idle + Math.min(MAX_AHEAD, fed * source.backlog);
-  const open = openOffers(wanted);
+  const fed = Math.min(isOutermost ? others : partOf(others, busy), usable - 1);
+  const wanted = hungry + Math.min(MAX_AHEAD, fed * source.backlog);
+  const open = openOffers(Math.max(wanted, idle));
   // Whatever else is on offer may be over in a moment, and then nothing would feed the others.
   const isFirstForEach = isOutermost && source.offersMade < others;
-  if (open >= wanted && !isFirstForEach) return false;
+  if (open >= wanted && !isFirstForEach && open >= idle) return false;
   let account: Account;
   try {
     account = source.site.account;
@@ -66,12 +67,12 @@ function shouldOffer(source: WorkSource, clock: number): boolean {
     source.fail(error);
     return false;
   }
-  const isNeeded = open < idle;
+  const isNeeded = open < hungry;
   if (source.looksSmall(clock))
     return isNeeded && source.isWorthProbing && canAfford(account, 0, clock);
-  if (isFirstForEach || (isNeeded && source.offersMade < Math.max(others, allIdle))) return true;
+  if (isFirstForEach || (open < idle && source.offersMade < Math.max(others, allIdle))) return true;
   if (isNeeded) return canAfford(account, -CREDIT_LIMIT, clock);
-  return source.mayOfferAhead && canAfford(account, RESERVE - CREDIT_LIMIT, clock);
+  return open < wanted && source.mayOfferAhead && canAfford(account, RESERVE - CREDIT_LIMIT, clock);
 }
 
 /** Offers whatever private work is worth it now. Call before starting any piece of work. */

@@ -7,6 +7,7 @@ import { textOf } from '../base/objects';
 import { bindingsOf } from '../closure/bindings';
 import { environmentOf, roughEnvironmentOf } from '../closure/reader';
 import { Refusal } from '../closure/refusal';
+import { expectSharing } from '../context/attachment';
 import { defaultCores } from '../context/settings';
 import { ageBriefings } from '../packages/briefing';
 import { now, types } from '../platform/host';
@@ -66,6 +67,7 @@ export class Site {
     if (isWrapper(text)) this.isStraight = isPlainlyLight(text);
     else this.mayHaveTwin = isPlainlyLight(text);
     if (isWrapper(text) || this.mayHaveTwin) return;
+    expectSharing();
     const { analysis } = this;
     this.mayHaveTwin = this.isStraight = analysis?.isStraight === true;
     if (analysis === undefined) return;
@@ -135,10 +137,6 @@ export class Site {
   isOnTrial(elapsed: number, left: number): boolean {
     const spent = this.timeInPlace + elapsed;
     return this.isStraight && (spent < TRIAL_MS || spent + left < START_MS);
-  }
-
-  isTrivial(_: number): boolean {
-    return this.isStraight;
   }
 
   isCheap(units: number): boolean {

@@ -14,6 +14,7 @@ import { requireManager } from '../memory/manager-link';
 import { allocate, retain } from '../memory/records';
 import { ageBriefings } from '../packages/briefing';
 import { JOB, JobKind } from '../pool/job-record';
+import { SCHEDULER } from '../pool/scheduler-record';
 import { SCOPE, makeScopeRecord } from '../pool/scope-record';
 import { requireRoomInQueue } from '../pool/task-meter';
 import { Originals } from '../writes/originals';
@@ -96,6 +97,8 @@ export function spawn(work: Work, options: SpawnOptions): Future {
     words[future.record + FUTURE.observer] = Observer[options.observer];
     const originals = options.observer === 'nobody' ? undefined : new Originals();
     ageBriefings();
+    // A worker that is still searching would otherwise park while the function is being read.
+    words[scheduler + SCHEDULER.isWorkComing] = Number(!options.isDeferred);
     giveJob(future.record, work, options, originals);
     // A task's handle may be kept long after it has ended, and must not keep its captures.
     if (originals)
@@ -106,5 +109,7 @@ export function spawn(work: Work, options: SpawnOptions): Future {
   } catch (error) {
     future.release();
     throw error;
+  } finally {
+    words[scheduler + SCHEDULER.isWorkComing] = 0;
   }
 }

@@ -38,7 +38,6 @@ export const runJob = (job: number) => hooks.runJob(job);
 export const addAwait = () => hooks.pendingAwaits++;
 export const removeAwait = () => hooks.pendingAwaits--;
 export const asyncBody = { getStore: nothing, run: (_: unknown, body: () => unknown) => body() };
-export const endBody = nothing;
 export const thread = { depth: 1 };
 export const startTimer = () => nothing;
 export const spanStart = () => 0;

@@ -1,11 +1,12 @@
 /**
  * A loop over data that is not in shared memory, so that only its owner can hand any of it out.
  *
- * The owner works from the front, and cuts slices off the back, each as a task that carries its
- * own data. Slices start small and grow, so little is wasted on finding out that copying an item
- * costs more than working on it; they shrink towards the end, so that the threads end together.
+ * It is shared once, as any loop is. The owner then works from the front, and cuts slices off the
+ * back, as `sharing/slices.ts` says. Slices start small and grow, so little is wasted on finding out
+ * that copying an item costs more than working on it; they shrink towards the end, so that the
+ * threads end together. Each is an offer, which the site's account pays for unless a helper takes it.
  */
-import type { Work } from '../base/arguments';
+import { isObject } from '../base/objects';
 import { concurrency } from '../context/attachment';
 import { isChecking } from '../context/settings';
 import { traceWork } from '../context/work-spans';
@@ -14,29 +15,39 @@ import { joinChecked } from '../execution/in-place';
 import { join } from '../execution/join';
 import { currentScope } from '../forks/fork';
 import { decode } from '../marshal/decoder';
+import { SentInPart, encodeLists } from '../marshal/encoder';
 import { words } from '../memory/arena';
-import { now } from '../platform/host';
+import { release } from '../memory/records';
+import { now, types } from '../platform/host';
 import { hasStack } from '../platform/stack';
-import { room, type Offer } from '../pool/deque';
+import { isOpen, room, type Offer } from '../pool/deque';
 import { JOB, JobKind } from '../pool/job-record';
+import { SCOPE } from '../pool/scope-record';
 import { driverOfCopy, type LoopBody } from '../ranges/driver';
-import { PrivateRanges } from '../ranges/ranges';
+import { PrivateRanges, SharedRanges } from '../ranges/ranges';
 import { LoopRunner, MEASURABLE_MS } from '../ranges/runner';
 import { discountSharing, workClock } from '../sharing/clock';
 import { dropJob, makeJob, offer, withdraw } from '../sharing/offers';
+import { GRAIN_MS } from '../sharing/policy';
 import { WorkSource } from '../sharing/private-deque';
-import type { Reply } from '../sharing/replies';
+import { attachSlices } from '../sharing/replies';
 import { siteOf, type Site } from '../sharing/site';
+import { SLICE, Slices } from '../sharing/slices';
+import type { SliceReply, SliceTask } from '../sharing/stay';
 import { isLongEnough, spanStart } from '../tracing/events';
+import type { List } from '../values/format';
+import { isPartOfPool } from '../values/pools';
 import { Originals } from '../writes/originals';
 import { applyPatch, type Patch } from '../writes/patch';
 
-const FIRST_SLICE_ITEMS = 64;
+/** A slice holds at most so many times the last one's items, and the work that repays an offer. */
 const SLICE_GROWTH = 8;
-/** A slice holds at most this many times the work that repays it. Larger ones only take memory. */
-const MAX_SLICE_WORTH = 8;
 /** For each other thread, enough to see it through a pause of the owner's for garbage collection. */
 const SLICES_AHEAD = 4;
+/** The share of a loop's time that may go on slices which cost more to copy than they save. */
+const TRIAL_SHARE = 0.03;
+/** Tickets are all alike. They are numbered downwards from here, as ranges grow only that way. */
+const FIRST_TICKET = 2 ** 30;
 
 /** The work of a sliced loop. Positions count its iterations from 0. */
 export interface Slicing {
@@ -47,36 +58,63 @@ export interface Slicing {
   readonly firstIndex: number;
   /** Runs an iteration on the owner's own data. Made by `wrap`, and never copied. */
   readonly body: LoopBody;
-  /** A task that does these iterations on any thread, and carries only their data. */
-  taskFor(from: number, to: number): Work;
-  /** Takes in what such a task returned. */
-  absorb(from: number, result: unknown): void;
+  readonly items: ArrayLike<unknown>;
+  /** The task for any slice, which must bring `common` along. */
+  taskFor(common: readonly unknown[]): SliceTask;
+  /** The data of these iterations, each list under the name that error messages give it. */
+  listsFor(from: number, to: number): Record<string, List>;
+  /** Takes in what the task returned. */
+  absorb(from: number, results: ArrayLike<unknown>): void;
 }
 
-interface Slice {
-  readonly from: number;
-  readonly to: number;
-  readonly made: Offer;
-  readonly originals: Originals;
+/** Milliseconds to copy one item of a site: the lesser of the last two, as one may hold a pause. */
+class CopyingTime {
+  forOne = 0;
+  private latest = 0;
+
+  note(forOne: number): void {
+    this.forOne = Math.min(forOne, this.latest);
+    this.latest = forOne;
+  }
+}
+
+const copyingTimes = new WeakMap<Site, CopyingTime>();
+
+/** What every slice would otherwise bring anew: the items' class, and a buffer that they all view. */
+function commonTo(items: ArrayLike<unknown>): unknown[] {
+  const [first, last] = [items[0], items[items.length - 1]];
+  if (!isObject(last) || typeof last === 'function' || types.isProxy(last)) return [];
+  if (!ArrayBuffer.isView(last)) return [Object.getPrototypeOf(last)];
+  const isCommon = ArrayBuffer.isView(first) && first.buffer === last.buffer;
+  return isCommon && !isPartOfPool(last) ? [last.buffer] : [];
 }
 
 class SlicedLoop extends WorkSource {
   readonly site: Site;
   private readonly unshared: PrivateRanges;
   private readonly runner: LoopRunner;
-  private readonly offered: Slice[] = [];
-  private readonly stolen: Slice[] = [];
-  /** Kept until the end, so that every slice is copied from the same state of the originals. */
-  private readonly patches: [Patch, Originals][] = [];
+  private readonly copying: CopyingTime;
+  /** The job, or 0 while the loop is private, and what comes with it. */
+  private job = 0;
+  private slices: Slices | undefined = undefined;
+  private tickets: SharedRanges | undefined = undefined;
+  private captures: Originals | undefined = undefined;
+  private invitations: Offer[] = [];
+  /** The slices that are out, by their records. */
+  private unanswered: Map<number, Originals> | undefined = undefined;
+  /** Kept until the end, so that no iteration here sees another's writes. */
+  private readonly patches: [Patch, Originals[]][] = [];
   private lastSize = 0;
-  private wasStolenFrom = false;
+  private timeOnTrials = 0;
 
   constructor(
     private readonly work: Slicing,
-    private readonly isCopy: boolean,
+    private readonly joining: number | undefined,
   ) {
     super(currentScope());
     this.site = siteOf(work.body);
+    if (!copyingTimes.has(this.site)) copyingTimes.set(this.site, new CopyingTime());
+    this.copying = copyingTimes.get(this.site)!;
     this.unshared = new PrivateRanges(work.count);
     this.runner = new LoopRunner(this, this.unshared, work.firstIndex, 1);
   }
@@ -89,80 +127,148 @@ class SlicedLoop extends WorkSource {
     return true;
   }
 
-  private get fairSize(): number {
-    return Math.ceil(this.unshared.remaining / (2 * concurrency()));
+  /** Milliseconds for one iteration. Infinity if nothing is known yet. */
+  private get unitTime(): number {
+    const { runner, site, work } = this;
+    return runner.elapsed < MEASURABLE_MS ? site.unitTime * work.weight : runner.unitTime;
+  }
+
+  /** The way back costs about what the way out does. With an iteration for each thread, it is too late to tell. */
+  private get isTooLight(): boolean {
+    const { count, weight } = this.work;
+    return count > concurrency() && 2 * this.copying.forOne * weight > this.unitTime;
+  }
+
+  private get nextSize(): number {
+    const { lastSize, unitTime } = this;
+    const fair = Math.ceil(this.unshared.remaining / (2 * concurrency()));
+    const ample = Math.ceil((SLICE_GROWTH * this.site.worth) / unitTime) || Infinity;
+    return Math.min(fair, ample, Math.max(1, lastSize * SLICE_GROWTH));
   }
 
   looksSmall(clock: number): boolean {
-    const { runner, site } = this;
+    const { runner, site, slices, joining, unitTime } = this;
     const { count, weight } = this.work;
+    if (slices && slices.waiting >= SLICES_AHEAD * (concurrency() - 1)) return true;
     if (runner.isOnTrial(site)) return true;
-    if (runner.elapsed < site.cost && site.isCheap(count * weight)) {
-      return clock - runner.grainStarted < site.worth;
+    const running = clock - runner.grainStarted;
+    const cost = slices ? GRAIN_MS : Math.max(site.cost, joining ?? 0);
+    const worth = (cost * site.worth) / site.cost;
+    const copying = this.copying.forOne * weight * this.nextSize;
+    if (running >= worth + copying + site.worth) return false;
+    // Whoever cut this slice is cutting more, so it is shared only once it has proved long.
+    if (joining !== undefined && runner.iterationsRun === 0) return true;
+    if (!slices && runner.elapsed < site.cost && site.isCheap(count * weight)) return true;
+    if (this.isTooLight && this.timeOnTrials + cost + copying > TRIAL_SHARE * count * unitTime) {
+      slices?.pause();
+      return true;
     }
-    const unitTime = runner.elapsed < MEASURABLE_MS ? site.unitTime * weight : runner.unitTime;
-    const copyingTime = site.copyingTime * weight;
-    // With one iteration for each thread, waiting to see how light they are would be too late.
-    const isTooLight = count > concurrency() && copyingTime * 2 > unitTime;
-    if (runner.elapsed < MEASURABLE_MS) return isTooLight;
-    if (clock - runner.grainStarted >= site.worth + copyingTime * this.fairSize) return false;
-    return isTooLight || this.unshared.remaining * unitTime < 2 * site.worth;
+    return runner.elapsed >= MEASURABLE_MS && this.unshared.remaining * unitTime < 2 * worth;
   }
 
   override get isWorthProbing(): boolean {
-    return this.work.count * this.work.weight <= 2 * concurrency() && !this.site.isStraight;
+    const { count, weight } = this.work;
+    return count * weight <= 2 * concurrency() && !this.site.isStraight && this.mayOfferAhead;
   }
 
-  /** A slice is short, and whoever cut it is cutting more. */
   override get mayOfferAhead(): boolean {
-    return !this.isCopy;
+    return this.joining === undefined;
   }
 
   offerNext(): void {
-    const { site, work } = this;
-    const isFirst = this.lastSize === 0;
-    const limit = isFirst
-      ? Math.ceil(FIRST_SLICE_ITEMS / work.weight)
-      : this.lastSize * SLICE_GROWTH;
-    const ample = isFirst
-      ? limit
-      : Math.ceil((MAX_SLICE_WORTH * site.worth) / this.runner.unitTime);
-    const size = (this.lastSize = Math.min(this.fairSize, limit, Math.max(ample, this.lastSize)));
-    this.offerLast(size);
+    const { unshared } = this;
+    const size = (this.lastSize = this.nextSize);
+    this.cut(unshared.end - size, unshared.end);
+    unshared.end -= size;
+    if (unshared.remaining === 0) this.slices!.pause();
+    this.invite();
+    this.collect();
   }
 
-  private offerLast(size: number): void {
-    const { site, unshared, work } = this;
-    const isFirst = this.offersMade <= 1;
-    const [from, to, originals] = [unshared.end - size, unshared.end, new Originals()];
-    const [fixedCost, started] = [site.cost, now()];
-    const job = makeJob(this, JobKind.taskWithResult, work.taskFor(from, to), site, originals);
-    const duration = now() - started;
-    if (size * work.weight > FIRST_SLICE_ITEMS) {
-      site.account.cost = fixedCost;
-      // The first slice also pays for parsing, and so says nothing about its items.
-      if (!isFirst) site.noteCopying(Math.max(0, duration - fixedCost) / (size * work.weight));
-    }
+  private makeJob(): void {
+    const { work } = this;
+    const task = work.taskFor(commonTo(work.items));
+    const job = makeJob(this, JobKind.loop, task, this.site, (this.captures = new Originals()));
     try {
-      this.offered.push({ from, to, originals, made: offer(job, this.scheduler) });
+      const none = Object.assign(new PrivateRanges(FIRST_TICKET), { next: FIRST_TICKET });
+      this.tickets = SharedRanges.from(none, 0, 1);
+      words[job + JOB.ranges] = this.tickets.record;
+      this.slices = attachSlices(job);
     } catch (error) {
       dropJob(job);
       throw error;
     }
-    unshared.end = from;
-    this.collectEarly();
+    this.unanswered = new Map();
+    this.job = job;
   }
 
-  /** Takes in the results that are ready, while the other threads still have work. */
-  private collectEarly(): void {
-    const started = now();
-    while (
-      this.offered.length > 0 &&
-      Atomics.load(words, this.offered[0].made.job + JOB.result) !== 0
-    ) {
-      this.wasStolenFrom = true;
-      this.collect(this.offered.shift()!);
+  /** @param isAlone it gets a copy of the captures to itself */
+  private encode(from: number, to: number, originals: Originals, isAlone: boolean): number {
+    const { work } = this;
+    const lists = { task: isAlone ? work.taskFor([]) : undefined, ...work.listsFor(from, to) };
+    const options = { originals, base: isAlone ? undefined : this.captures };
+    try {
+      return encodeLists(Object.values(lists), Object.keys(lists), 'loop', options);
+    } catch (error) {
+      if (error instanceof SentInPart) return this.encode(from, to, originals, true);
+      this.site.noteRefusal();
+      throw error;
     }
+  }
+
+  private cut(from: number, to: number, isAlone = false): void {
+    if (this.job === 0) this.makeJob();
+    else this.site.account.add(-1);
+    const [slices, originals, started] = [this.slices!, new Originals(), now()];
+    const blob = this.encode(from, to, originals, isAlone);
+    let slice: number;
+    try {
+      slice = slices.add(from, to);
+    } catch (error) {
+      release(blob);
+      throw error;
+    }
+    words[slice + SLICE.blob] = blob;
+    this.unanswered!.set(slice, originals);
+    this.tickets!.giveBack(1);
+    slices.announce(slice);
+    const duration = now() - started;
+    discountSharing(duration);
+    if (this.isTooLight) this.timeOnTrials += duration;
+    // A slice that was quickly made says nothing about its items.
+    if (duration > GRAIN_MS || this.isTooLight)
+      this.copying.note(Math.max(0, duration - GRAIN_MS) / ((to - from) * this.work.weight));
+  }
+
+  /** One invitation would do, as helpers invite more. But threads had better all start at once. */
+  private invite(): void {
+    this.invitations = this.invitations.filter(isOpen);
+    const wanted = Math.min(this.slices!.waiting, Math.max(1, concurrency() - 1));
+    if (this.invitations.length < wanted) this.invitations.push(offer(this.job, this.scheduler));
+  }
+
+  private forget(slice: number): void {
+    this.unanswered!.delete(slice);
+    Slices.empty(slice);
+  }
+
+  private absorb(blob: number): void {
+    const [captures, unanswered] = [this.captures!, this.unanswered!];
+    const reply = decode(blob, [captures, ...unanswered.values()]) as SliceReply;
+    const [patch, answered, ...results] = reply;
+    if (patch.length > 0)
+      this.patches.push([patch, [captures, ...answered.map((slice) => unanswered.get(slice)!)]]);
+    answered.forEach((slice, at) => {
+      this.forget(slice);
+      const list = results[at];
+      if (list && !this.shouldSkip()) this.work.absorb(words[slice + SLICE.from], list);
+    });
+  }
+
+  /** Takes in the results that are ready. */
+  private collect(): void {
+    const started = now();
+    this.slices?.takeReplies((blob) => this.attempt(() => this.absorb(blob)));
     discountSharing(now() - started);
   }
 
@@ -172,36 +278,28 @@ class SlicedLoop extends WorkSource {
     runner.run(driverOfCopy(work.body), workClock());
   }
 
-  /** Three slices, the first of one iteration, so that writes which could collide do so. */
+  /** Three slices on three copies, so that writes which could collide do so. */
   private runChecked(): void {
     this.unlist();
-    const half = this.work.count >> 1;
-    for (const size of [half, this.work.count - half - 1, 1]) if (size > 0) this.offerLast(size);
+    const { count } = this.work;
+    const middle = count - (count >> 1);
+    this.cut(0, 1);
+    if (middle > 1) this.cut(1, middle, true);
+    if (count > middle) this.cut(middle, count);
+    this.slices!.pause();
+    this.invite();
     joinChecked(this.record);
   }
 
   private runOwnPart(): void {
-    if (isChecking() && !this.isCopy && room() > 2 && hasStack()) return this.runChecked();
+    if (isChecking() && this.joining === undefined && room() > 0 && hasStack())
+      return this.runChecked();
     this.runRange(0, this.work.count);
-    for (let slice = this.offered.pop(); slice; slice = this.offered.pop()) {
-      if (withdraw(slice.made)) {
-        dropJob(slice.made.job);
-        this.runRange(slice.from, slice.to);
-      } else {
-        this.wasStolenFrom = true;
-        this.stolen.push(slice);
-      }
+    while (this.tickets?.claim(1)) {
+      const slice = this.slices!.take();
+      this.forget(slice);
+      this.runRange(words[slice + SLICE.from], words[slice + SLICE.to]);
     }
-  }
-
-  private collect({ from, made, originals }: Slice): void {
-    const blob = words[made.job + JOB.result];
-    this.attempt(() => {
-      const [result, patch] = blob === 0 ? [] : (decode(blob, [originals]) as Reply);
-      if (patch?.length) this.patches.push([patch, originals]);
-      if (result !== undefined && !this.shouldSkip()) this.work.absorb(from, result);
-    });
-    dropJob(made.job);
   }
 
   run(): void {
@@ -218,24 +316,30 @@ class SlicedLoop extends WorkSource {
       }
       if (isLongEnough(start)) traceWork(this.work.body, 'loop', start);
       this.unlist();
-      for (const slice of this.offered) withdraw(slice.made);
+      this.slices?.pause();
+      for (const made of this.invitations) withdraw(made);
+      if (this.job !== 0) this.collect();
       join(this.record);
-      for (const slice of [...this.stolen, ...this.offered]) this.collect(slice);
-      this.attempt(() => this.patches.forEach((each) => applyPatch(...each)));
+      if (this.job !== 0) this.collect();
+      this.attempt(() => this.patches.forEach(([patch, from]) => applyPatch(patch, ...from)));
     } finally {
       leave(depth);
     }
+    if (this.job !== 0) dropJob(this.job);
     const itemsRun = runner.iterationsRun * this.work.weight;
     if (itemsRun > 0) site.noteInPlace(runner.elapsed, itemsRun);
-    if (this.wasStolenFrom) site.noteStolen();
+    // Too high an estimate stops all copying, and so would never be corrected.
+    this.copying.forOne *= 1 - TRIAL_SHARE;
+    if (this.record !== 0 && words[this.record + SCOPE.stolen] > 0)
+      site.noteStolen(this.work.count * this.unitTime >= site.worth);
     this.close();
   }
 }
 
 /**
  * Blocks until every iteration has ended, and then throws the first failure, if any.
- * @param isCopy the data has already come through the codec
+ * @param joining given if the data is itself a slice: what its task was told
  */
-export function runSlicedLoop(work: Slicing, isCopy: boolean): void {
-  if (work.count > 0) new SlicedLoop(work, isCopy).run();
+export function runSlicedLoop(work: Slicing, joining?: number): void {
+  if (work.count > 0) new SlicedLoop(work, joining).run();
 }

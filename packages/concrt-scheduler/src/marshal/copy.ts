@@ -4,10 +4,11 @@ import { isObject } from '../base/objects';
 import { CancellationUnwind } from '../base/unwind';
 import { borrowedClasses } from '../identity/numbering';
 import { requireSetUpsFor } from '../identity/own-values';
-import { Tag } from '../values/format';
+import { now } from '../platform/host';
+import { Tag, type List } from '../values/format';
 import type { Patch } from '../writes/patch';
-import type { DecodedWork } from './decoder';
-import { encode } from './encoder';
+import { decodeWork, type DecodedWork } from './decoder';
+import { encode, encodeLists, type Place } from './encoder';
 import { receiveWork } from './residents';
 import { consume } from './slot';
 import { encodeThrown } from './transfer';
@@ -15,22 +16,43 @@ import { encodeThrown } from './transfer';
 /** These are the same on every thread already, and encoding one may bring it up to date. */
 const isUncopied = (tag: Tag | undefined): boolean => tag === Tag.located || tag === Tag.shareable;
 
+/** Gives each copied object one number, which tells its decoding and its number there. */
+function numberObjects(decodings: readonly DecodedWork[]): Map<object, number> {
+  const numbers = new Map<object, number>();
+  decodings.forEach(({ objects, entries }, at) => {
+    for (let number = 0; number < objects.length; number++)
+      numbers.set(objects[number], number * decodings.length + at);
+    for (const { tag, object } of entries.values()) if (isUncopied(tag)) numbers.delete(object);
+  });
+  return numbers;
+}
+
 /** Work as another thread has it, with classes of its own. Its writes are an error, or go back as a patch. */
 export class Copy {
-  readonly value: unknown;
+  value: unknown;
   /** Whether it holds any function that was rebuilt from source. */
   readonly hasCode: boolean;
   /** The copied classes, by their numbers. */
   readonly classes: ReadonlyMap<number, object>;
+  /** In milliseconds. */
+  readonly decodingTime: number;
   private readonly decoded: DecodedWork;
   private numbers: Map<object, number> | undefined = undefined;
   private isPatched = false;
 
-  /** The blob must be held until the copy has been verified for the last time. */
-  constructor(blob: number, label: string) {
-    const received = receiveWork(blob, label);
-    this.value = received[0];
-    this.decoded = received[1];
+  /**
+   * The blob must be held until the copy has been verified for the last time.
+   * @param base given if the blob is lists that may name that copy's objects
+   */
+  constructor(blob: number, label: string, base?: Copy) {
+    const started = now();
+    if (base) {
+      this.decoded = decodeWork(blob, label, false, base.decoded);
+      this.value = this.decoded.root;
+    } else {
+      [this.value, this.decoded] = receiveWork(blob, label);
+    }
+    this.decodingTime = now() - started;
     this.hasCode = this.decoded.hasCode;
     this.classes = this.decoded.classes;
     requireSetUpsFor(this.decoded.packages);
@@ -46,24 +68,21 @@ export class Copy {
     if (!this.isPatched) this.decoded.snapshots.compare();
   }
 
+  /** Leaves its changes to a later `takePatch`. */
+  defer(): void {
+    this.isPatched = true;
+  }
+
   /** @throws CaptureWriteError for a change that no patch can make */
-  takePatch(): Patch {
-    const patch: Patch = [];
+  takePatch(patch: Patch = []): Patch {
     this.isPatched = true;
     this.decoded.snapshots.compare(patch);
     return patch;
   }
 
-  private numberOf(object: object): number | undefined {
-    if (this.numbers === undefined) {
-      const { objects, entries } = this.decoded;
-      this.numbers = new Map();
-      for (let number = 0; number < objects.length; number++)
-        this.numbers.set(objects[number], number);
-      for (const { tag, object: uncopied } of entries.values())
-        if (isUncopied(tag)) this.numbers.delete(uncopied);
-    }
-    return this.numbers.get(object);
+  private placeOf(object: object): Place | undefined {
+    const number = (this.numbers ??= numberObjects([this.decoded])).get(object);
+    return number === undefined ? undefined : [this.decoded.id, number];
   }
 
   /**
@@ -72,9 +91,21 @@ export class Copy {
    */
   reply(value: unknown, isPublic = false): number {
     if (!isObject(value)) return encode(value, 'result');
-    const { id } = this.decoded;
-    const received = { id, isPublic, numberOf: (object: object) => this.numberOf(object) };
-    return encode(value, 'result', 'value', id === 0 ? undefined : { received });
+    const received = { isPublic, placeOf: (object: object) => this.placeOf(object) };
+    return encode(value, 'result', 'value', this.decoded.id === 0 ? undefined : { received });
+  }
+
+  /** The same for lists, which may also hold the objects of copies that were based on this one. */
+  replyWithLists(lists: readonly List[], parts: readonly Copy[]): number {
+    const decodings = parts.map(({ decoded }) => decoded);
+    let numbers: Map<object, number> | undefined;
+    const placeOf = (object: object): Place | undefined => {
+      const number = (numbers ??= numberObjects(decodings)).get(object);
+      if (number === undefined) return this.placeOf(object);
+      return [decodings[number % parts.length].id, Math.floor(number / parts.length)];
+    };
+    const names = lists.map(() => 'result');
+    return encodeLists(lists, names, 'value', { received: { isPublic: false, placeOf } });
   }
 
   /** Runs its code, so that what that decodes is of the copy's classes, and then verifies it. */

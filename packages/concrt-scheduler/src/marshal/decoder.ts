@@ -12,10 +12,11 @@ import { integerIn } from '../memory/blobs';
 import { bufferOfRecord } from '../memory/buffers';
 import { followBriefing } from '../packages/briefing';
 import { spanStart, traceCopy } from '../tracing/events';
-import { readFlat, readLayout, type Layout } from '../values/flat-objects';
+import { arrayOf, readLayout, type Layout } from '../values/flat-objects';
 import {
   Attribute,
   Fill,
+  LISTS,
   Lock,
   MAX_DENSE_LENGTH,
   Tag,
@@ -45,6 +46,9 @@ interface Entry extends Trail {
 
 type ViewClass = { BYTES_PER_ELEMENT?: number } & (new (...args: unknown[]) => object);
 
+/** Holds a nested object's place until that has been read. */
+const NESTED = {};
+
 function withPrototype(object: object, prototype: unknown): object {
   if (Object.getPrototypeOf(object) === prototype) return object;
   return Object.setPrototypeOf(object, prototype as object | null) as object;
@@ -57,6 +61,8 @@ class Decoder {
   readonly entries = new Map<number, Entry>();
   private readonly pools = new PoolReader();
   private readonly layouts: Layout[] = [];
+  /** How many of the snapshots' values are in use. Only work keeps them. */
+  private flatValueCount = 0;
   private readonly keys: PropertyKey[] = [];
   /** The arrays that are watched by their keys: they may be billions long, or have getters. */
   private sparse: Set<object> | undefined = undefined;
@@ -65,7 +71,7 @@ class Decoder {
   hasCode = false;
   /** The copied classes, by their numbers. */
   readonly classes = new Map<number, object>();
-  readonly snapshots = new Snapshots();
+  readonly snapshots: Snapshots;
   readonly helpers = new HelperUse();
   /** The folders of the packages that it has loaded values from. */
   readonly packages = new Set<string>();
@@ -74,13 +80,18 @@ class Decoder {
   private readonly privatePlaces: PrivatePlace[] = [];
   private readonly privateValues: unknown[] = [];
 
-  /** @param isReadOnly the value is a work function, not a result that its receiver will own */
+  /**
+   * @param isReadOnly the value is a work function, not a result that its receiver will own
+   * @param base the work whose objects it may name
+   */
   constructor(
     blob: number,
     label: string,
     private readonly isReadOnly: boolean,
     private readonly originals: readonly Originals[] = [],
+    private readonly base?: DecodedWork,
   ) {
+    this.snapshots = new Snapshots(base?.snapshots);
     const start = spanStart();
     this.reader = new Reader(blob);
     this.reader.trailer(() => {
@@ -118,8 +129,10 @@ class Decoder {
   ): unknown {
     if (isPrimitiveTag(tag)) return readPrimitive(this.reader, tag);
     if (tag === Tag.seen) return this.objects[this.reader.int()];
-    if (tag === Tag.flat) return this.flat(from, key, isVariable);
+    if (tag === Tag.flat) return this.flat(from, key, isVariable, this.layout());
+    if (tag === Tag.flatArray) return this.flat(from, key, isVariable, undefined);
     if (tag === Tag.original) return this.original(from, key, isVariable);
+    if (tag === Tag.lists) return this.lists();
     if (tag === Tag.answerable) {
       this.id = this.reader.int();
       return this.value(from, key, isVariable);
@@ -141,16 +154,68 @@ class Decoder {
   /** A negative id says that a copy follows, for a thread that lacks the original. */
   private original(from: Trail | undefined, key: PropertyKey, isVariable: boolean): unknown {
     const [id, number] = [this.reader.int(), this.reader.int()];
+    if (this.base) return this.base.objects[number];
     const copy = id < 0 ? this.value(from, key, isVariable) : undefined;
     return originalsWithId(this.originals, Math.abs(id))?.at(number) ?? copy;
   }
 
-  private flat(from: Trail | undefined, key: PropertyKey, isVariable: boolean): object {
+  private lists(): unknown[] {
+    const { reader } = this;
+    return Array.from({ length: reader.int() }, () => {
+      const [key, tag] = [reader.text(), reader.int() as Tag];
+      if (tag !== Tag.list) return this.value(LISTS, key, true, tag);
+      return this.bareList({ from: LISTS, key, isVariable: true });
+    });
+  }
+
+  private bareList(from: Trail): unknown[] {
+    const list = new Array<unknown>(this.reader.int());
+    for (let index = 0; index < list.length; index++) {
+      const tag = this.reader.int() as Tag;
+      if (tag !== Tag.holes) list[index] = this.value(from, index, false, tag);
+    }
+    return list;
+  }
+
+  private layout(): Layout {
+    const { layouts, reader } = this;
+    const number = reader.int();
+    if (number >= 0) return layouts[number];
+    layouts.push(readLayout(reader, () => this.value(undefined, '')));
+    return layouts.at(-1)!;
+  }
+
+  /** @param layout undefined for an array */
+  private flat(
+    from: Trail | undefined,
+    key: PropertyKey,
+    isVariable: boolean,
+    layout: Layout | undefined,
+  ): object {
     const { snapshots, isReadOnly, reader } = this;
-    const layout = readLayout(reader, this.layouts);
-    const object = readFlat(reader, layout, isReadOnly ? snapshots.flatValues : undefined);
-    if (isReadOnly) snapshots.flats.push({ object, layout, from, key, isVariable });
+    const values = snapshots.flatValues;
+    const size = layout ? layout.keys.names.length : reader.int();
+    const start = this.flatValueCount;
+    let hasNested = false;
+    for (let at = start; at < start + size; at++) {
+      const tag = reader.int() as Tag;
+      hasNested ||= tag === Tag.nested;
+      values[at] = tag === Tag.nested ? NESTED : readPrimitive(reader, tag);
+    }
+    const object = layout
+      ? layout.keys.make(values, start, layout.prototype)
+      : arrayOf(values, start, size);
     this.objects.push(object);
+    if (!isReadOnly && !hasNested) return object;
+    const snapshot = { object, layout, size, from, key, isVariable };
+    if (isReadOnly) snapshots.flats.push(snapshot);
+    this.flatValueCount += size;
+    for (let index = 0; hasNested && index < size; index++) {
+      if (values[start + index] !== NESTED) continue;
+      const inner = layout ? layout.keys.names[index] : index;
+      object[inner] = values[start + index] = this.value(snapshot, inner);
+    }
+    if (!isReadOnly) this.flatValueCount = start;
     return object;
   }
 
@@ -416,9 +481,14 @@ export type DecodedWork = Pick<
 >;
 
 /** @param hasOutline its code can write to nothing but the properties of a view or a function */
-export function decodeWork(blob: number, label: string, hasOutline: boolean): DecodedWork {
+export function decodeWork(
+  blob: number,
+  label: string,
+  hasOutline: boolean,
+  base?: DecodedWork,
+): DecodedWork {
   for (;;) {
-    const decoder = new Decoder(blob, label, true);
+    const decoder = new Decoder(blob, label, true, undefined, base);
     if (!decoder.helpers.isSound) continue;
     decoder.helpers.finish();
     for (const entry of decoder.entries.values())

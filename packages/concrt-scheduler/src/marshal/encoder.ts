@@ -12,8 +12,9 @@ import { briefingFor } from '../packages/briefing';
 import { types } from '../platform/host';
 import { spanStart, traceCopy } from '../tracing/events';
 import { FlatWriter } from '../values/flat-objects';
-import { Fill, Tag } from '../values/format';
+import { Fill, LISTS, Tag } from '../values/format';
 import { writeKnownText } from '../values/known-texts';
+import { looksNumeric } from '../values/number-arrays';
 import { PoolWriter } from '../values/pools';
 import { writePrimitive } from '../values/primitives';
 import { Writer } from '../values/stream';
@@ -25,20 +26,29 @@ import { PrivateBatch } from './private-batch';
 import { replacementTravels, warnOfReplacements } from './replacements';
 import { writeShell } from './shells';
 
+/** The id of some originals, and an object's number among them. */
+export type Place = readonly [id: number, number: number];
+
 /** For a reply: the objects that the receiver has the originals of. */
 export interface Received {
-  readonly id: number;
   /** Other threads may read the reply too, so it needs a copy of each beside its number. */
   readonly isPublic: boolean;
-  numberOf(object: object): number | undefined;
+  placeOf(object: object): Place | undefined;
 }
+
+/** A value needs all of an object of which its base has only a part. */
+export class SentInPart extends Error {}
 
 export interface EncodeOptions {
   /** Gets the objects that were written, for decoding a reply. */
   readonly originals?: Originals;
   readonly received?: Received;
+  /** Work that the receiver has a copy of, and whose objects are therefore only named. */
+  readonly base?: Originals;
 }
 
+/** Flat objects inside others are written by recursion. */
+const MAX_NESTING = 8;
 const NO_OPTIONS: EncodeOptions = {};
 
 function travelsAsWork(replacement: object): boolean {
@@ -47,7 +57,10 @@ function travelsAsWork(replacement: object): boolean {
 
 class Encoder implements Encoding {
   readonly writer = new Writer();
-  private readonly flatWriter = new FlatWriter(this.writer);
+  private readonly flatWriter = new FlatWriter(this.writer, (prototype) =>
+    this.value(prototype, undefined, ''),
+  );
+  private nestingLeft: number;
   /** A flat object needs only its number. */
   private readonly entries = new Map<object, Entry | number>();
   private readonly fills: (readonly [Entry, Fill, Demand])[] = [];
@@ -66,6 +79,7 @@ class Encoder implements Encoding {
     private readonly options: EncodeOptions,
   ) {
     this.isWork = purpose === 'work' || purpose === 'loop';
+    this.nestingLeft = purpose === 'salvage' ? 0 : MAX_NESTING;
     this.planning = {
       isSetUp: purpose === 'setUp',
       isWork: this.isWork,
@@ -74,12 +88,46 @@ class Encoder implements Encoding {
   }
 
   encode(root: unknown, label: string): number {
-    const { originals } = this.options;
-    if (originals) {
-      this.writer.int(Tag.answerable);
-      this.writer.int(originals.id);
-    }
+    this.begin();
     this.value(root, undefined, label, this.isWork ? CALLED : WHOLE);
+    return this.finish();
+  }
+
+  encodeLists(lists: readonly unknown[], names: readonly string[]): number {
+    const { writer } = this;
+    this.begin();
+    writer.int(Tag.lists);
+    writer.int(lists.length);
+    if (this.options.originals) this.options.originals.lists = [lists, names];
+    lists.forEach((list, at) => {
+      writer.text(names[at]);
+      const isBare = Array.isArray(list) && Object.getPrototypeOf(list) === Array.prototype;
+      if (isBare && !looksNumeric(list)) this.elements(list, names[at]);
+      else this.value(list, LISTS, names[at], typeof list === 'function' ? CALLED : WHOLE, true);
+    });
+    return this.finish();
+  }
+
+  private elements(list: readonly unknown[], key: string): void {
+    const from: Trail = { from: LISTS, key, isVariable: true };
+    this.writer.int(Tag.list);
+    this.writer.int(list.length);
+    for (let index = 0; index < list.length; index++) {
+      const value = list[index];
+      if (value === undefined && !(index in list)) this.writer.int(Tag.holes);
+      else this.value(value, from, index);
+    }
+  }
+
+  private begin(): void {
+    const { originals } = this.options;
+    if (!originals) return;
+    this.writer.int(Tag.answerable);
+    this.writer.int(originals.id);
+  }
+
+  private finish(): number {
+    const { originals } = this.options;
     for (const [entry, fill, demand] of this.fills) writeFill(this, entry, fill, demand);
     this.trailer();
     if (originals) originals.written = this.entries;
@@ -106,16 +154,44 @@ class Encoder implements Encoding {
     if (this.options.received && this.original(value, this.options.received)) return;
     const seen = this.entries.get(value);
     if (typeof seen === 'number') return this.mention(seen);
-    if (
-      !seen &&
-      demand.whole &&
-      typeof value === 'object' &&
-      !types.isProxy(value) &&
-      !addressOf(value) &&
-      this.flatWriter.write(value)
-    ) {
-      return void this.entries.set(value, this.entries.size);
-    }
+    if (!seen && this.options.base && this.based(value, this.options.base)) return;
+    const mayBeFlat = !seen && demand.whole && typeof value === 'object';
+    if (mayBeFlat && this.flat(value, from, key, isVariable)) return;
+    this.planned(value, seen, from, key, demand, isVariable);
+  }
+
+  /** Says whether the object was flat, and so has been written. */
+  private flat(
+    object: object,
+    from: Trail | undefined,
+    key: PropertyKey,
+    isVariable: boolean,
+  ): boolean {
+    if (types.isProxy(object) || addressOf(object)) return false;
+    const { entries, flatWriter } = this;
+    const { nested } = flatWriter;
+    const start = nested.length;
+    if (!flatWriter.write(object, this.nestingLeft > 0)) return false;
+    entries.set(object, entries.size);
+    const end = nested.length;
+    if (end === start) return true;
+    const trail = { from, key, isVariable, object };
+    this.nestingLeft--;
+    for (let at = start; at < end; at += 2)
+      this.value(nested[at + 1], trail, nested[at] as PropertyKey);
+    this.nestingLeft++;
+    while (nested.length > start) nested.pop();
+    return true;
+  }
+
+  private planned(
+    value: object,
+    seen: Entry | undefined,
+    from: Trail | undefined,
+    key: PropertyKey,
+    demand: Demand,
+    isVariable: boolean,
+  ): void {
     let plan: Plan | undefined;
     try {
       if (!seen || (seen.parts && !seen.parts.has(demand)))
@@ -145,17 +221,39 @@ class Encoder implements Encoding {
 
   /** Says whether the object's number is all that the receiver needs. */
   private original(object: object, received: Received): boolean {
-    const number = received.numberOf(object);
-    if (number === undefined) return false;
-    this.writer.int(Tag.original);
-    this.writer.int(received.isPublic ? -received.id : received.id);
-    this.writer.int(number);
+    const place = received.placeOf(object);
+    if (place === undefined) return false;
+    this.name(received.isPublic ? -place[0] : place[0], place[1]);
     return !received.isPublic;
+  }
+
+  /** The same for an object of the base. */
+  private based(object: object, base: Originals): boolean {
+    const written = base.written.get(object) as Entry | number | undefined;
+    if (written === undefined) return false;
+    if (typeof written === 'object') {
+      const { tag } = written.plan;
+      if (tag === Tag.located || tag === Tag.shareable) return false;
+      const lacksFill = (tag === Tag.view || tag === Tag.function) && !written.hasFill;
+      if (lacksFill || written.parts || tag === Tag.pool) throw new SentInPart();
+    }
+    this.name(base.id, typeof written === 'object' ? written.number : written);
+    return true;
+  }
+
+  private name(id: number, number: number): void {
+    this.writer.int(Tag.original);
+    this.writer.int(id);
+    this.writer.int(number);
   }
 
   private visit(entry: Entry, demand: Demand): void {
     this.writer.int(entry.plan.tag);
+    // What is nested in a shell could lead back to its object, which has no number yet.
+    const { nestingLeft } = this;
+    this.nestingLeft = 0;
     writeShell(this, entry);
+    this.nestingLeft = nestingLeft;
     entry.number = this.entries.size;
     this.entries.set(entry.object, entry);
     if (entry.plan === NARROWED) entry.parts = new Set([demand]);
@@ -166,7 +264,9 @@ class Encoder implements Encoding {
     const hasFill = entry.plan.tag >= Tag.bound || entry.plan.tag === Tag.shareable;
     if (hasFill) this.fills.push([entry, entry.parts ? Fill.part : Fill.whole, demand]);
     if (entry.plan.tag === Tag.view) this.fillViewIfNamed(entry, demand);
-    if (entry.plan.tag === Tag.instance) this.privates.expect(entry.object);
+    if (entry.plan.tag !== Tag.instance) return;
+    this.privates.expect(entry.object);
+    if (this.purpose !== 'salvage') this.flatWriter.noteInstance(entry.object);
   }
 
   /** Listing a view's named properties is slow, so it is spared for code that only indexes it. */
@@ -257,4 +357,21 @@ export function encode(
   const writer = new Writer();
   writePrimitive(writer, value);
   return writer.finish([]);
+}
+
+/**
+ * The same for lists that the library has made, which need no looking into. They decode as an array.
+ * @param names what error messages call each
+ * @throws SentInPart
+ */
+export function encodeLists(
+  lists: readonly unknown[],
+  names: readonly string[],
+  purpose: Purpose,
+  options: EncodeOptions,
+): number {
+  const start = spanStart();
+  const blob = new Encoder(purpose, options).encodeLists(lists, names);
+  if (start !== 0) traceCopy('out', blob, purpose === 'loop', start);
+  return blob;
 }

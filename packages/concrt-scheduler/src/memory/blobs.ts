@@ -50,27 +50,31 @@ function allocateBlob(fields: number): number {
   return blob;
 }
 
-/** Copies the first `length` words into a new blob, which the caller holds. */
-export function makeBlob(source: Int32Array, length: number, mentioned: readonly number[]): number {
+/** A blob of so many words, for the caller to fill and to hold. */
+export function makeEmptyBlob(length: number, mentioned: readonly number[]): number {
   const isInline = length <= MAX_INLINE_WORDS;
   const blob = allocateBlob(BLOB.wordCount + (isInline ? length : 0));
   try {
     words[blob + BLOB.length] = length;
     if (mentioned.length > 0) words[blob + BLOB.mentions] = allocateLinks(mentioned);
-    if (length <= SHORT) {
-      for (let at = 0; at < length; at++) words[blob + BLOB.contents + at] = source[at];
-    } else if (isInline) {
-      words.set(source.subarray(0, length), blob + BLOB.contents);
-    } else {
-      const buffer = allocateBuffer(length * 4);
-      new Int32Array(buffer).set(source.subarray(0, length));
-      words[blob + BLOB.buffer] = retain(recordOfBuffer(buffer));
-    }
+    if (!isInline) words[blob + BLOB.buffer] = retain(recordOfBuffer(allocateBuffer(length * 4)));
     return blob;
   } catch (error) {
     release(blob);
     throw error;
   }
+}
+
+/** Copies the first `length` words into a new blob, which the caller holds. */
+export function makeBlob(source: Int32Array, length: number, mentioned: readonly number[]): number {
+  const blob = makeEmptyBlob(length, mentioned);
+  if (length <= SHORT) {
+    for (let at = 0; at < length; at++) words[blob + BLOB.contents + at] = source[at];
+  } else {
+    const contents = readBlob(blob);
+    contents.source.set(source.subarray(0, length), contents.start);
+  }
+  return blob;
 }
 
 export function readBlob(blob: number): Contents {

@@ -7,8 +7,10 @@
  * Making every object before filling it allows cycles, and needs no recursion over the data. Last
  * comes a trailer: the bytes of its pools, the briefings on its packages, and the trailer's length.
  */
+import type { Trail } from '../advice/trail';
 import { privateKeysOf } from '../closure/privates';
 import { namedKeysOfLong } from '../platform/exotic-objects';
+import { types } from '../platform/host';
 
 export const Tag = {
   undefined: 0,
@@ -31,6 +33,13 @@ export const Tag = {
   answerable: -1,
   /** Begins work that is written as `marshal/revisions.ts` says. */
   revision: -2,
+  /** A root that is several lists, each a name and then a `list` or a value. */
+  lists: -3,
+  /** The elements of an array that the library made, which has no identity. */
+  list: -4,
+  /** See `flat-objects.ts`. */
+  flatArray: -5,
+  nested: -6,
   flat: 14,
   located: 15,
   shareable: 16,
@@ -58,6 +67,12 @@ export const Tag = {
 } as const;
 export type Tag = (typeof Tag)[keyof typeof Tag];
 
+/** One of the lists of `Tag.lists`. */
+export type List = ArrayLike<unknown> | undefined;
+
+/** Where their trails begin. */
+export const LISTS: Trail = { from: undefined, key: '', isVariable: false };
+
 export const Fill = {
   /** Only the properties that some function reads. Of a function that is only called, its variables. */
   part: 0,
@@ -75,7 +90,7 @@ export const USUAL_ATTRIBUTES = Attribute.writable | Attribute.enumerable | Attr
 
 /** A longer array with holes is taken to be mostly holes, and is gone through by its keys. */
 export const MAX_DENSE_LENGTH = 2 ** 25;
-const SHORT_LIST = 64;
+export const SHORT_LIST = 64;
 const FUNCTION_OWN = new Set<PropertyKey>(['length', 'name', 'arguments', 'caller']);
 
 export const isIndex = (key: PropertyKey): boolean =>
@@ -109,6 +124,12 @@ export function entriesInTurn(map: object): unknown[] {
   const entries: unknown[] = [];
   Map.prototype.forEach.call(map, (value, key) => entries.push(key, value));
   return entries;
+}
+
+export function contentsOf(object: object): unknown[] {
+  if (types.isMap(object)) return entriesInTurn(object);
+  if (types.isSet(object)) return [...Set.prototype.values.call(object)];
+  return [Date.prototype.getTime.call(object)];
 }
 
 export function indicesOf(array: readonly unknown[]): number[] {

@@ -22,7 +22,7 @@ const LONGEST_INSPECTED = 1024;
 const packings = new WeakMap<object, Packed>();
 const unpackings = new WeakMap<object, unknown[]>();
 
-function looksNumeric(array: readonly unknown[]): boolean {
+export function looksNumeric(array: readonly unknown[]): boolean {
   const { length } = array;
   const isNumberAt = (index: number) => typeof ownValue(array, index) === 'number';
   return length >= SHORTEST && [0, length >> 1, length - 1].every(isNumberAt);

@@ -1,11 +1,12 @@
 /** Numbers, text and bytes as a run of 32-bit words. */
 import { CaptureError } from '../base/errors';
 import { words } from '../memory/arena';
-import { makeBlob, readBlob } from '../memory/blobs';
+import { makeBlob, makeEmptyBlob, readBlob } from '../memory/blobs';
 import { Buffer } from '../platform/host';
 
 const INITIAL_WORDS = 4096;
 const MAX_SPARE_WORDS = 2 ** 20;
+const BULK_BYTES = 2 ** 16;
 /** Below this, a loop in JavaScript beats a call into Node. */
 export const SHORT_TEXT = 24;
 const WIDE = /[\u0100-\uffff]/;
@@ -32,17 +33,37 @@ export function unitAt(source: Int32Array, start: number, at: number): number {
   return (source[start + (at >> 1)] >>> ((at & 1) << 4)) & 0xffff;
 }
 
+/** Bytes or text that are so long that they are copied only once, at the end. */
+interface Bulk {
+  /** Where it belongs among the writer's own words, and in the stream. */
+  readonly at: number;
+  readonly position: number;
+  readonly byteLength: number;
+  copyTo(target: Buffer): void;
+}
+
+const wordsFor = (byteLength: number): number => Math.ceil(byteLength / 4);
+
+function tooLargeError(): CaptureError {
+  return new CaptureError(
+    'A value that must be copied to another thread takes over 4 GiB, which is the limit. Keep ' +
+      'its data in a sharedArray, which is not copied.',
+  );
+}
+
 export class Writer {
   private words = spareWords ?? new Int32Array(INITIAL_WORDS);
   private allBytes: Buffer | undefined = undefined;
   private length = 0;
+  private bulks: Bulk[] | undefined = undefined;
+  private bulkWords = 0;
 
   constructor() {
     spareWords = undefined;
   }
 
   get position(): number {
-    return this.length;
+    return this.length + this.bulkWords;
   }
 
   private reserve(count: number): number {
@@ -53,12 +74,7 @@ export class Writer {
   }
 
   private grow(ample: number): void {
-    if (this.length > MAX_WORDS) {
-      throw new CaptureError(
-        'A value that must be copied to another thread takes over 4 GiB, which is the limit. Keep ' +
-          'its data in a sharedArray, which is not copied.',
-      );
-    }
+    if (this.length > MAX_WORDS) throw tooLargeError();
     const larger = new Int32Array(
       Math.min(Math.max(this.length + INITIAL_WORDS, ample), MAX_WORDS),
     );
@@ -94,22 +110,38 @@ export class Writer {
     const isWide = WIDE.test(value);
     const byteLength = isWide ? 2 * value.length : value.length;
     this.int(isWide ? value.length : -value.length);
+    const encoding = isWide ? 'utf16le' : 'latin1';
+    if (byteLength >= BULK_BYTES) return this.bulkText(value, byteLength, encoding);
     const at = this.reserve((byteLength + 3) >> 2);
     this.allBytes ??= bytesOf(this.words, 0, this.words.byteLength);
-    this.allBytes.write(value, at * 4, byteLength, isWide ? 'utf16le' : 'latin1');
+    this.allBytes.write(value, at * 4, byteLength, encoding);
+  }
+
+  private bulkText(value: string, byteLength: number, encoding: BufferEncoding): void {
+    this.bulk(byteLength, (target) => target.write(value, encoding));
+  }
+
+  private bulk(byteLength: number, copyTo: Bulk['copyTo']): void {
+    (this.bulks ??= []).push({ at: this.length, position: this.position, byteLength, copyTo });
+    this.bulkWords += wordsFor(byteLength);
   }
 
   bytes(buffer: ArrayBuffer, offset = 0, byteLength = buffer.byteLength): void {
     this.float(byteLength);
-    const at = this.reserve(Math.ceil(byteLength / 4));
     // A detached buffer has no bytes, and allows no view.
-    if (byteLength > 0)
-      bytesOf(this.words, at, byteLength).set(new Uint8Array(buffer, offset, byteLength));
+    if (byteLength === 0) return;
+    const bytes = new Uint8Array(buffer, offset, byteLength);
+    if (byteLength >= BULK_BYTES) return this.bulk(byteLength, (target) => target.set(bytes));
+    const at = this.reserve(wordsFor(byteLength));
+    bytesOf(this.words, at, byteLength).set(bytes);
   }
 
   /** Takes back what was written after a position. */
   rewind(position: number): void {
-    this.length = position;
+    const { bulks } = this;
+    while (bulks?.length && bulks.at(-1)!.position >= position)
+      this.bulkWords -= wordsFor(bulks.pop()!.byteLength);
+    this.length = position - this.bulkWords;
   }
 
   /** The writer is then spent. */
@@ -125,13 +157,35 @@ export class Writer {
 
   /** What was written. The writer is then spent. */
   takeWords(): Int32Array {
+    const taken = new Int32Array(this.position);
+    this.copyTo(taken, 0);
     this.discard();
-    return this.words.slice(0, this.length);
+    return taken;
+  }
+
+  private copyTo(target: Int32Array, start: number): void {
+    let [from, to] = [0, start];
+    for (const { at, position, byteLength, copyTo } of this.bulks ?? []) {
+      target.set(this.words.subarray(from, at), to);
+      copyTo(bytesOf(target, start + position, byteLength));
+      [from, to] = [at, start + position + wordsFor(byteLength)];
+    }
+    target.set(this.words.subarray(from, this.length), to);
+  }
+
+  private blobWithBulks(mentioned: readonly number[]): number {
+    if (this.position > MAX_WORDS) throw tooLargeError();
+    const blob = makeEmptyBlob(this.position, mentioned);
+    const { source, start } = readBlob(blob);
+    this.copyTo(source, start);
+    return blob;
   }
 
   /** Copies what was written into a blob, which the caller holds. The writer is then spent. */
   finish(mentioned: readonly number[]): number {
-    const blob = makeBlob(this.words, this.length, mentioned);
+    const blob = this.bulks
+      ? this.blobWithBulks(mentioned)
+      : makeBlob(this.words, this.length, mentioned);
     this.discard();
     return blob;
   }

@@ -7,6 +7,7 @@ import {
   MAX_DENSE_LENGTH,
   Tag,
   USUAL_ATTRIBUTES,
+  contentsOf,
   indicesOf,
   isIndex,
   propertyKeys,
@@ -14,7 +15,7 @@ import {
 import { isStill, typeFor, type Packed } from '../values/number-arrays';
 import { platformStateOf } from '../values/platform-values';
 import { describeProperty } from '../values/properties';
-import { Change, areSame, contentsOf, orderedKeys, type Patch } from './patch';
+import { Change, areSame, orderedKeys, type Patch } from './patch';
 
 export interface Snapshot extends Trail {
   readonly object: object;

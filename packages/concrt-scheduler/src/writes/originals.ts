@@ -4,12 +4,29 @@ import { ownValue } from '../base/objects';
 import { environmentOf } from '../closure/reader';
 import { addressOf } from '../identity/addresses';
 import { nextNumber } from '../identity/numbering';
-import { isIndex } from '../values/format';
+import { types } from '../platform/host';
+import { LISTS, contentsOf, isIndex } from '../values/format';
 
 /** What an encoder has written of one object. A flat object has only its number. */
 export type Written = Trail | number;
 
 const NOTHING_WRITTEN = new Map<object, Written>();
+
+function stepTo(object: object, holder: object): Omit<Trail, 'from'> | undefined {
+  if (ArrayBuffer.isView(holder) || addressOf(holder)) return undefined;
+  const key = Reflect.ownKeys(holder).find((each) => ownValue(holder, each) === object);
+  if (key !== undefined) return { key: isIndex(key) ? Number(key) : key, isVariable: false };
+  if (types.isMap(holder) || types.isSet(holder)) {
+    const index = contentsOf(holder).indexOf(object);
+    return index < 0 ? undefined : { key: index, isVariable: false };
+  }
+  const analysis = typeof holder === 'function' ? analysisOf(holder) : undefined;
+  const environment = analysis && environmentOf(holder, analysis);
+  const name = [...(analysis?.free.keys() ?? [])].find(
+    (each) => environment!.lookUp(each) === object,
+  );
+  return name === undefined ? undefined : { key: name, isVariable: true };
+}
 
 /**
  * The objects that some work was copied from, by their numbers in its blob. A reply from the thread
@@ -19,6 +36,8 @@ export class Originals {
   private knownId = 0;
   /** What the encoder wrote, in the order of their numbers. */
   written: ReadonlyMap<object, Written> = NOTHING_WRITTEN;
+  /** If it wrote lists: those, and their names. */
+  lists: readonly [readonly unknown[], readonly string[]] | undefined = undefined;
   private followed: Originals | undefined = undefined;
   private numbered: readonly object[] | undefined = undefined;
   private weakly: readonly WeakRef<object>[] | undefined = undefined;
@@ -55,17 +74,17 @@ export class Originals {
   trailTo(object: object): Trail {
     const own = this.written.get(object);
     if (typeof own === 'object') return own;
-    for (const [holder, from] of this.written) {
-      if (typeof from === 'number' || ArrayBuffer.isView(holder) || addressOf(holder)) continue;
-      const key = Reflect.ownKeys(holder).find((each) => ownValue(holder, each) === object);
-      if (key !== undefined)
-        return { from, key: isIndex(key) ? Number(key) : key, isVariable: false, object };
-      const analysis = typeof holder === 'function' ? analysisOf(holder) : undefined;
-      const environment = analysis && environmentOf(holder, analysis);
-      const name = [...(analysis?.free.keys() ?? [])].find(
-        (each) => environment!.lookUp(each) === object,
-      );
-      if (name !== undefined) return { from, key: name, isVariable: true, object };
+    const [lists = [], names = []] = this.lists ?? [];
+    for (const [at, list] of lists.entries()) {
+      const key = Array.isArray(list) ? list.indexOf(object) : -1;
+      const from = { from: LISTS, key: names[at], isVariable: true };
+      if (key >= 0) return { from, key, isVariable: false, object };
+    }
+    for (const [holder, written] of this.written) {
+      // Only a flat object that came earlier can have brought it, so this cannot go round a cycle.
+      if (typeof written === 'number' && !(written < own!)) continue;
+      const step = stepTo(object, holder);
+      if (step) return { ...step, from: this.trailTo(holder), object };
     }
     return { from: undefined, key: 'an object', isVariable: false };
   }

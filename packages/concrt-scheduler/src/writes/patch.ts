@@ -12,7 +12,7 @@ import { writeError } from '../advice/messages';
 import { ownValue } from '../base/objects';
 import { isPrivateKey, readPrivates, writePrivates, type PrivatePlace } from '../closure/privates';
 import { Buffer, types } from '../platform/host';
-import { Tag, entriesInTurn, isIndex, propertyKeys } from '../values/format';
+import { Tag, contentsOf, isIndex, propertyKeys } from '../values/format';
 import type { Originals } from './originals';
 
 export const Change = {
@@ -41,12 +41,6 @@ export function areSame(one: readonly unknown[], other: readonly unknown[]): boo
   for (let index = 0; index < one.length; index++)
     if (!Object.is(one[index], other[index])) return false;
   return true;
-}
-
-export function contentsOf(object: object): unknown[] {
-  if (types.isMap(object)) return entriesInTurn(object);
-  if (types.isSet(object)) return [...Set.prototype.values.call(object)];
-  return [Date.prototype.getTime.call(object)];
 }
 
 /** The keys whose order is that of their adding. */
@@ -175,10 +169,11 @@ function applyChange(change: unknown, object: object, ...[where, before, after]:
 }
 
 /** @throws CaptureWriteError if another thread has changed one of the same places */
-export function applyPatch(patch: Patch, originals: Originals): void {
+export function applyPatch(patch: Patch, ...sources: Originals[]): void {
   const privately: number[] = [];
   const refuse = (at: number): never => {
     const [change, object, key] = patch.slice(at) as [number, object, PropertyKey];
+    const originals = sources.find(({ written }) => written.has(object)) ?? sources[0];
     const trail = originals.trailTo(object);
     const isGrowth =
       change === Change.keys ||

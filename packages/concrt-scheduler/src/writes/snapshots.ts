@@ -8,7 +8,7 @@
 import { writeError } from '../advice/messages';
 import type { Trail } from '../advice/trail';
 import type { CaptureWriteError } from '../base/errors';
-import type { Flat, Layout } from '../values/flat-objects';
+import { hasOnlyElements, hasOnlyKeys, type Flat, type Layout } from '../values/flat-objects';
 import { Tag } from '../values/format';
 import type { Packed } from '../values/number-arrays';
 import {
@@ -23,20 +23,26 @@ import type { Patch } from './patch';
 
 interface FlatSnapshot extends Trail {
   readonly object: Flat;
-  readonly layout: Layout;
+  /** Undefined for an array. */
+  readonly layout: Layout | undefined;
+  readonly size: number;
 }
 
-function isUnchanged({ object, layout }: FlatSnapshot, values: unknown[], at: number): boolean {
-  const keys = Object.getOwnPropertyNames(object);
-  if (keys.length !== layout.length || !Object.isExtensible(object)) return false;
-  for (let index = 0; index < layout.length; index++) {
-    const key = layout[index];
-    if (keys[index] !== key || !Object.is(object[key], values[at + index])) return false;
+function isUnchanged(flat: FlatSnapshot, values: unknown[], at: number): boolean {
+  const { object, layout, size } = flat;
+  if (Object.getPrototypeOf(object) !== (layout ? layout.prototype : Array.prototype)) return false;
+  if (layout === undefined) {
+    const array = object as unknown as unknown[];
+    if (!hasOnlyElements(array, size)) return false;
+    for (let index = 0; index < size; index++)
+      if (!Object.is(array[index], values[at + index])) return false;
+    return true;
   }
-  return (
-    Object.getOwnPropertySymbols(object).length === 0 &&
-    Object.getPrototypeOf(object) === Object.prototype
-  );
+  const { names } = layout.keys;
+  if (!hasOnlyKeys(object, names)) return false;
+  for (let index = 0; index < size; index++)
+    if (!Object.is(object[names[index]], values[at + index])) return false;
+  return true;
 }
 
 function snapshotOf(
@@ -66,14 +72,19 @@ function snapshotOf(
 }
 
 function expanded(flat: FlatSnapshot, values: unknown[], at: number): Snapshot {
-  const properties = flat.layout.flatMap((key, index) => [key, values[at + index]]);
+  const { from, key, isVariable, object, layout, size } = flat;
+  const properties: unknown[] = [];
+  layout?.keys.names.forEach((name, index) => properties.push(name, values[at + index]));
   return {
-    ...flat,
-    tag: Tag.plain,
+    from,
+    key,
+    isVariable,
+    object,
+    tag: layout ? Tag.plain : Tag.array,
     isPart: false,
-    contents: NOTHING,
+    contents: layout ? NOTHING : values.slice(at, at + size),
     properties,
-    prototype: Object.prototype,
+    prototype: layout ? layout.prototype : Array.prototype,
     isExtensible: true,
   };
 }
@@ -85,12 +96,17 @@ export class Snapshots {
   /** What each array of numbers was made from. */
   readonly packedArrays = new Map<object, Packed>();
   /** For each buffer, the size of the largest element of its views. */
-  readonly widths = new Map<object, number>();
+  readonly widths: WeakMap<object, number>;
   /** False once a comparison has found a change. */
   isIntact = true;
   private readonly objects: Snapshot[] = [];
   private readonly buffers: BytesSnapshot[] = [];
   private refusedAssignment: CaptureWriteError | undefined;
+
+  /** @param base those of work whose buffers these objects may view */
+  constructor(base?: Snapshots) {
+    this.widths = base?.widths ?? new WeakMap();
+  }
 
   watch(object: object, tag: Tag, trail: Trail, isPart = false): void {
     const current = contentsFor(object, tag);
@@ -131,7 +147,7 @@ export class Snapshots {
     for (const flat of this.flats) {
       if (!isUnchanged(flat, this.flatValues, at))
         comparison.object(expanded(flat, this.flatValues, at));
-      at += flat.layout.length;
+      at += flat.size;
     }
     for (const bytes of this.buffers)
       comparison.bytes(bytes, bytes.width ?? this.widths.get(bytes.buffer) ?? 1);

@@ -85,8 +85,7 @@ const startOf = ({ chunks }: Sweep, iteration: number): number =>
 
 /** Where an iteration's results begin in `into`. */
 function outputOf(sweep: Sweep, iteration: number): number {
-  if (sweep.kind === 'perChunk') return iteration;
-  return startOf(sweep, sweep.first + iteration) - startOf(sweep, sweep.first);
+  return sweep.kind === 'perChunk' ? iteration : inputOf(sweep, iteration);
 }
 
 function bodyFor(sweep: Sweep, body: Callback, items: List, into: List | undefined): IndexBody {
@@ -115,45 +114,65 @@ function emptyLike(list: List, length: number): List {
   return isTyped(list) ? new (classOf(list))(length) : new Array<unknown>(length);
 }
 
-function taskFor(whole: Sweep, body: Callback, all: List, from: number, to: number): () => unknown {
-  const [start, end] = [from, to].map(
-    (at) => startOf(whole, whole.first + at) - startOf(whole, whole.first),
-  );
-  const { into, right } = whole;
-  const items = sliceToSend(all, start, end);
+/** Where an iteration's items begin in the lists that are here. */
+function inputOf(sweep: Sweep, iteration: number): number {
+  return startOf(sweep, sweep.first + iteration) - startOf(sweep, sweep.first);
+}
+
+/** @param items what the items have in common, which travels once, with the body */
+function taskFor(whole: Sweep, body: Callback, items: readonly unknown[]) {
+  const { into } = whole;
   const sweep: Sweep = {
     ...whole,
-    first: whole.first + from,
-    count: to - from,
-    right: right && sliceToSend(right, start, end),
-    into: into && (isShared(into) ? partOf(into, start, end) : emptyLike(into, 0)),
+    right: undefined,
+    into: into && (isShared(into) ? into : emptyLike(into, 0)),
   };
   return capture(
     () => [runPart, sweep, body, items],
-    () => runPart(sweep, body, items),
+    (from: number, to: number, lists: unknown[], joining: number) =>
+      runPart(sweep, body, from, to, lists as List[], joining, items),
   );
 }
 
-function runSliced(sweep: Sweep, body: Callback, items: List, isCopy: boolean): void {
-  const { chunks, count, first, into } = sweep;
+function runSliced(sweep: Sweep, body: Callback, items: List, joining?: number): void {
+  const { chunks, count, first, into, right } = sweep;
   runSlicedLoop(
     {
       count,
       weight: chunks ? chunks.total / chunks.count : 1,
       firstIndex: chunks ? 0 : first,
       body: bodyFor(sweep, body, items, into),
-      taskFor: (from, to) => taskFor(sweep, body, items, from, to),
-      absorb: (from, results) => copyInto(into!, outputOf(sweep, from), results as List),
+      items,
+      taskFor: (common) => taskFor(sweep, body, common),
+      listsFor(from, to) {
+        const [start, end] = [inputOf(sweep, from), inputOf(sweep, to)];
+        return {
+          items: sliceToSend(items, start, end),
+          right: right && sliceToSend(right, start, end),
+        };
+      },
+      absorb: (from, results) => copyInto(into!, outputOf(sweep, from), results),
     },
-    isCopy,
+    joining,
   );
 }
 
 /** A thread's slice, which it may cut up further. Returns the results, unless they are shared. */
-export function runPart(sweep: Sweep, body: Callback, items: List): List | undefined {
-  const isOwn = sweep.into !== undefined && !isShared(sweep.into);
-  const into = isOwn ? emptyLike(sweep.into!, outputOf(sweep, sweep.count)) : sweep.into;
-  runSliced({ ...sweep, into }, body, items, true);
+export function runPart(
+  whole: Sweep,
+  body: Callback,
+  from: number,
+  to: number,
+  [items, right]: List[],
+  joining: number,
+  _common: unknown,
+): List | undefined {
+  const [start, end] = [outputOf(whole, from), outputOf(whole, to)];
+  const isOwn = whole.into !== undefined && !isShared(whole.into);
+  const into =
+    whole.into && (isOwn ? emptyLike(whole.into, end - start) : partOf(whole.into, start, end));
+  const sweep = { ...whole, first: whole.first + from, count: to - from, right, into };
+  runSliced(sweep, body, items, joining);
   return isOwn ? into : undefined;
 }
 
@@ -178,7 +197,7 @@ export function sweepItems(
   } else if (items.length > 0) {
     const chunks = chunksFor(partitioner, items.length);
     const count = chunks?.count ?? items.length;
-    runSliced({ kind: 'perItem', chunks, first: 0, count, meter, right, into }, body, items, false);
+    runSliced({ kind: 'perItem', chunks, first: 0, count, meter, right, into }, body, items);
   }
   return into;
 }
@@ -196,7 +215,6 @@ export function sweepChunks<Result>(
     { kind: 'perChunk', chunks, first: 0, count, meter, right: undefined, into },
     body,
     items,
-    false,
   );
   return into;
 }

@@ -6,6 +6,7 @@
  * that copying an item costs more than working on it; they shrink towards the end, so that the
  * threads end together. Each is an offer, which the site's account pays for unless a helper takes it.
  */
+import { itemReadsOf, type Reads } from '../analysis/item-reads';
 import { isObject } from '../base/objects';
 import { concurrency } from '../context/attachment';
 import { isChecking } from '../context/settings';
@@ -59,6 +60,8 @@ export interface Slicing {
   /** Runs an iteration on the owner's own data. Made by `wrap`, and never copied. */
   readonly body: LoopBody;
   readonly items: ArrayLike<unknown>;
+  /** The function that gets each item as its first argument, if nothing else gets any. */
+  readonly visitor: object | undefined;
   /** The task for any slice, which must bring `common` along. */
   taskFor(common: readonly unknown[]): SliceTask;
   /** The data of these iterations, each list under the name that error messages give it. */
@@ -99,6 +102,7 @@ class SlicedLoop extends WorkSource {
   private slices: Slices | undefined = undefined;
   private tickets: SharedRanges | undefined = undefined;
   private captures: Originals | undefined = undefined;
+  private reads: Reads | null = null;
   private invitations: Offer[] = [];
   /** The slices that are out, by their records. */
   private unanswered: Map<number, Originals> | undefined = undefined;
@@ -190,6 +194,8 @@ class SlicedLoop extends WorkSource {
     const task = work.taskFor(commonTo(work.items));
     const job = makeJob(this, JobKind.loop, task, this.site, (this.captures = new Originals()));
     try {
+      if (work.visitor && isObject(work.items[work.items.length - 1]))
+        this.reads = itemReadsOf(work.visitor);
       const none = Object.assign(new PrivateRanges(FIRST_TICKET), { next: FIRST_TICKET });
       this.tickets = SharedRanges.from(none, 0, 1);
       words[job + JOB.ranges] = this.tickets.record;
@@ -206,7 +212,7 @@ class SlicedLoop extends WorkSource {
   private encode(from: number, to: number, originals: Originals, isAlone: boolean): number {
     const { work } = this;
     const lists = { task: isAlone ? work.taskFor([]) : undefined, ...work.listsFor(from, to) };
-    const options = { originals, base: isAlone ? undefined : this.captures };
+    const options = isAlone ? { originals } : { originals, base: this.captures, reads: this.reads };
     try {
       return encodeLists(Object.values(lists), Object.keys(lists), 'loop', options);
     } catch (error) {

@@ -12,6 +12,7 @@ import { integerIn } from '../memory/blobs';
 import { bufferOfRecord } from '../memory/buffers';
 import { followBriefing } from '../packages/briefing';
 import { spanStart, traceCopy } from '../tracing/events';
+import { ExcerptReader } from '../values/excerpts';
 import { arrayOf, readLayout, type Layout } from '../values/flat-objects';
 import {
   Attribute,
@@ -169,10 +170,14 @@ class Decoder {
   }
 
   private bareList(from: Trail): unknown[] {
-    const list = new Array<unknown>(this.reader.int());
+    const { reader } = this;
+    const reads = readPrimitive(reader) as string | undefined;
+    const [excerpts, values] = [reads === undefined ? reads : ExcerptReader.of(reads), []];
+    const list = new Array<unknown>(reader.int());
     for (let index = 0; index < list.length; index++) {
-      const tag = this.reader.int() as Tag;
-      if (tag !== Tag.holes) list[index] = this.value(from, index, false, tag);
+      const tag = reader.int() as Tag;
+      if (tag === Tag.excerpt) list[index] = excerpts!.read(reader, values, 0);
+      else if (tag !== Tag.holes) list[index] = this.value(from, index, false, tag);
     }
     return list;
   }

@@ -2,6 +2,7 @@
 import { refusalError } from '../advice/messages';
 import type { Trail } from '../advice/trail';
 import type { Analysis } from '../analysis/analysis';
+import type { Reads } from '../analysis/item-reads';
 import type { Demand } from '../analysis/uses';
 import { classOf, isObject } from '../base/objects';
 import { Refusal } from '../closure/refusal';
@@ -11,6 +12,7 @@ import { release } from '../memory/records';
 import { briefingFor } from '../packages/briefing';
 import { types } from '../platform/host';
 import { spanStart, traceCopy } from '../tracing/events';
+import { writeExcerpt } from '../values/excerpts';
 import { FlatWriter } from '../values/flat-objects';
 import { Fill, LISTS, Tag } from '../values/format';
 import { writeKnownText } from '../values/known-texts';
@@ -45,6 +47,8 @@ export interface EncodeOptions {
   readonly received?: Received;
   /** Work that the receiver has a copy of, and whose objects are therefore only named. */
   readonly base?: Originals;
+  /** All that the base does with the elements of the lists. */
+  readonly reads?: Reads | null;
 }
 
 /** Flat objects inside others are written by recursion. */
@@ -110,10 +114,13 @@ class Encoder implements Encoding {
 
   private elements(list: readonly unknown[], key: string): void {
     const from: Trail = { from: LISTS, key, isVariable: true };
+    const { base, reads } = this.options;
     this.writer.int(Tag.list);
+    writePrimitive(this.writer, base && reads ? JSON.stringify(reads) : undefined);
     this.writer.int(list.length);
     for (let index = 0; index < list.length; index++) {
       const value = list[index];
+      if (base && reads && writeExcerpt(this.writer, value, reads, base.written)) continue;
       if (value === undefined && !(index in list)) this.writer.int(Tag.holes);
       else this.value(value, from, index);
     }

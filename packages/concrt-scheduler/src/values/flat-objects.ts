@@ -25,7 +25,7 @@ const LONGEST_KEPT = 4096;
 type Maker = (values: readonly unknown[], at: number, prototype: object) => Flat;
 
 /** A list of keys, as a thread knows it from one blob to the next. */
-class Keys {
+export class Keys {
   readonly names: readonly string[];
   private uses = 0;
   private compiled: Maker | undefined = undefined;

@@ -35,11 +35,13 @@ export const Tag = {
   revision: -2,
   /** A root that is several lists, each a name and then a `list` or a value. */
   lists: -3,
-  /** The elements of an array that the library made, which has no identity. */
+  /** An array that the library made, with no identity: the reads of its excerpts, and its elements. */
   list: -4,
   /** See `flat-objects.ts`. */
   flatArray: -5,
   nested: -6,
+  /** See `excerpts.ts`. */
+  excerpt: -7,
   flat: 14,
   located: 15,
   shareable: 16,

@@ -143,6 +143,7 @@ function runSliced(sweep: Sweep, body: Callback, items: List, joining?: number):
       firstIndex: chunks ? 0 : first,
       body: bodyFor(sweep, body, items, into),
       items,
+      visitor: sweep.kind === 'perItem' && !right ? body : undefined,
       taskFor: (common) => taskFor(sweep, body, common),
       listsFor(from, to) {
         const [start, end] = [inputOf(sweep, from), inputOf(sweep, to)];

@@ -90,7 +90,7 @@ class Tracer {
     if (recordUse(name.name, name, this.parents, makeDemand(false))?.by === 'store')
       return void (use.isWhole = true);
     for (let [node, part]: [Node, Use] = [name, use]; ;) {
-      const parent = this.parents.get(node)!;
+      const parent: Node = this.parents.get(node)!;
       if (parent.type === 'VariableDeclarator' && parent.init === node)
         return this.bind(parent.id, part);
       if (parent.type !== 'ChainExpression') {

@@ -4,7 +4,7 @@
  * It is shared once, as any loop is. The owner then works from the front, and cuts slices off the
  * back, as `sharing/slices.ts` says. Slices start small and grow, so little is wasted on finding out
  * that copying an item costs more than working on it; they shrink towards the end, so that the
- * threads end together. Each is an offer, which the site's account pays for unless a helper takes it.
+ * threads end together. The site's account pays for those that no helper takes.
  */
 import { itemReadsOf, type Reads } from '../analysis/item-reads';
 import { isObject } from '../base/objects';
@@ -19,7 +19,7 @@ import { decode } from '../marshal/decoder';
 import { SentInPart, encodeLists } from '../marshal/encoder';
 import { words } from '../memory/arena';
 import { release } from '../memory/records';
-import { now, types } from '../platform/host';
+import { now } from '../platform/host';
 import { hasStack } from '../platform/stack';
 import { isOpen, room, type Offer } from '../pool/deque';
 import { JOB, JobKind } from '../pool/job-record';
@@ -37,11 +37,12 @@ import { SLICE, Slices } from '../sharing/slices';
 import type { SliceReply, SliceTask } from '../sharing/stay';
 import { isLongEnough, spanStart } from '../tracing/events';
 import type { List } from '../values/format';
-import { isPartOfPool } from '../values/pools';
 import { Originals } from '../writes/originals';
 import { applyPatch, type Patch } from '../writes/patch';
+import { commonTo } from './common-parts';
 
-/** A slice holds at most so many times the last one's items, and the work that repays an offer. */
+/** Work enough to hide what a slice itself costs. More would outgrow the caches and the young heap. */
+const SLICE_MS = 100 * GRAIN_MS;
 const SLICE_GROWTH = 8;
 /** For each other thread, enough to see it through a pause of the owner's for garbage collection. */
 const SLICES_AHEAD = 4;
@@ -75,22 +76,15 @@ class CopyingTime {
   forOne = 0;
   private latest = 0;
 
-  note(forOne: number): void {
-    this.forOne = Math.min(forOne, this.latest);
-    this.latest = forOne;
+  note(duration: number, items: number): void {
+    // A few items that were quickly copied show only what a slice itself costs.
+    if (items < SLICE_GROWTH ** 2 && duration < SLICE_MS) return;
+    this.forOne = Math.min(duration / items, this.latest);
+    this.latest = duration / items;
   }
 }
 
 const copyingTimes = new WeakMap<Site, CopyingTime>();
-
-/** What every slice would otherwise bring anew: the items' class, and a buffer that they all view. */
-function commonTo(items: ArrayLike<unknown>): unknown[] {
-  const [first, last] = [items[0], items[items.length - 1]];
-  if (!isObject(last) || typeof last === 'function' || types.isProxy(last)) return [];
-  if (!ArrayBuffer.isView(last)) return [Object.getPrototypeOf(last)];
-  const isCommon = ArrayBuffer.isView(first) && first.buffer === last.buffer;
-  return isCommon && !isPartOfPool(last) ? [last.buffer] : [];
-}
 
 class SlicedLoop extends WorkSource {
   readonly site: Site;
@@ -131,10 +125,11 @@ class SlicedLoop extends WorkSource {
     return true;
   }
 
-  /** Milliseconds for one iteration. Infinity if nothing is known yet. */
+  /** Milliseconds for one iteration, or Infinity. The first are slow, so the site is believed for a while. */
   private get unitTime(): number {
     const { runner, site, work } = this;
-    return runner.elapsed < MEASURABLE_MS ? site.unitTime * work.weight : runner.unitTime;
+    const isEarly = runner.elapsed < (site.unitTime === Infinity ? MEASURABLE_MS : site.cost);
+    return isEarly ? site.unitTime * work.weight : runner.elapsed / runner.iterationsRun;
   }
 
   /** The way back costs about what the way out does. With an iteration for each thread, it is too late to tell. */
@@ -144,22 +139,28 @@ class SlicedLoop extends WorkSource {
   }
 
   private get nextSize(): number {
-    const { lastSize, unitTime } = this;
     const fair = Math.ceil(this.unshared.remaining / (2 * concurrency()));
-    const ample = Math.ceil((SLICE_GROWTH * this.site.worth) / unitTime) || Infinity;
-    return Math.min(fair, ample, Math.max(1, lastSize * SLICE_GROWTH));
+    const ample = Math.ceil(SLICE_MS / this.unitTime) || Infinity;
+    const isKnown = this.copying.forOne > 0 && ample !== Infinity;
+    const first = isKnown ? Math.ceil(ample / SLICE_GROWTH) : 1;
+    return Math.min(fair, ample, Math.max(first, this.lastSize * SLICE_GROWTH));
+  }
+
+  /** Whether the slices that are waiting will last the others for long enough. */
+  private get hasCutEnough(): boolean {
+    const waiting = this.slices?.waiting ?? 0;
+    const ahead = Math.min(SLICES_AHEAD, this.unshared.remaining / this.lastSize);
+    return waiting > 0 && waiting >= ahead * (concurrency() - 1);
   }
 
   looksSmall(clock: number): boolean {
     const { runner, site, slices, joining, unitTime } = this;
     const { count, weight } = this.work;
-    if (slices && slices.waiting >= SLICES_AHEAD * (concurrency() - 1)) return true;
-    if (runner.isOnTrial(site)) return true;
-    const running = clock - runner.grainStarted;
+    if (this.hasCutEnough || runner.isOnTrial(site)) return true;
     const cost = slices ? GRAIN_MS : Math.max(site.cost, joining ?? 0);
     const worth = (cost * site.worth) / site.cost;
     const copying = this.copying.forOne * weight * this.nextSize;
-    if (running >= worth + copying + site.worth) return false;
+    if (clock - runner.grainStarted >= Math.max(worth, site.worth) + copying) return false;
     // Whoever cut this slice is cutting more, so it is shared only once it has proved long.
     if (joining !== undefined && runner.iterationsRun === 0) return true;
     if (!slices && runner.elapsed < site.cost && site.isCheap(count * weight)) return true;
@@ -167,7 +168,8 @@ class SlicedLoop extends WorkSource {
       slices?.pause();
       return true;
     }
-    return runner.elapsed >= MEASURABLE_MS && this.unshared.remaining * unitTime < 2 * worth;
+    if (runner.elapsed < MEASURABLE_MS) return false;
+    return this.unshared.remaining * Math.max(unitTime, runner.unitTime) < 2 * worth;
   }
 
   override get isWorthProbing(): boolean {
@@ -224,7 +226,6 @@ class SlicedLoop extends WorkSource {
 
   private cut(from: number, to: number, isAlone = false): void {
     if (this.job === 0) this.makeJob();
-    else this.site.account.add(-1);
     const [slices, originals, started] = [this.slices!, new Originals(), now()];
     const blob = this.encode(from, to, originals, isAlone);
     let slice: number;
@@ -241,9 +242,7 @@ class SlicedLoop extends WorkSource {
     const duration = now() - started;
     discountSharing(duration);
     if (this.isTooLight) this.timeOnTrials += duration;
-    // A slice that was quickly made says nothing about its items.
-    if (duration > GRAIN_MS || this.isTooLight)
-      this.copying.note(Math.max(0, duration - GRAIN_MS) / ((to - from) * this.work.weight));
+    this.copying.note(duration, (to - from) * this.work.weight);
   }
 
   /** One invitation would do, as helpers invite more. But threads had better all start at once. */
@@ -303,8 +302,11 @@ class SlicedLoop extends WorkSource {
     this.runRange(0, this.work.count);
     while (this.tickets?.claim(1)) {
       const slice = this.slices!.take();
+      const [from, to] = [words[slice + SLICE.from], words[slice + SLICE.to]];
+      const wasted = GRAIN_MS + this.copying.forOne * this.work.weight * (to - from);
+      this.site.account.add(-wasted / this.site.cost);
       this.forget(slice);
-      this.runRange(words[slice + SLICE.from], words[slice + SLICE.to]);
+      this.runRange(from, to);
     }
   }
 

@@ -321,9 +321,7 @@ class Decoder {
         const type = Reflect.get(globalThis, readKnownText(reader)) as ViewClass;
         const [buffer, offset, bytes] = [this.partOf(entry), reader.float(), reader.float()];
         const width = type.BYTES_PER_ELEMENT ?? 1;
-        const { widths } = this.snapshots;
-        if (this.isReadOnly)
-          widths.set(buffer as object, Math.max(width, widths.get(buffer as object) ?? 1));
+        if (this.isReadOnly) this.snapshots.noteView(buffer as object, width);
         return new type(
           buffer,
           this.pools.offsetIn(buffer, offset),

@@ -59,6 +59,13 @@ function travelsAsWork(replacement: object): boolean {
   return replacementTravels(replacement, (value) => release(encode(value, '')));
 }
 
+/** Whether enough of an object was written for another use of it. */
+function meets({ plan, parts, hasFill }: Entry, demand: Demand): boolean {
+  if (plan.tag === Tag.function) return hasFill || demand.isOnlyCalled;
+  if (plan.tag === Tag.view) return hasFill;
+  return parts ? parts.has(demand) : plan.tag !== Tag.pool;
+}
+
 class Encoder implements Encoding {
   readonly writer = new Writer();
   private readonly flatWriter = new FlatWriter(this.writer, (prototype) =>
@@ -161,7 +168,7 @@ class Encoder implements Encoding {
     if (this.options.received && this.original(value, this.options.received)) return;
     const seen = this.entries.get(value);
     if (typeof seen === 'number') return this.mention(seen);
-    if (!seen && this.options.base && this.based(value, this.options.base)) return;
+    if (!seen && this.options.base && this.based(value, demand, this.options.base)) return;
     const mayBeFlat = !seen && demand.whole && typeof value === 'object';
     if (mayBeFlat && this.flat(value, from, key, isVariable)) return;
     this.planned(value, seen, from, key, demand, isVariable);
@@ -235,14 +242,13 @@ class Encoder implements Encoding {
   }
 
   /** The same for an object of the base. */
-  private based(object: object, base: Originals): boolean {
+  private based(object: object, demand: Demand, base: Originals): boolean {
     const written = base.written.get(object) as Entry | number | undefined;
     if (written === undefined) return false;
     if (typeof written === 'object') {
       const { tag } = written.plan;
       if (tag === Tag.located || tag === Tag.shareable) return false;
-      const lacksFill = (tag === Tag.view || tag === Tag.function) && !written.hasFill;
-      if (lacksFill || written.parts || tag === Tag.pool) throw new SentInPart();
+      if (!meets(written, demand)) throw new SentInPart();
     }
     this.name(base.id, typeof written === 'object' ? written.number : written);
     return true;

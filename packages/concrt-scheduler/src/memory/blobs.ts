@@ -93,11 +93,6 @@ export function bytesIn(blob: number): number {
   return words[blob + BLOB.length] * 4;
 }
 
-/** Where a blob's words begin in the arena, or 0 if they are not there. */
-export function inlineContents(blob: number): number {
-  return blob < 0 || words[blob + BLOB.buffer] !== 0 ? 0 : blob + BLOB.contents;
-}
-
 /** The blob of a small integer, or 0 for any other value. -1 is left free for use as a mark. */
 export function blobOfInteger(value: unknown): number {
   const isSmall =

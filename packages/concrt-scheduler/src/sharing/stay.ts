@@ -14,7 +14,6 @@ import { attachedScheduler } from '../pool/parking';
 import { SCHEDULER } from '../pool/scheduler-record';
 import type { List } from '../values/format';
 import type { Patch } from '../writes/patch';
-import { refund } from './account';
 import { SLICE, Slices } from './slices';
 import { TURN_MS, hasQueuedTasks } from './turns';
 
@@ -37,14 +36,15 @@ export class Stay {
   private held: number[] = [];
   private parts: Copy[] = [];
   private results: List[] = [];
-  private comparesAt = 0;
+  private comparesAt: number;
 
   constructor(
-    private readonly job: number,
+    job: number,
     private readonly copy: Copy,
     private readonly task: SliceTask,
   ) {
     this.slices = new Slices(words[job + JOB.result]);
+    this.comparesAt = now() + copy.decodingTime;
     copy.defer();
   }
 
@@ -52,7 +52,6 @@ export class Stay {
   runNext(): void {
     const { copy } = this;
     const slice = this.slices.take();
-    refund(words[this.job + JOB.account]);
     const part = new Copy(words[slice + SLICE.blob], '', copy);
     const [own, ...lists] = part.value as SliceData;
     const [task, joining] = own ? [own, part.decodingTime] : [this.task, copy.decodingTime];

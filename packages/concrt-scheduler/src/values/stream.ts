@@ -8,7 +8,7 @@ const INITIAL_WORDS = 4096;
 const MAX_SPARE_WORDS = 2 ** 20;
 const BULK_BYTES = 2 ** 16;
 /** Below this, a loop in JavaScript beats a call into Node. */
-export const SHORT_TEXT = 24;
+const SHORT_TEXT = 24;
 const WIDE = /[\u0100-\uffff]/;
 /** An array of each short length, for the code units of a text that is being read. */
 const UNITS = Array.from({ length: SHORT_TEXT + 1 }, (_, length) =>
@@ -29,7 +29,7 @@ function bytesOf(view: Int32Array, word: number, length: number): Buffer {
 const arenaBytes = bytesOf(words, 0, words.byteLength);
 
 /** A code unit of the short text that begins at a word. */
-export function unitAt(source: Int32Array, start: number, at: number): number {
+function unitAt(source: Int32Array, start: number, at: number): number {
   return (source[start + (at >> 1)] >>> ((at & 1) << 4)) & 0xffff;
 }
 

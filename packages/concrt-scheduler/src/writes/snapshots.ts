@@ -96,7 +96,7 @@ export class Snapshots {
   /** What each array of numbers was made from. */
   readonly packedArrays = new Map<object, Packed>();
   /** For each buffer, the size of the largest element of its views. */
-  readonly widths: WeakMap<object, number>;
+  private readonly widths = new Map<object, number>();
   /** False once a comparison has found a change. */
   isIntact = true;
   private readonly objects: Snapshot[] = [];
@@ -104,8 +104,11 @@ export class Snapshots {
   private refusedAssignment: CaptureWriteError | undefined;
 
   /** @param base those of work whose buffers these objects may view */
-  constructor(base?: Snapshots) {
-    this.widths = base?.widths ?? new WeakMap();
+  constructor(private readonly base?: Snapshots) {}
+
+  noteView(buffer: object, width: number): void {
+    const widths = this.base?.widths.has(buffer) ? this.base.widths : this.widths;
+    widths.set(buffer, Math.max(width, widths.get(buffer) ?? 1));
   }
 
   watch(object: object, tag: Tag, trail: Trail, isPart = false): void {
@@ -124,6 +127,7 @@ export class Snapshots {
     offset = 0,
     width?: number,
   ): void {
+    this.widths.set(buffer, 1);
     this.buffers.push({ buffer, byteLength: buffer.byteLength, original, trail, offset, width });
   }
 
@@ -150,7 +154,7 @@ export class Snapshots {
       at += flat.size;
     }
     for (const bytes of this.buffers)
-      comparison.bytes(bytes, bytes.width ?? this.widths.get(bytes.buffer) ?? 1);
+      comparison.bytes(bytes, bytes.width ?? this.widths.get(bytes.buffer)!);
     this.isIntact = isIntact && !patch?.length;
   }
 }

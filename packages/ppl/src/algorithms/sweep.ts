@@ -119,7 +119,7 @@ function inputOf(sweep: Sweep, iteration: number): number {
   return startOf(sweep, sweep.first + iteration) - startOf(sweep, sweep.first);
 }
 
-/** @param items what the items have in common, which travels once, with the body */
+/** @param items what the items have in common, which the task names so that it travels once */
 function taskFor(whole: Sweep, body: Callback, items: readonly unknown[]) {
   const { into } = whole;
   const sweep: Sweep = {
@@ -130,7 +130,7 @@ function taskFor(whole: Sweep, body: Callback, items: readonly unknown[]) {
   return capture(
     () => [runPart, sweep, body, items],
     (from: number, to: number, lists: unknown[], joining: number) =>
-      runPart(sweep, body, from, to, lists as List[], joining, items),
+      items && runPart(sweep, body, from, to, lists as List[], joining),
   );
 }
 
@@ -166,7 +166,6 @@ export function runPart(
   to: number,
   [items, right]: List[],
   joining: number,
-  _common: unknown,
 ): List | undefined {
   const [start, end] = [outputOf(whole, from), outputOf(whole, to)];
   const isOwn = whole.into !== undefined && !isShared(whole.into);

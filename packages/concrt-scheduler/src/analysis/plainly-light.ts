@@ -8,7 +8,7 @@ export const LIGHT_MARK = `${WRAPPER_MARK}Light`;
 export const isWrapper = (text: string): boolean => text.includes(WRAPPER_MARK);
 
 const ARROW = /^(?:[\w$]+|\([\w$,\s]*\))\s*=>([^]*)$/;
-const HARMLESS = /\bMath\.\w+\(|[=!]==?|(?<![<>])[<>]=/g;
+const HARMLESS = /(?<![\w$.])Math\.\w+\(|[=!]==?|(?<![<>])[<>]=/g;
 const WRITE = /=|\+\+|--/;
 const CALL = /[\w$\]).}]\s*\(|`|\.\.\./;
 /** Comments, escapes and other alphabets could hide either. */

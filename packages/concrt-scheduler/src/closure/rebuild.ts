@@ -8,6 +8,7 @@
 import { CLASS_KEYS, SUPERCLASS } from '../analysis/classes';
 import { Cache } from '../base/cache';
 import { CaptureError, type CaptureWriteError } from '../base/errors';
+import { noteEvaluated } from '../inspector/evaluated';
 import type { Origin } from '../modules/origin';
 import { scriptNameFor } from '../modules/script-names';
 import { evaluate } from '../platform/host';
@@ -96,8 +97,11 @@ export function compileAround(
   after: string,
 ): unknown {
   const margin = ' '.repeat(Math.max(0, line === 0 ? column - before.length : column));
-  const code = before + '\n'.repeat(line) + margin + text + after;
-  return evaluate(code + (file && `\n//# sourceURL=${scriptNameFor(file)}`));
+  const name = file && `\n//# sourceURL=${scriptNameFor(file)}`;
+  const code = before + '\n'.repeat(line) + margin + text + after + name;
+  const made = evaluate(code) as object;
+  noteEvaluated(file, code, made);
+  return made;
 }
 
 export const strictnessOf = ({ strict }: Recipe): string => (strict ? "'use strict';" : '');

@@ -2,6 +2,7 @@ import type { Debugger, Session } from 'node:inspector';
 import { textOf } from '../base/objects';
 import { noteEsModule, pathOf } from '../modules/packages';
 import { evaluate } from '../platform/host';
+import { evaluatedHolding } from './evaluated';
 import { fileHolding, loadedFiles, type Sample } from './loaded-files';
 import { ask, withSession } from './session';
 import { readSlots, scopesAround, type ScriptPosition, type Variables } from './slots';
@@ -75,9 +76,12 @@ export const knownFileCount = (): number => seenFiles.size;
 
 export const knownFiles = (): string[] => [...seenFiles];
 
-function scriptOnDisk(scriptId: string): Script | undefined {
+function scriptAtHand(scriptId: string): Script | undefined {
   const sample = lastUnplaced;
-  const loaded = sample?.position.scriptId === scriptId && loadedFiles();
+  if (sample?.position.scriptId !== scriptId) return undefined;
+  const own = evaluatedHolding(sample);
+  if (own) return { ...own, isModule: false };
+  const loaded = loadedFiles();
   const found = loaded && fileHolding(sample, loaded.keys());
   if (!found) return undefined;
   for (const [file, isModule] of loaded) noteFile(file, isModule);
@@ -95,7 +99,7 @@ function scriptInDebugger(scriptId: string): Script {
 export function readScript(scriptId: string): Script {
   let script = scripts.get(scriptId);
   if (!script)
-    scripts.set(scriptId, (script = scriptOnDisk(scriptId) ?? scriptInDebugger(scriptId)));
+    scripts.set(scriptId, (script = scriptAtHand(scriptId) ?? scriptInDebugger(scriptId)));
   return script;
 }
 

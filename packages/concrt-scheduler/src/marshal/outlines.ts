@@ -31,6 +31,9 @@ export const Kind = {
   module: 6,
 } as const;
 
+/** Comparing is recursive, so a long chain of closures must go the usual way. */
+const MAX_OBJECTS = 200;
+
 export class Part {
   /** A function's free names, or the keys that are read of an object, and what each held. */
   readonly names: string[] = [];
@@ -86,7 +89,7 @@ export class Outline {
     fn: object,
     private readonly entries: ReadonlyMap<object, Entry | number>,
   ) {
-    this.root = this.partFor(fn);
+    this.root = entries.size > MAX_OBJECTS ? this.giveUp() : this.partFor(fn);
   }
 
   private giveUp(): Part {

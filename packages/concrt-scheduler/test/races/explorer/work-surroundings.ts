@@ -1,7 +1,7 @@
 /** What `surroundings.ts` lacks, or has too simply, for a thread that forks, spawns and runs jobs. */
 import { OUTCOME, OutcomeKind } from '../../../src/completion/outcome';
 import { errorForLoss } from '../../../src/context/scope';
-import { decode } from './stand-ins/codec';
+import { decode, encode } from './stand-ins/codec';
 import { nothing, no, unexpected, words } from './surroundings';
 
 export * from './surroundings';
@@ -14,13 +14,22 @@ const zero = () => 0;
 const site = {
   cost: 0,
   worth: 0,
-  freeOffers: 0,
+  account: {
+    cost: 0,
+    credit: 0,
+    record: 0,
+    add: nothing,
+    collectRefunds: nothing,
+    noteOffer: nothing,
+  },
   isCheap: no,
+  isSiteOf: no,
   noteInPlace: nothing,
   noteRefusal: nothing,
-  noteSharing: nothing,
   noteStolen: nothing,
 };
+export const CREDIT_LIMIT = 16;
+export const encodeWork = (fn: unknown) => encode(fn);
 export const siteOf = () => site;
 export const requireSynchronous = (result: unknown) => result;
 export const keepingAlive = (_: unknown, action: () => unknown) => action();
@@ -49,4 +58,4 @@ export { unexpected as ageOfJob, unexpected as helpWithLoop, unexpected as Share
 export { unexpected as applyPatch, unexpected as patching, unexpected as handleFor };
 export { unexpected as bindScopeToBody, unexpected as keepResults, unexpected as tokenOfTask };
 export { unexpected as endOversubscription, unexpected as laneName, unexpected as traceWork };
-export { unexpected as recordInstant };
+export { unexpected as recordInstant, unexpected as refund };

@@ -40,14 +40,11 @@ import type { List } from '../values/format';
 import { Originals } from '../writes/originals';
 import { applyPatch, type Patch } from '../writes/patch';
 import { commonTo } from './common-parts';
+import { SLICE_MS, copyingTimeOf, type CopyingTime } from './copying-time';
 
-/** Work enough to hide what a slice itself costs. More would outgrow the caches and the young heap. */
-const SLICE_MS = 100 * GRAIN_MS;
 const SLICE_GROWTH = 8;
 /** For each other thread, enough to see it through a pause of the owner's for garbage collection. */
 const SLICES_AHEAD = 4;
-/** The share of a loop's time that may go on slices which cost more to copy than they save. */
-const TRIAL_SHARE = 0.03;
 /** Tickets are all alike. They are numbered downwards from here, as ranges grow only that way. */
 const FIRST_TICKET = 2 ** 30;
 
@@ -70,21 +67,6 @@ export interface Slicing {
   /** Takes in what the task returned. */
   absorb(from: number, results: ArrayLike<unknown>): void;
 }
-
-/** Milliseconds to copy one item of a site: the lesser of the last two, as one may hold a pause. */
-class CopyingTime {
-  forOne = 0;
-  private latest = 0;
-
-  note(duration: number, items: number): void {
-    // A few items that were quickly copied show only what a slice itself costs.
-    if (items < SLICE_GROWTH ** 2 && duration < SLICE_MS) return;
-    this.forOne = Math.min(duration / items, this.latest);
-    this.latest = duration / items;
-  }
-}
-
-const copyingTimes = new WeakMap<Site, CopyingTime>();
 
 class SlicedLoop extends WorkSource {
   readonly site: Site;
@@ -111,8 +93,7 @@ class SlicedLoop extends WorkSource {
   ) {
     super(currentScope());
     this.site = siteOf(work.body);
-    if (!copyingTimes.has(this.site)) copyingTimes.set(this.site, new CopyingTime());
-    this.copying = copyingTimes.get(this.site)!;
+    this.copying = copyingTimeOf(this.site);
     this.unshared = new PrivateRanges(work.count);
     this.runner = new LoopRunner(this, this.unshared, work.firstIndex, 1);
   }
@@ -132,10 +113,10 @@ class SlicedLoop extends WorkSource {
     return isEarly ? site.unitTime * work.weight : runner.elapsed / runner.iterationsRun;
   }
 
-  /** The way back costs about what the way out does. With an iteration for each thread, it is too late to tell. */
+  /** With an iteration for each thread, it is too late to tell. */
   private get isTooLight(): boolean {
     const { count, weight } = this.work;
-    return count > concurrency() && 2 * this.copying.forOne * weight > this.unitTime;
+    return count > concurrency() && this.copying.worth * weight > this.unitTime;
   }
 
   private get nextSize(): number {
@@ -164,7 +145,10 @@ class SlicedLoop extends WorkSource {
     // Whoever cut this slice is cutting more, so it is shared only once it has proved long.
     if (joining !== undefined && runner.iterationsRun === 0) return true;
     if (!slices && runner.elapsed < site.cost && site.isCheap(count * weight)) return true;
-    if (this.isTooLight && this.timeOnTrials + cost + copying > TRIAL_SHARE * count * unitTime) {
+    if (
+      this.isTooLight &&
+      this.timeOnTrials + worth + copying > this.copying.trialShare * count * unitTime
+    ) {
       slices?.pause();
       return true;
     }
@@ -242,7 +226,7 @@ class SlicedLoop extends WorkSource {
     const duration = now() - started;
     discountSharing(duration);
     if (this.isTooLight) this.timeOnTrials += duration;
-    this.copying.note(duration, (to - from) * this.work.weight);
+    this.copying.out.note(duration, (to - from) * this.work.weight);
   }
 
   /** One invitation would do, as helpers invite more. But threads had better all start at once. */
@@ -259,15 +243,19 @@ class SlicedLoop extends WorkSource {
 
   private absorb(blob: number): void {
     const [captures, unanswered] = [this.captures!, this.unanswered!];
+    const started = now();
     const reply = decode(blob, [captures, ...unanswered.values()]) as SliceReply;
     const [patch, answered, ...results] = reply;
     if (patch.length > 0)
       this.patches.push([patch, [captures, ...answered.map((slice) => unanswered.get(slice)!)]]);
+    let iterations = 0;
     answered.forEach((slice, at) => {
+      iterations += words[slice + SLICE.to] - words[slice + SLICE.from];
       this.forget(slice);
       const list = results[at];
       if (list && !this.shouldSkip()) this.work.absorb(words[slice + SLICE.from], list);
     });
+    this.copying.back.note(now() - started, iterations * this.work.weight);
   }
 
   /** Takes in the results that are ready. */
@@ -336,8 +324,7 @@ class SlicedLoop extends WorkSource {
     if (this.job !== 0) dropJob(this.job);
     const itemsRun = runner.iterationsRun * this.work.weight;
     if (itemsRun > 0) site.noteInPlace(runner.elapsed, itemsRun);
-    // Too high an estimate stops all copying, and so would never be corrected.
-    this.copying.forOne *= 1 - TRIAL_SHARE;
+    this.copying.doubt();
     if (this.record !== 0 && words[this.record + SCOPE.stolen] > 0)
       site.noteStolen(this.work.count * this.unitTime >= site.worth);
     this.close();

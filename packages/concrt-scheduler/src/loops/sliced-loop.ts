@@ -121,8 +121,10 @@ class SlicedLoop extends WorkSource {
 
   private get nextSize(): number {
     const fair = Math.ceil(this.unshared.remaining / (2 * concurrency()));
-    const ample = Math.ceil(SLICE_MS / this.unitTime) || Infinity;
-    const isKnown = this.copying.forOne > 0 && ample !== Infinity;
+    const timed = Math.ceil(SLICE_MS / this.unitTime);
+    // Items that have yet to be timed may be long, and a slice cannot be taken back once begun.
+    const ample = timed || Math.ceil(fair / SLICE_GROWTH);
+    const isKnown = this.copying.forOne > 0 && timed > 0 && timed < Infinity;
     const first = isKnown ? Math.ceil(ample / SLICE_GROWTH) : 1;
     return Math.min(fair, ample, Math.max(first, this.lastSize * SLICE_GROWTH));
   }

@@ -21,3 +21,8 @@ export function isPlainlyLight(text: string): boolean {
   const body = ARROW.exec(text)?.[1].replace(HARMLESS, '~');
   return body !== undefined && ![WRITE, CALL, OBSCURE, KEYWORD].some((each) => each.test(body));
 }
+
+/** A guess, for before the parser has loaded: whether a function has a call or a loop. */
+export function looksHeavy(text: string): boolean {
+  return CALL.test(text.slice(text.search(/[)>]/) + 1).replace(HARMLESS, '~'));
+}

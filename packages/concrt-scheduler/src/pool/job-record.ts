@@ -6,7 +6,7 @@ export const JOB = defineRecord({
   /** The blob of the function. */
   payload: link('its maker'),
   ranges: link('its maker'),
-  /** A blob. For a loop, a list of cells, each with one thread's patch. */
+  /** A blob. For a loop, a list of cells, each with one thread's patch; if it is sliced, its slices. */
   result: link('each thread that runs it'),
   /** For an offer: where a thief counts it, if it proves worth its cost. */
   account: link('its maker'),
@@ -24,7 +24,7 @@ export const JOB = defineRecord({
   isAsync: word('its maker'),
   /** A `Stage`, for a spawned job. */
   stage: word('its submitter, and then whoever claims it'),
-  /** 1 if what it writes to its captures goes back to its maker. A result is then paired with a patch. */
+  /** 1 if what it writes to its captures goes back to its maker. A result is then paired with a patch. 2 for a sliced loop. */
   writesBack: word('its maker'),
   /** How many of `everywhere`'s set-ups a thread must have run before it. */
   setUps: word('its maker'),

@@ -1,7 +1,7 @@
 /** What this thread has learnt about the work functions that have one and the same text. */
 import { refusalError } from '../advice/messages';
 import { analyseText, type Analysis } from '../analysis/analysis';
-import { isPlainlyLight, isWrapper } from '../analysis/plainly-light';
+import { isPlainlyLight, isWrapper, looksHeavy } from '../analysis/plainly-light';
 import { Cache } from '../base/cache';
 import { textOf } from '../base/objects';
 import { bindingsOf } from '../closure/bindings';
@@ -40,9 +40,6 @@ export function requireSynchronous<Result>(result: Result): Result {
 
 export class Site {
   readonly account = new Account();
-  /** Milliseconds that it takes to copy the data of one iteration, where that is needed. */
-  copyingTime = 0;
-  private latestCopyingTime = 0;
   private wasStolenInVain = false;
   /** Milliseconds for a task or an iteration: the lesser of two runs, as one may hold a pause. */
   unitTime = Infinity;
@@ -67,7 +64,7 @@ export class Site {
     if (isWrapper(text)) this.isStraight = isPlainlyLight(text);
     else this.mayHaveTwin = isPlainlyLight(text);
     if (isWrapper(text) || this.mayHaveTwin) return;
-    expectSharing();
+    if (looksHeavy(text)) expectSharing();
     const { analysis } = this;
     this.mayHaveTwin = this.isStraight = analysis?.isStraight === true;
     if (analysis === undefined) return;
@@ -143,18 +140,11 @@ export class Site {
     return this.hasRunAlone && this.unitTime * units < this.worth;
   }
 
-  noteCopying(timeForOne: number): void {
-    this.copyingTime = Math.min(timeForOne, this.latestCopyingTime);
-    this.latestCopyingTime = timeForOne;
-  }
-
   /** Notes a run of so many tasks or iterations that no thief took part in. */
   noteInPlace(duration: number, units: number): void {
     const latest = duration / units;
     this.unitTime = Math.min(latest, this.latestUnitTime);
     this.latestUnitTime = latest;
-    // Too high an estimate stops all copying, and so would never be corrected.
-    this.copyingTime *= 0.9;
     this.timeInPlace += duration;
     this.hasRunAlone = true;
   }

@@ -18,6 +18,16 @@ import { Loss } from '../pool/scope-record';
 import { settleLocks } from './locks';
 import { finishPending } from './timers';
 
+/** Each new task has the manager try again, and a server's log should not hear of every try. */
+let hasWarnedOfFailedStart = false;
+
+function noteFailedStart(scheduler: number, error: Error | undefined): void {
+  if (!hasWarnedOfFailedStart)
+    warn(`a worker thread could not start, so work runs on fewer cores: ${String(error)}`);
+  hasWarnedOfFailedStart = true;
+  words[scheduler + SCHEDULER.cannotStart] = 1;
+}
+
 /** A joiner does its own work, but a spawned task would wait for a worker for ever. */
 export function failQueuedTasks(scheduler: number, loss: number): void {
   for (let job; (job = dequeueJob(scheduler, false)) !== 0; release(job)) {
@@ -42,10 +52,7 @@ export function reapWorker(context: number, loss: number, owner: number, error?:
   const [home, attached] = [read(context, CONTEXT.home), read(context, CONTEXT.scheduler)];
   const neverStarted = read(context, CONTEXT.state) === State.starting && loss !== Loss.managerLost;
   const hasRetired = read(context, CONTEXT.state) === State.retiring && loss === Loss.exited;
-  if (neverStarted && words[home + SCHEDULER.cannotStart] === 0) {
-    warn(`a worker thread could not start, so work runs on fewer cores: ${String(error)}`);
-    words[home + SCHEDULER.cannotStart] = 1;
-  }
+  if (neverStarted) noteFailedStart(home, error);
   const sentToIt = withPool(() => {
     forgetWorker(context);
     return takeLostJobs(context);

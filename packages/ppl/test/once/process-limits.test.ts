@@ -40,8 +40,9 @@ if (process.platform === 'linux') {
     test('work runs on as many threads as fit, and a smaller store says when it is full', () => {
       const script = `${COMMONJS_PRELUDE}
         const barrier = ppl.sharedArray(Int32Array, 1);
-        const seen = ppl.parallelTransform(Array(64).fill(0), () => meet(barrier));
-        console.log(new Set(seen).size > 1);
+        // Queued tasks ask for every processor. A loop would make do with one thread for each core.
+        const tasks = Array.from({ length: 64 }, () => ppl.createTask(() => meet(barrier)));
+        console.log(new Set(tasks.map((task) => task.get())).size > 1);
         const queue = new ppl.ConcurrentQueue();
         try { for (;;) queue.push(new Uint8Array(2 ** 20)); }
         catch (error) { console.log(/store is full \\(\\d{3} MB/.test(error.message)); }`;

@@ -8,6 +8,7 @@ import {
 } from '@concrt/ppl';
 import { CONCURRENCY, awaitCount, elsewhere, makeCounter } from '../../../../test/support/threads';
 import { meet, pause, raise, spinUntil, threadId } from '../../../../test/support/threads';
+import { threadsOnceShared } from '../../../../test/support/threads';
 import { CancellationTokenSource, Event } from '@concrt/scheduler';
 
 const ROUNDS = 150;
@@ -44,8 +45,7 @@ describe.each([
 test('a site that has been cheap is shared again once it is not', () => {
   const each = (count, visit) => parallelFor(0, count, (i) => visit(i));
   for (let round = 0; round < 2000; round++) each(2, Number);
-  pause(200);
-  expect(threadsAtBarrier(2, (arrive) => each(2, arrive))).toBe(2);
+  expect(threadsOnceShared((slowTask) => each(2, slowTask)).size).toBe(2);
 });
 
 test('the last function runs on the caller, and a thief can fork in turn', () => {

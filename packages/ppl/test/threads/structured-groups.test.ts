@@ -1,7 +1,7 @@
 import { InvalidOperationError, StructuredTaskGroup, sharedArray } from '@concrt/ppl';
 import { Event } from '@concrt/scheduler';
 import { fail, pass } from '../../../../test/support/tasks';
-import { makeCounter, meet, pause } from '../../../../test/support/threads';
+import { threadsOnceShared } from '../../../../test/support/threads';
 
 /** Both tasks have the same site on every call, whatever they go on to do. */
 function pair(first: () => unknown, second: () => unknown) {
@@ -49,19 +49,15 @@ test('after many tiny groups, a failure of either task is rethrown', () => {
   expect(() => pair(fail, nothing)).toThrow(EvalError);
 });
 
-test('after many tiny groups and a lull, the same site is shared again', () => {
-  const [barrier, ids] = [makeCounter(), sharedArray(Int32Array, 2)];
+test('after many tiny groups, the same site is shared again once its tasks are slow', () => {
   hurry();
-  for (let round = 0; round < 3; round++)
+  const threads = threadsOnceShared((slowTask) =>
     pair(
-      () => pause(20),
-      () => pause(20),
-    );
-  pair(
-    () => (ids[0] = meet(barrier)),
-    () => (ids[1] = meet(barrier)),
+      () => slowTask(0),
+      () => slowTask(1),
+    ),
   );
-  expect(ids[0]).not.toBe(ids[1]);
+  expect(threads.size).toBe(2);
 });
 
 test('a group that is disposed of out of turn leaves the others in order', () => {

@@ -43,23 +43,6 @@ export function spinUntil(condition: () => boolean) {
   }
 }
 
-/**
- * Repeats a call of two slow tasks until they run on two threads, and returns those threads. A site
- * that was cheap is shared again after a time that grows with what its last offers cost. On a busy
- * machine that has no bound, so a barrier in any one call might never be met.
- */
-export function threadsOnceShared(call: (slowTask: (index: number) => void) => void) {
-  const ids = sharedArray(Int32Array, 2);
-  const slowTask = (index: number) => {
-    pause(20);
-    ids[index] = threadId();
-  };
-  const deadline = Date.now() + DEADLINE_MS;
-  do call(slowTask);
-  while (ids[0] === ids[1] && Date.now() < deadline);
-  return new Set(ids);
-}
-
 /** Runs a function on another thread, and fails if it ran anywhere else. */
 export function elsewhere<Result>(work: () => Result): Result {
   const barrier = makeCounter();

@@ -6,9 +6,9 @@ import {
   parallelInvoke,
   sharedArray,
 } from '@concrt/ppl';
+import { awaitHeartbeat } from '../../../../test/support/heartbeat';
 import { CONCURRENCY, awaitCount, elsewhere, makeCounter } from '../../../../test/support/threads';
 import { meet, pause, raise, spinUntil, threadId } from '../../../../test/support/threads';
-import { threadsOnceShared } from '../../../../test/support/threads';
 import { CancellationTokenSource, Event } from '@concrt/scheduler';
 
 const ROUNDS = 150;
@@ -43,9 +43,11 @@ describe.each([
 });
 
 test('a site that has been cheap is shared again once it is not', () => {
-  const each = (count, visit) => parallelFor(0, count, (i) => visit(i));
+  const bodyFor = (visit) => (i) => visit(i);
+  const each = (count, visit) => parallelFor(0, count, bodyFor(visit));
   for (let round = 0; round < 2000; round++) each(2, Number);
-  expect(threadsOnceShared((slowTask) => each(2, slowTask)).size).toBe(2);
+  awaitHeartbeat(bodyFor(Number));
+  expect(threadsAtBarrier(2, (arrive) => each(2, arrive))).toBe(2);
 });
 
 test('the last function runs on the caller, and a thief can fork in turn', () => {

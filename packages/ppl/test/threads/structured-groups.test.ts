@@ -1,12 +1,15 @@
 import { InvalidOperationError, StructuredTaskGroup, sharedArray } from '@concrt/ppl';
 import { Event } from '@concrt/scheduler';
+import { awaitHeartbeat } from '../../../../test/support/heartbeat';
 import { fail, pass } from '../../../../test/support/tasks';
-import { threadsOnceShared } from '../../../../test/support/threads';
+import { makeCounter, meet, pause } from '../../../../test/support/threads';
+
+const queuedTask = (first: () => unknown) => () => void first();
 
 /** Both tasks have the same site on every call, whatever they go on to do. */
 function pair(first: () => unknown, second: () => unknown) {
   const group = new StructuredTaskGroup();
-  group.run(() => void first());
+  group.run(queuedTask(first));
   return group.runAndWait(() => void second());
 }
 
@@ -49,15 +52,20 @@ test('after many tiny groups, a failure of either task is rethrown', () => {
   expect(() => pair(fail, nothing)).toThrow(EvalError);
 });
 
-test('after many tiny groups, the same site is shared again once its tasks are slow', () => {
+test('after many tiny groups and a lull, the same site is shared again', () => {
+  const [barrier, ids] = [makeCounter(), sharedArray(Int32Array, 2)];
   hurry();
-  const threads = threadsOnceShared((slowTask) =>
+  for (let round = 0; round < 3; round++)
     pair(
-      () => slowTask(0),
-      () => slowTask(1),
-    ),
+      () => pause(20),
+      () => pause(20),
+    );
+  awaitHeartbeat(queuedTask(nothing));
+  pair(
+    () => (ids[0] = meet(barrier)),
+    () => (ids[1] = meet(barrier)),
   );
-  expect(threads.size).toBe(2);
+  expect(ids[0]).not.toBe(ids[1]);
 });
 
 test('a group that is disposed of out of turn leaves the others in order', () => {

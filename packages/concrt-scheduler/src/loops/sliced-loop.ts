@@ -35,6 +35,7 @@ import { attachSlices } from '../sharing/replies';
 import { siteOf, type Site } from '../sharing/site';
 import { SLICE, Slices } from '../sharing/slices';
 import type { SliceReply, SliceTask } from '../sharing/stay';
+import { ageOfJob } from '../sharing/turns';
 import { isLongEnough, spanStart } from '../tracing/events';
 import type { List } from '../values/format';
 import { Originals } from '../writes/originals';
@@ -96,6 +97,7 @@ class SlicedLoop extends WorkSource {
     this.copying = copyingTimeOf(this.site);
     this.unshared = new PrivateRanges(work.count);
     this.runner = new LoopRunner(this, this.unshared, work.firstIndex, 1);
+    if (joining !== undefined) this.runner.headStart = ageOfJob();
   }
 
   get backlog(): number {

@@ -16,6 +16,13 @@ import { driverOfCopy, type Driver, type LoopBody } from './driver';
 import { SharedRanges, type Ranges } from './ranges';
 
 const MAX_GRAIN_GROWTH = 16;
+/**
+ * Grains lengthen with the loop. At their shortest, V8 would soon spend a tenth of a second on each
+ * thread to optimise the code between them. A thread that runs out of work cuts them short anyway.
+ */
+const [GRAINS_PER_AGE, LONGEST_GRAIN_MS] = [4, 1];
+/** While every thread is busy, the end of a range is not cut finer than this. */
+const LAST_GRAIN_MS = GRAIN_MS / 8;
 /** Below this, a timing says more about the clock and the caches than about the body. */
 export const MEASURABLE_MS = 0.01;
 /** What it costs a thread to decode a body and join in. */
@@ -47,6 +54,8 @@ export class LoopRunner {
   limit = Infinity;
   /** A helper's time in the loop that repays its coming back. */
   leavesAfter = Infinity;
+  /** For a slice: how long this thread has spent on the rest of the same loop. */
+  headStart = 0;
   private offers: Offer[] = [];
   private readonly scheduler = currentScheduler();
 
@@ -91,12 +100,21 @@ export class LoopRunner {
     return site.isOnTrial(this.elapsed, this.ranges.remaining * unitTime);
   }
 
-  /** Never so much of the rest that a costly stretch at the end would fall to one thread. */
-  private nextGrain(count: number): number {
-    const timed = Math.min(GRAIN_MS / this.unitTime, count * MAX_GRAIN_GROWTH);
-    const isSmall = this.job === 0 && this.elapsed < MEASURABLE_MS;
-    const fair = isSmall ? timed : this.ranges.remaining / concurrency();
-    return Math.max(1, Math.floor(Math.min(timed, fair))) | 0;
+  /**
+   * Never so much of the rest that a costly stretch at the end would fall to one thread. Call after
+   * reading the epoch, so that a thread which is not seen to be idle here stops the driver.
+   */
+  private nextGrain(previous: number): number {
+    const { elapsed, unitTime } = this;
+    const age = this.headStart + elapsed;
+    const duration = Math.max(GRAIN_MS, Math.min(age / GRAINS_PER_AGE, LONGEST_GRAIN_MS));
+    let grain = Math.min(duration / unitTime, previous * MAX_GRAIN_GROWTH);
+    const isAnyIdle = idleProcessors(this.scheduler) > 0;
+    if (this.job !== 0 || (isAnyIdle && elapsed >= MEASURABLE_MS)) {
+      const least = isAnyIdle ? 1 : LAST_GRAIN_MS / unitTime;
+      grain = Math.min(grain, Math.max(least, this.ranges.remaining / concurrency()));
+    }
+    return Math.max(1, Math.floor(grain)) | 0;
   }
 
   /**
@@ -105,21 +123,20 @@ export class LoopRunner {
    */
   run(drive: Driver, startedAt: number, shouldStop?: () => boolean): boolean {
     this.grainStarted = startedAt;
-    for (let grain = 1; this.iterationsRun < this.limit;) {
+    for (let done = 0; this.iterationsRun < this.limit;) {
       const epoch = Atomics.load(words, ARENA.epoch);
-      const count = this.ranges.claim(grain);
+      const count = this.ranges.claim(done === 0 ? 1 : this.nextGrain(done));
       if (count === 0) return true;
       const index = this.first + this.ranges.claimed * this.step;
       if (this.job !== 0) this.keepInviting();
       if (this.iterationsRun === 0) shareIfWorthwhile(this.grainStarted);
       else if (this.elapsed >= MEASURABLE_MS) shareNowAndThen(this.grainStarted);
       if (this.scope.shouldSkip()) return true;
-      const done = this.runGrain(drive, index, count, epoch);
+      done = this.runGrain(drive, index, count, epoch);
       this.noteGrain(done);
       if (this.leavesForQueue()) return true;
       giveWay(this.grainStarted);
       if (shouldStop?.()) return false;
-      grain = this.nextGrain(done);
     }
     return true;
   }

@@ -4,6 +4,7 @@ import { Cache } from '../base/cache';
 import { textOf } from '../base/objects';
 import { CLASS_KEYS, SUPERCLASS } from './classes';
 import { constructsQuietly } from './constructors';
+import { withoutLists } from './inner-lists';
 import { makeStandalone, type Standalone } from './standalone';
 import { isDeclaredPrivate } from './surroundings';
 import { fixedPath, parentsIn, resolveScopes, thisOwner, type Parents } from './syntax';
@@ -138,6 +139,8 @@ function analyse({ node: root, ...standalone }: Standalone, original: string): A
 }
 
 function analyseAnew(text: string): Analysis | undefined {
+  const bare = withoutLists(text);
+  if (bare !== text) return analyseText(bare);
   const standalone = makeStandalone(text);
   return standalone && analyse(standalone, text);
 }

@@ -1,4 +1,5 @@
 /** Recognises the lightest functions, such as `(n) => n * 2`, without loading the parser. */
+import { withoutLists } from './inner-lists';
 
 /** In the text of the library's wrapper around a function. With the second, both are light. */
 export const WRAPPER_MARK = '$concrtWraps';
@@ -18,7 +19,7 @@ const KEYWORD = /\b(this|super|new|delete|await|import|eval|arguments|class|in|i
 /** Whether a function plainly has no loop, call or write, and nothing that ties it to its thread. */
 export function isPlainlyLight(text: string): boolean {
   if (text.includes(LIGHT_MARK)) return true;
-  const body = ARROW.exec(text)?.[1].replace(HARMLESS, '~');
+  const body = ARROW.exec(withoutLists(text))?.[1].replace(HARMLESS, '~');
   return body !== undefined && ![WRITE, CALL, OBSCURE, KEYWORD].some((each) => each.test(body));
 }
 

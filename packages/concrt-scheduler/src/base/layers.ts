@@ -33,6 +33,9 @@ export function layerAt(specifier: string): Layer | undefined {
   return layers.find((layer) => layer.specifier === specifier);
 }
 
+export const isLayerExport = (value: unknown): boolean =>
+  layers.some(({ exports }) => Object.values(exports).includes(value));
+
 const folderOf = (file: string): string => file.replace(/[^\\/]*$/, '');
 
 /** Whether a file is one of those that a layer was built into. */

@@ -1,8 +1,10 @@
 /** Matches a function's free names with their values, giving all that is needed to rebuild it. */
 import type { Analysis, FreeName } from '../analysis/analysis';
 import type { ComputedKey } from '../analysis/classes';
+import { withLists } from '../analysis/inner-lists';
 import { IMPORT, IMPORT_META } from '../analysis/surroundings';
 import { CaptureError, CaptureWriteError } from '../base/errors';
+import { isLayerExport, layers } from '../base/layers';
 import { isUserVisibleParent, ownValue, textOf } from '../base/objects';
 import { importFrom, importMetaOf, typeScriptLoader } from '../modules/loading';
 import { UNDECLARED, UNREADABLE, isBuiltinGlobal, type Environment } from './environment';
@@ -27,6 +29,8 @@ export interface Leniency {
   /** Whether a replaced built-in can go along. Without this, none does. */
   readonly travels?: (replacement: object) => boolean;
 }
+
+type Variant = Omit<Recipe, 'text'>;
 
 const IMPORTING = new Template(function (load: typeof importFrom, file: string, loader: string) {
   return (specifier: string, options?: object) => load(file, loader, specifier, options);
@@ -94,15 +98,37 @@ function classKey(
   return keys.reduce((value, each) => (value as Record<string, unknown>)[each], root);
 }
 
-function recipeJsonFor(analysis: Analysis, variant: Omit<Recipe, 'text'>): string {
+/** Whether a function seems to name a part of this library, and so may hand it closures. */
+function mayFork({ free }: Analysis, variables: ReadonlyMap<string, unknown>): boolean {
+  const isLayerName = (key: string) => layers.some(({ exports }) => Object.hasOwn(exports, key));
+  return [...variables].some(
+    ([name, value]) =>
+      isLayerExport(value) || [...free.get(name)!.demand.properties.keys()].some(isLayerName),
+  );
+}
+
+function textFor(analysis: Analysis, { constants, guarded, missing }: Variant): string {
+  const declared = [...constants, ...guarded, ...missing].map(
+    (name) => [name, !missing.includes(name)] as const,
+  );
+  return withLists(analysis.text, new Map(declared));
+}
+
+function recipeJsonFor(
+  analysis: Analysis,
+  variant: Variant,
+  variables: ReadonlyMap<string, unknown>,
+): string {
   const { file, line, column, constants, guarded, missing, strict } = variant;
   const key = `${line} ${column} ${strict} ${constants.join()} ${guarded.join()} ${missing.join()} ${file}`;
   if (!recipes.has(analysis)) recipes.set(analysis, new Map());
   const variants = recipes.get(analysis)!;
   if (!variants.has(key)) {
+    // A class's methods are known by their texts.
+    const getsLists = !analysis.isClass && mayFork(analysis, variables);
     const recipe: Recipe = {
       ...variant,
-      text: analysis.text,
+      text: getsLists ? textFor(analysis, variant) : analysis.text,
       isStraight: analysis.isStraight,
     };
     variants.set(key, JSON.stringify(recipe));
@@ -142,17 +168,10 @@ export function bindingsOf(
   const [constants, guarded] = [[...read.keys()], [...assigned.keys()]];
   const strict =
     analysis.strict && (environment.isStrict?.() ?? !(fn && Object.hasOwn(fn, 'caller')));
+  const variant = { file, line, column, constants, guarded, missing, strict };
   const parent: unknown = analysis.isClass ? Object.getPrototypeOf(fn) : null;
   return {
-    recipeJson: recipeJsonFor(analysis, {
-      file,
-      line,
-      column,
-      constants,
-      guarded,
-      missing,
-      strict,
-    }),
+    recipeJson: recipeJsonFor(analysis, variant, read),
     names: [...constants, ...guarded],
     values: [...read.values(), ...assigned.values()],
     isPlain: guarded.length + missing.length === 0 && !analysis.free.has('this'),

@@ -1,5 +1,6 @@
 import type { Node } from 'estree';
 import { analyseText, analysisOf } from '../analysis/analysis';
+import { withoutLists } from '../analysis/inner-lists';
 import { fixedPath, onlyExpression, parse } from '../analysis/syntax';
 import type { Demand } from '../analysis/uses';
 import { requireFunction } from '../base/arguments';
@@ -38,7 +39,7 @@ function resultOf(node: Node | null | undefined): Node | undefined {
 }
 
 function pathsIn(text: string): readonly Path[] {
-  const program = parse(`(${text})`, 'script');
+  const program = parse(`(${withoutLists(text)})`, 'script');
   const array = program && resultOf(onlyExpression(program));
   const paths =
     array?.type === 'ArrayExpression' && array.elements.map((item) => item && fixedPath(item));
@@ -55,7 +56,7 @@ function pathsIn(text: string): readonly Path[] {
 function makeOriginFinder(text: string): () => Origin {
   const caller = callSiteOf(capture);
   let origin: Origin | undefined;
-  return () => (origin ??= findNear(caller, text));
+  return () => (origin ??= findNear(caller, withoutLists(text)));
 }
 
 function variablesFrom(paths: readonly Path[], values: readonly unknown[]): PartialObject {

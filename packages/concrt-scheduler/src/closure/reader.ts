@@ -1,9 +1,10 @@
 /** Finds the variables around a function: from a list or a rebuild if known, else by inspector. */
 import { analyseText, type Analysis } from '../analysis/analysis';
+import { hasList } from '../analysis/inner-lists';
 import { originOfText } from '../analysis/positions';
 import { areSettled, isStrictAt } from '../analysis/script-scopes';
 import { findSelfNamed, type SelfNamed } from '../analysis/self-names';
-import { layers } from '../base/layers';
+import { isLayerExport } from '../base/layers';
 import { textOf } from '../base/objects';
 import {
   canReadScopes,
@@ -14,6 +15,7 @@ import {
   type Variables,
 } from '../inspector/scopes';
 import { UNKNOWN_ORIGIN, type Origin } from '../modules/origin';
+import { askForEnvironment } from './asking';
 import { bindingsOf } from './bindings';
 import {
   UNDECLARED,
@@ -100,9 +102,6 @@ function environmentIn(
   return environment;
 }
 
-const isLayerExport = (value: unknown): boolean =>
-  layers.some(({ exports }) => Object.values(exports).includes(value));
-
 /** Spares later reads of a function whose variables can never hold anything else. */
 function rememberIfSettled(
   fn: object,
@@ -135,7 +134,7 @@ function rememberIfSettled(
 
 /** Reads the variables as they are now. Takes tenths of a millisecond if it needs the inspector. */
 export function environmentOf(fn: object, analysis: Analysis): Environment {
-  const known = knownEnvironmentOf(fn) ?? knownEnvironmentOf(analysis);
+  const known = knownEnvironmentOf(fn) ?? knownEnvironmentOf(analysis) ?? askForEnvironment(fn);
   if (known) return known;
   if (!canReadScopes()) return WITHOUT_INSPECTOR;
   const { scopes, position } = readScopes(fn);
@@ -157,8 +156,8 @@ export function environmentOf(fn: object, analysis: Analysis): Environment {
  * origin, and may take the name of an enclosing function expression for an outer variable.
  */
 export function roughEnvironmentOf(fn: object, analysis: Analysis): Environment {
-  if (lastPositions.has(analysis) || knownEnvironments.get(fn) || !canReadScopes())
-    return environmentOf(fn, analysis);
+  const isQuick = lastPositions.has(analysis) || knownEnvironments.get(fn) || hasList(textOf(fn));
+  if (isQuick || !canReadScopes()) return environmentOf(fn, analysis);
   const { scopes } = readScopes(fn);
   return { origin: UNKNOWN_ORIGIN, lookUp: (name) => findIn(scopes, name) };
 }

@@ -6,12 +6,14 @@
  * still constants to the optimiser.
  */
 import { CLASS_KEYS, SUPERCLASS } from '../analysis/classes';
+import { ASKING, RECIPE } from '../analysis/inner-lists';
 import { Cache } from '../base/cache';
 import { CaptureError, type CaptureWriteError } from '../base/errors';
 import { noteEvaluated } from '../inspector/evaluated';
 import type { Origin } from '../modules/origin';
 import { scriptNameFor } from '../modules/script-names';
 import { evaluate } from '../platform/host';
+import { asking } from './asking';
 import {
   UNDECLARED,
   UNREADABLE,
@@ -91,15 +93,13 @@ class Constants implements Ingredients, Environment {
 const compiledRecipes = new Cache<string, Compiled>();
 
 /** Evaluates a recipe's text between two pieces of code. It keeps its file, lines and columns. */
-export function compileAround(
-  { text, file, line, column = 0 }: Recipe,
-  before: string,
-  after: string,
-): unknown {
-  const margin = ' '.repeat(Math.max(0, line === 0 ? column - before.length : column));
+export function compileAround(recipe: Recipe, before: string, after: string): unknown {
+  const { text, file, line, column = 0 } = recipe;
+  const head = `(${ASKING}, ${RECIPE}) => ${before}`;
+  const margin = ' '.repeat(Math.max(0, line === 0 ? column - head.length : column));
   const name = file && `\n//# sourceURL=${scriptNameFor(file)}`;
-  const code = before + '\n'.repeat(line) + margin + text + after + name;
-  const made = evaluate(code) as object;
+  const code = head + '\n'.repeat(line) + margin + text + after + name;
+  const made = (evaluate(code) as (...values: object[]) => object)(asking, recipe);
   noteEvaluated(file, code, made);
   return made;
 }

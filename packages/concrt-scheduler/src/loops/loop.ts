@@ -16,7 +16,6 @@ import { PrivateRanges, SharedRanges } from '../ranges/ranges';
 import { LoopRunner, MEASURABLE_MS } from '../ranges/runner';
 import { workClock } from '../sharing/clock';
 import { dropJob, makeJob } from '../sharing/offers';
-import { GRAIN_MS } from '../sharing/policy';
 import { WorkSource, tryOffer } from '../sharing/private-deque';
 import { applyLoopPatches, patching } from '../sharing/replies';
 import { admitForNow, type Site } from '../sharing/site';
@@ -25,6 +24,8 @@ import { Originals } from '../writes/originals';
 
 /** Iteration numbers must fit in 32 bits, so a longer loop runs as several, one after another. */
 const MAX_ROUND = 2 ** 30;
+/** What a shared loop loses besides its offer: a helper starts late, and the owner waits for it. */
+const MEETING_MS = 0.1;
 /** Roughly what it takes to call a body, to read its variables, and to read them from a list. */
 const [CALL_MS, READ_MS, LISTED_READ_MS] = [4e-6, 0.3, 0.02];
 
@@ -60,7 +61,7 @@ class Loop extends WorkSource {
     // First iterations are slow on cold caches, so the site is believed until that gets costly.
     if (runner.elapsed < site.cost && site.isCheap(unshared.end)) return true;
     if (runner.elapsed < MEASURABLE_MS) return false;
-    return unshared.remaining * runner.unitTime < site.worth;
+    return unshared.remaining * runner.unitTime < site.worth + MEETING_MS;
   }
 
   /** A loop of many iterations is timed as it goes, so a probe can only show that offers have got cheaper. */
@@ -68,7 +69,8 @@ class Loop extends WorkSource {
     const { runner, site, unshared } = this;
     if (runner.isOnTrial(site)) return false;
     if (unshared.end <= 2 * concurrency()) return !site.isStraight;
-    return runner.iterationsRun === 0 && unshared.end * site.unitTime >= 2 * GRAIN_MS;
+    const gain = unshared.end * site.unitTime - MEETING_MS;
+    return runner.iterationsRun === 0 && gain > 0 && site.account.mayProveWorth(gain);
   }
 
   offerNext(): void {

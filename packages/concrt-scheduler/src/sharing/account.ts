@@ -12,11 +12,19 @@ const FIRST_COST_MS = 0.1;
 const PAYBACK = 4;
 /** Credit stays within this many offers of 0. */
 export const CREDIT_LIMIT = 16;
+const GREATEST_CHARGE = 4;
+/** The first offers cost many times what later ones do. */
+const WARM_UP_OFFERS = 8;
+const WORK_PER_RETIMING = 200;
 
 export class Account {
   /** Milliseconds for one offer: the lesser of the last two, as one may hold a pause. */
   cost = FIRST_COST_MS;
   private latestCost = FIRST_COST_MS;
+  private leastCost = Infinity;
+  private offersTimed = 0;
+  /** How long the site's work has run in place since the last offer. */
+  timeUnshared = 0;
   /** In offers. */
   credit = 0;
   private refunds = 0;
@@ -36,7 +44,23 @@ export class Account {
   noteOffer(duration: number): void {
     this.cost = Math.min(duration, this.latestCost);
     this.latestCost = duration;
-    this.add(-1);
+    this.leastCost = Math.min(this.leastCost, duration);
+    this.offersTimed++;
+    this.timeUnshared = 0;
+  }
+
+  /** Whether timing another offer might show that so much work is worth sharing after all. */
+  mayProveWorth(duration: number): boolean {
+    return (
+      this.offersTimed < WARM_UP_OFFERS ||
+      duration >= PAYBACK * this.leastCost ||
+      this.timeUnshared >= WORK_PER_RETIMING * this.cost
+    );
+  }
+
+  /** Takes what some sharing really cost, which is often more than `cost`. A pause counts in part. */
+  charge(duration: number): void {
+    this.add(-Math.min(duration / this.cost, GREATEST_CHARGE));
   }
 
   add(offers: number): void {

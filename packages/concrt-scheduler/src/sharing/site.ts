@@ -146,6 +146,7 @@ export class Site {
     this.unitTime = Math.min(latest, this.latestUnitTime);
     this.latestUnitTime = latest;
     this.timeInPlace += duration;
+    this.account.timeUnshared += duration;
     this.hasRunAlone = true;
   }
 

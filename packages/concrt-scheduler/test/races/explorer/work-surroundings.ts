@@ -21,6 +21,7 @@ const site = {
     add: nothing,
     collectRefunds: nothing,
     noteOffer: nothing,
+    charge: nothing,
   },
   isCheap: no,
   isSiteOf: no,

@@ -11,6 +11,7 @@ import { handleFor, sharingFor } from '../identity/sharing';
 import { integerIn } from '../memory/blobs';
 import { bufferOfRecord } from '../memory/buffers';
 import { followBriefing } from '../packages/briefing';
+import { Buffer } from '../platform/host';
 import { spanStart, traceCopy } from '../tracing/events';
 import { ExcerptReader } from '../values/excerpts';
 import { arrayOf, readLayout, type Layout } from '../values/flat-objects';
@@ -31,7 +32,7 @@ import { PoolReader } from '../values/pools';
 import { isPrimitiveTag, readPrimitive } from '../values/primitives';
 import { applyLock, defineProperty } from '../values/properties';
 import { readStack } from '../values/stacks';
-import { Reader } from '../values/stream';
+import { Reader, copyBytes } from '../values/stream';
 import { originalsWithId, type Originals } from '../writes/originals';
 import { Snapshots } from '../writes/snapshots';
 import { HelperUse } from './kept-helpers';
@@ -277,7 +278,7 @@ class Decoder {
     const maxByteLength = readPrimitive(this.reader) as number | undefined;
     const bytes = this.reader.bytes();
     const buffer = new ArrayBuffer(bytes.length, { maxByteLength });
-    new Uint8Array(buffer).set(bytes);
+    copyBytes(bytes, Buffer.from(buffer));
     this.snapshots.watchBytes(buffer, bytes, trail);
     return buffer;
   }

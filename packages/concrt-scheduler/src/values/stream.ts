@@ -26,6 +26,14 @@ function bytesOf(view: Int32Array, word: number, length: number): Buffer {
   return Buffer.from(view.buffer, view.byteOffset + word * 4, length);
 }
 
+/**
+ * Copies into a buffer of the same length. To or from shared memory, `set` goes byte by byte unless
+ * the two are aligned alike, and so takes four times as long.
+ */
+export function copyBytes(source: Uint8Array, target: Buffer): void {
+  if (source.length > 0) target.fill(source);
+}
+
 const arenaBytes = bytesOf(words, 0, words.byteLength);
 
 /** A code unit of the short text that begins at a word. */
@@ -131,7 +139,7 @@ export class Writer {
     // A detached buffer has no bytes, and allows no view.
     if (byteLength === 0) return;
     const bytes = new Uint8Array(buffer, offset, byteLength);
-    if (byteLength >= BULK_BYTES) return this.bulk(byteLength, (target) => target.set(bytes));
+    if (byteLength >= BULK_BYTES) return this.bulk(byteLength, (target) => copyBytes(bytes, target));
     const at = this.reserve(wordsFor(byteLength));
     bytesOf(this.words, at, byteLength).set(bytes);
   }

@@ -108,6 +108,11 @@ class SlicedLoop extends WorkSource {
     return true;
   }
 
+  /** A helper that stays takes slices, and leaves their invitations open. */
+  override get mostOpen(): number {
+    return this.slices?.waiting ?? Infinity;
+  }
+
   /** Milliseconds for one iteration, or Infinity. The first are slow, so the site is believed for a while. */
   private get unitTime(): number {
     const { runner, site, work } = this;

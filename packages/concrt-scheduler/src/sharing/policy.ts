@@ -56,7 +56,7 @@ function shouldOffer(source: WorkSource, clock: number): boolean {
   const { isOutermost } = source;
   const fed = Math.min(isOutermost ? others : partOf(others, busy), usable - 1);
   const wanted = hungry + Math.min(MAX_AHEAD, fed * source.backlog);
-  const open = openOffers(Math.max(wanted, idle));
+  const open = Math.min(openOffers(Math.max(wanted, idle)), source.mostOpen);
   // Whatever else is on offer may be over in a moment, and then nothing would feed the others.
   const isFirstForEach = isOutermost && source.offersMade < others;
   if (open >= wanted && !isFirstForEach && open >= idle) return false;

@@ -50,6 +50,11 @@ export abstract class WorkSource extends Scope {
     return false;
   }
 
+  /** The most of this thread's open offers that can still lead a thief to work. */
+  get mostOpen(): number {
+    return Infinity;
+  }
+
   /** Whether to probe: to offer small-looking work on credit, in case it turns out long this time. */
   get isWorthProbing(): boolean {
     return true;

@@ -9,6 +9,7 @@ import type { Scope } from 'eslint-scope';
 import type { ArrowFunctionExpression, Node } from 'estree';
 import {
   applyEdits,
+  fixedPath,
   parentsIn,
   parse,
   resolveScopes,
@@ -43,8 +44,10 @@ export const withoutLists = (text: string): string =>
 function canAnswer({ async, params, body }: ArrowFunctionExpression): boolean {
   if (async || params.some(({ type }) => type !== 'Identifier')) return false;
   if (body.type === 'BlockStatement') return !('directive' in (body.body[0] ?? {}));
-  // An array is likely to be the user's own list, which is read from its text.
-  return body.type !== 'SequenceExpression' && body.type !== 'ArrayExpression';
+  // An array of names is likely to be the user's own list, and so is never work.
+  if (body.type === 'ArrayExpression')
+    return body.elements.some((each) => each && !fixedPath(each));
+  return body.type !== 'SequenceExpression';
 }
 
 function usesOuterThis(arrow: Node, parents: Parents): boolean {

@@ -14,6 +14,8 @@ export interface Demand {
   /** One of its properties is stored to by name. */
   isWritten: boolean;
   readonly properties: Map<string, Demand>;
+  /** It is a large typed array, or its buffer, which nothing here can write to. */
+  readonly isOnlyRead?: true;
 }
 
 /** A property's key, or undefined where it is computed. */
@@ -43,7 +45,7 @@ const CHANGING_METHOD =
 const CHANGING_FUNCTION =
   /^(Object\.(assign|definePropert(y|ies))|Reflect\.(set|(define|delete)Property)|Atomics\.(add|sub|and|or|xor|store|exchange|compareExchange))$/;
 
-function isCallee(node: Node, parent: Node | undefined): boolean {
+export function isCallee(node: Node, parent: Node | undefined): boolean {
   if (parent?.type === 'CallExpression') return parent.callee === node;
   return parent?.type === 'TaggedTemplateExpression' && parent.tag === node;
 }
@@ -58,7 +60,7 @@ function isDetachedCallee(node: Node, parents: Parents): boolean {
   );
 }
 
-function isStoredTo(node: Node, parents: Parents): boolean {
+export function isStoredTo(node: Node, parents: Parents): boolean {
   const parent = parents.get(node);
   switch (parent?.type) {
     case 'AssignmentExpression':

@@ -23,6 +23,7 @@ import { Writer } from '../values/stream';
 import type { Originals } from '../writes/originals';
 import type { Encoding, Entry, Purpose } from './encoding';
 import { writeFill } from './fills';
+import { MirrorRefused, refuseMirror } from './mirrors';
 import { CALLED, NARROWED, VIEWED, WHOLE, planFor, type Plan, type Planning } from './plans';
 import { PrivateBatch } from './private-batch';
 import { replacementTravels, warnOfReplacements } from './replacements';
@@ -64,6 +65,13 @@ function meets({ plan, parts, hasFill }: Entry, demand: Demand): boolean {
   if (plan.tag === Tag.function) return hasFill || demand.isOnlyCalled;
   if (plan.tag === Tag.view) return hasFill;
   return parts ? parts.has(demand) : plan.tag !== Tag.pool;
+}
+
+/** The buffer that an object is or views, if a mirror has been written in its place. */
+function mirroredIn(entries: ReadonlyMap<object, unknown>, object: object): object | undefined {
+  const buffer = ArrayBuffer.isView(object) ? object.buffer : object;
+  const entry = entries.get(buffer) as Entry | number | undefined;
+  return typeof entry === 'object' && 'mirror' in entry.plan ? buffer : undefined;
 }
 
 class Encoder implements Encoding {
@@ -248,7 +256,7 @@ class Encoder implements Encoding {
     if (typeof written === 'object') {
       const { tag } = written.plan;
       if (tag === Tag.located || tag === Tag.shareable) return false;
-      if (!meets(written, demand)) throw new SentInPart();
+      if (!meets(written, demand) || mirroredIn(base.written, object)) throw new SentInPart();
     }
     this.name(base.id, typeof written === 'object' ? written.number : written);
     return true;
@@ -265,7 +273,7 @@ class Encoder implements Encoding {
     // What is nested in a shell could lead back to its object, which has no number yet.
     const { nestingLeft } = this;
     this.nestingLeft = 0;
-    writeShell(this, entry);
+    writeShell(this, entry, demand);
     this.nestingLeft = nestingLeft;
     entry.number = this.entries.size;
     this.entries.set(entry.object, entry);
@@ -297,6 +305,8 @@ class Encoder implements Encoding {
 
   /** An object that was sent in part gets another fill when more of it turns out to be needed. */
   private revisit(entry: Entry, plan: Plan | undefined, demand: Demand): void {
+    const mirrored = !demand.isOnlyRead && mirroredIn(this.entries, entry.object);
+    if (mirrored) refuseMirror(mirrored);
     this.mention(entry.number);
     if (entry.plan.tag === Tag.view) this.fillViewIfNamed(entry, demand);
     if (entry.plan.tag === Tag.function && !entry.hasFill && !demand.isOnlyCalled) {
@@ -348,6 +358,16 @@ class Encoder implements Encoding {
   }
 }
 
+function attempt(write: () => number): number {
+  for (;;) {
+    try {
+      return write();
+    } catch (error) {
+      if (!(error instanceof MirrorRefused)) throw error;
+    }
+  }
+}
+
 /**
  * Encodes a value into a new blob, which the caller holds.
  * @param label what error messages call the value
@@ -361,7 +381,7 @@ export function encode(
 ): number {
   if (isObject(value)) {
     const start = spanStart();
-    const blob = new Encoder(purpose, options).encode(value, label);
+    const blob = attempt(() => new Encoder(purpose, options).encode(value, label));
     if (start !== 0) traceCopy('out', blob, purpose === 'work' || purpose === 'loop', start);
     return blob;
   }
@@ -384,7 +404,7 @@ export function encodeLists(
   options: EncodeOptions,
 ): number {
   const start = spanStart();
-  const blob = new Encoder(purpose, options).encodeLists(lists, names);
+  const blob = attempt(() => new Encoder(purpose, options).encodeLists(lists, names));
   if (start !== 0) traceCopy('out', blob, purpose === 'loop', start);
   return blob;
 }

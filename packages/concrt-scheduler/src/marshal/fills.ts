@@ -26,6 +26,7 @@ import {
 } from '../values/properties';
 import type { Encoding, Entry } from './encoding';
 import type { SourcePlan } from './functions';
+import { mayMirror } from './mirrors';
 import { CALLED, WHOLE } from './plans';
 import { portable } from './portable';
 
@@ -87,10 +88,12 @@ export function writeFill(out: Encoding, entry: Entry, fill: Fill, demand: Deman
   );
 }
 
-function writeVariables(out: Encoding, entry: Entry, { analysis, bindings }: SourcePlan): void {
+function writeVariables(out: Encoding, entry: Entry, plan: SourcePlan): void {
   const { object: fn } = entry;
-  bindings.names.forEach((name, index) => {
-    out.value(portable(bindings.values[index]), entry, name, analysis.free.get(name)!.demand, true);
+  plan.bindings.names.forEach((name, index) => {
+    const [value, { demand }] = [plan.bindings.values[index], plan.analysis.free.get(name)!];
+    const isOnlyRead = out.isWork && mayMirror(value, name, plan);
+    out.value(portable(value), entry, name, isOnlyRead ? { ...demand, isOnlyRead } : demand, true);
   });
   const name = ownValue(fn, 'name');
   writePrimitive(out.writer, typeof name === 'string' ? name : undefined);

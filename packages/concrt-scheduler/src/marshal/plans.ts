@@ -10,9 +10,16 @@ import { canNarrow, classify } from '../values/classify';
 import { Tag } from '../values/format';
 import { pack, type Packed } from '../values/number-arrays';
 import { planFunction, type FunctionPlan } from './functions';
+import { mirrorOf } from './mirrors';
 
-export type Plan =
-  FunctionPlan | { readonly tag: Exclude<Tag, FunctionPlan['tag']>; readonly packed?: Packed };
+interface DataPlan {
+  readonly tag: Exclude<Tag, FunctionPlan['tag']>;
+  readonly packed?: Packed;
+  /** What travels in the place of a buffer. */
+  readonly mirror?: SharedArrayBuffer;
+}
+
+export type Plan = FunctionPlan | DataPlan;
 
 /** What holds for every object of one blob. */
 export type Planning = Parameters<typeof planFunction>[2] & { readonly isWork: boolean };
@@ -22,6 +29,8 @@ export const WHOLE = makeDemand(true);
 export const CALLED: Demand = { ...WHOLE, isOnlyCalled: true };
 /** The demand of a view on a pool, which needs only its own bytes. */
 export const VIEWED = makeDemand(true);
+/** The demand of a view that is only read, on its buffer. */
+export const MIRRORED: Demand = { ...WHOLE, isOnlyRead: true };
 
 /** The plan of an object that is sent with only the properties that are read. */
 export const NARROWED = { tag: Tag.plain } as const;
@@ -31,6 +40,8 @@ export function planFor(object: object, demand: Demand, planning: Planning, hold
   if (demand === VIEWED) return { tag: Tag.pool };
   const own = addressOf(object);
   if (own) return { tag: Tag.located, address: own };
+  if (demand === MIRRORED)
+    return { tag: Tag.sharedBuffer, mirror: mirrorOf(object as ArrayBuffer) };
   if (types.isProxy(object))
     throw new Refusal('is a Proxy, whose traps would have to run. Capture its target', true);
   if (typeof object === 'function') return planFunction(object, holder, planning);

@@ -1,4 +1,5 @@
 /** Writes an object's shell: just enough to make it. */
+import type { Demand } from '../analysis/uses';
 import { classOf } from '../base/objects';
 import type { Address } from '../identity/addresses';
 import { packageOf } from '../identity/entries';
@@ -17,11 +18,11 @@ import { writeStack } from '../values/stacks';
 import { vetWrites } from '../writes/visible-writes';
 import type { Encoding, Entry } from './encoding';
 import type { SourcePlan } from './functions';
-import { VIEWED, WHOLE } from './plans';
+import { MIRRORED, VIEWED, WHOLE } from './plans';
 
 const addresses = new WeakMap<Address, readonly [json: string, packageRoot: string | undefined]>();
 
-export function writeShell(out: Encoding, entry: Entry): void {
+export function writeShell(out: Encoding, entry: Entry, demand: Demand): void {
   const { writer } = out;
   const { object, plan } = entry;
   switch (plan.tag) {
@@ -45,7 +46,7 @@ export function writeShell(out: Encoding, entry: Entry): void {
       return out.record(sharing.share(object));
     }
     case Tag.sharedBuffer:
-      return out.record(recordOfBuffer(object as SharedArrayBuffer));
+      return out.record(recordOfBuffer(plan.mirror ?? object));
     case Tag.buffer: {
       const buffer = object as ArrayBuffer;
       writePrimitive(writer, buffer.resizable ? buffer.maxByteLength : undefined);
@@ -57,7 +58,7 @@ export function writeShell(out: Encoding, entry: Entry): void {
       return writePrimitive(writer, object.valueOf());
     default:
       out.prototype(entry);
-      return writeSlots(out, entry);
+      return writeSlots(out, entry, demand);
   }
 }
 
@@ -72,13 +73,13 @@ function writeAddress(out: Encoding, entry: Entry, address: Address): void {
 }
 
 /** The internal state that an object is made with. */
-function writeSlots(out: Encoding, entry: Entry): void {
+function writeSlots(out: Encoding, entry: Entry, { isOnlyRead }: Demand): void {
   const { writer } = out;
   const { object, plan } = entry;
   if (plan.tag === Tag.view) {
     const view = object as Uint8Array;
     writeKnownText(writer, view[Symbol.toStringTag]);
-    const demand = isPartOfPool(view) ? VIEWED : WHOLE;
+    const demand = isPartOfPool(view) ? VIEWED : isOnlyRead ? MIRRORED : WHOLE;
     out.value(view.buffer, entry.from, entry.key, demand, entry.isVariable);
     if (demand === VIEWED) out.pools.cover(view);
     writer.float(view.byteOffset);

@@ -139,7 +139,8 @@ export class Writer {
     // A detached buffer has no bytes, and allows no view.
     if (byteLength === 0) return;
     const bytes = new Uint8Array(buffer, offset, byteLength);
-    if (byteLength >= BULK_BYTES) return this.bulk(byteLength, (target) => copyBytes(bytes, target));
+    if (byteLength >= BULK_BYTES)
+      return this.bulk(byteLength, (target) => copyBytes(bytes, target));
     const at = this.reserve(wordsFor(byteLength));
     bytesOf(this.words, at, byteLength).set(bytes);
   }

@@ -28,7 +28,8 @@ export type InnerList<Recipe> = readonly [
   line: number,
   column: number,
   isStrict: boolean,
-  variables: Record<string, unknown>,
+  names: readonly string[],
+  values: readonly unknown[],
 ];
 
 const ANY_LIST = /(?:if\()?\$concrtAsking\.isOn[^]*?\/\*\$concrt\*\//g;
@@ -65,10 +66,11 @@ function listFor(scope: Scope, wrapped: string, parents: Parents, declared: Decl
   const outer = scope.through.filter((use) => use.resolved ?? declared.has(use.identifier.name));
   if (outer.some((use) => !use.resolved && !declared.get(use.identifier.name))) return [];
   const names = new Set(outer.map(({ identifier }) => identifier.name));
-  if (usesOuterThis(arrow, parents)) names.add('this:this');
+  if (usesOuterThis(arrow, parents)) names.add('this');
   const lines = wrapped.slice(1, startOf(arrow)).split(/\r\n|[\n\r\u2028\u2029]/);
   const place = [lines.length - 1, lines.at(-1)!.length, scope.isStrict];
-  const list = `[${RECIPE},${place.join()},{${[...names].join()}}]`;
+  // With an object, V8 would name other functions after its keys in stack traces.
+  const list = `[${RECIPE},${place.join()},${JSON.stringify([...names])},[${[...names].join()}]]`;
   const isBlock = arrow.body.type === 'BlockStatement';
   const at = startOf(arrow.body) + Number(isBlock);
   const branch = isBlock ? `if(${ASKING}.isOn)return${list};` : `${ASKING}.isOn?${list}:`;

@@ -22,8 +22,8 @@ class Answer implements Environment {
   readonly isStrict = (): boolean => this.list[0].strict || this.list[3];
 
   lookUp(name: string): unknown {
-    const variables = this.list[4];
-    return Object.hasOwn(variables, name) ? variables[name] : UNDECLARED;
+    const index = this.list[4].indexOf(name);
+    return index < 0 ? UNDECLARED : this.list[5][index];
   }
 }
 

@@ -34,6 +34,9 @@ export const Change = {
 /** Five values for each change: its `Change`, its object, where, before and after. */
 export type Patch = unknown[];
 
+/** A run of bytes that another thread has changed too is halved until about so many are left. */
+const BYTEWISE = 4096;
+
 type Keyed = Record<PropertyKey, unknown>;
 
 export function areSame(one: readonly unknown[], other: readonly unknown[]): boolean {
@@ -101,6 +104,18 @@ function applyBytes(
   if (offset + after.length > buffer.byteLength) return false;
   const bytes = new Uint8Array(buffer, offset, after.length);
   if (Buffer.compare(bytes, before) === 0) return (bytes.set(after), true);
+  if (after.length > 2 * BYTEWISE) {
+    // Threads' parts mostly meet at a few points. No element lies across such a cut.
+    const cut = (after.length >>> 1) - ((offset + (after.length >>> 1)) % BYTEWISE);
+    const applyPart = (from: number, to?: number) =>
+      applyBytes(
+        buffer,
+        [offset + from, width],
+        before.subarray(from, to),
+        after.subarray(from, to),
+      );
+    return applyPart(0, cut) && applyPart(cut);
+  }
   for (let at = 0; at < after.length; at++) {
     if (after[at] === before[at]) continue;
     const start = at - ((offset + at) % width);

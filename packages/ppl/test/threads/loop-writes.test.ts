@@ -63,6 +63,21 @@ test('a long array of numbers takes numbers and other values, call after call', 
   }
 });
 
+test('a long typed array takes interleaved writes, and still finds one collision among them', () => {
+  const fill = (isTouchedByBoth: boolean) => {
+    const [out, { at, expectSpread }] = [new Float64Array(20_001), spreader(2)];
+    parallelFor(0, 2, (i) => {
+      at(i);
+      for (let place = i; place < out.length; place += 2) out[place] = place / 3;
+      if (isTouchedByBoth) out[12_800] = 0.1;
+    });
+    expectSpread();
+    return out;
+  };
+  expect(fill(false)).toEqual(new Float64Array(20_001).map((_, place) => place / 3));
+  expect(() => fill(true)).toThrow(CaptureWriteError);
+});
+
 test("a helper's writes come back", () => {
   const setPixel = (image: Uint8Array, i: number, grey: number) =>
     image.fill(grey, 3 * i, 3 * i + 3);

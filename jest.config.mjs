@@ -31,7 +31,11 @@ export default {
           : ['<rootDir>/packages/*/test/threads/*.test.ts']),
       ],
     })),
-    { ...shared, displayName: 'once', testMatch: ['<rootDir>/packages/*/test/once/*.test.ts'] },
+    {
+      ...shared,
+      displayName: 'once',
+      testMatch: ['<rootDir>/packages/!(examples)/test/once/*.test.ts'],
+    },
     { ...shared, displayName: 'manual', testMatch: ['<rootDir>/test/manual/*.test.ts'] },
     // These simulate their threads, and load the source rather than the built packages.
     {
@@ -43,7 +47,7 @@ export default {
     {
       ...shared,
       displayName: 'samples',
-      testMatch: ['<rootDir>/packages/*/test/samples/*.test.ts'],
+      testMatch: ['<rootDir>/packages/examples/test/{samples,once}/*.test.ts'],
     },
     {
       ...shared,

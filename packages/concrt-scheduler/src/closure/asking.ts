@@ -7,9 +7,8 @@ import { UNDECLARED, type Environment } from './environment';
 type Around = Origin & { readonly strict: boolean };
 
 /** On for just one call, which runs none of the user's code. */
-export const asking = { isOn: true };
-// V8 would take a field that has never changed for a constant, and discard code when it did.
-asking.isOn = false;
+// It changes at once, or V8 would take it for a constant, and discard code at the first asking.
+export const asking = Object.assign({ isOn: true as boolean }, { isOn: false as boolean });
 
 class Answer implements Environment {
   readonly origin: Origin;

@@ -92,7 +92,7 @@ class Constants implements Ingredients, Environment {
 
 const compiledRecipes = new Cache<string, Compiled>();
 
-/** Evaluates a recipe's text between two pieces of code. It keeps its file, lines and columns. */
+/** Evaluates a recipe's text between two pieces of code. It keeps its file and its place there. */
 export function compileAround(recipe: Recipe, before: string, after: string): unknown {
   const { text, file, line, column = 0 } = recipe;
   const head = `(${ASKING}, ${RECIPE}) => ${before}`;

@@ -108,6 +108,11 @@ class SlicedLoop extends WorkSource {
     return true;
   }
 
+  /** A later slice is charged only if no helper takes it. */
+  override get paysForOffer(): boolean {
+    return this.offersMade === 1;
+  }
+
   /** A helper that stays takes slices, and leaves their invitations open. */
   override get mostOpen(): number {
     return this.slices?.waiting ?? Infinity;
@@ -186,11 +191,11 @@ class SlicedLoop extends WorkSource {
 
   private makeJob(): void {
     const { work } = this;
-    const task = work.taskFor(commonTo(work.items));
+    if (work.visitor && isObject(work.items[work.items.length - 1]))
+      this.reads = itemReadsOf(work.visitor);
+    const task = work.taskFor(commonTo(work.items, this.reads));
     const job = makeJob(this, JobKind.loop, task, this.site, (this.captures = new Originals()));
     try {
-      if (work.visitor && isObject(work.items[work.items.length - 1]))
-        this.reads = itemReadsOf(work.visitor);
       const none = Object.assign(new PrivateRanges(FIRST_TICKET), { next: FIRST_TICKET });
       this.tickets = SharedRanges.from(none, 0, 1);
       words[job + JOB.ranges] = this.tickets.record;

@@ -358,7 +358,8 @@ class Encoder implements Encoding {
   }
 }
 
-function attempt(write: () => number): number {
+/** Each new start has one more buffer that gets no mirror. */
+function withMirrors(write: () => number): number {
   for (;;) {
     try {
       return write();
@@ -381,7 +382,7 @@ export function encode(
 ): number {
   if (isObject(value)) {
     const start = spanStart();
-    const blob = attempt(() => new Encoder(purpose, options).encode(value, label));
+    const blob = withMirrors(() => new Encoder(purpose, options).encode(value, label));
     if (start !== 0) traceCopy('out', blob, purpose === 'work' || purpose === 'loop', start);
     return blob;
   }
@@ -404,7 +405,7 @@ export function encodeLists(
   options: EncodeOptions,
 ): number {
   const start = spanStart();
-  const blob = attempt(() => new Encoder(purpose, options).encodeLists(lists, names));
+  const blob = withMirrors(() => new Encoder(purpose, options).encodeLists(lists, names));
   if (start !== 0) traceCopy('out', blob, purpose === 'loop', start);
   return blob;
 }

@@ -72,7 +72,6 @@ export function makeJob(
   discountSharing(ended - started);
   // On a busy machine, the thread that was woken takes this one's core for a while.
   site.account.noteOffer(ended - woken);
-  site.account.charge(ended - started);
   words[job + JOB.kind] = kind;
   words[job + JOB.writesBack] = Number(source.writesBack);
   words[job + JOB.maker] = contextId;

@@ -6,6 +6,7 @@ import { currentScheduler } from '../context/attachment';
 import { BorrowedScope, Scope } from '../context/scope';
 import { words } from '../memory/arena';
 import { DEQUE_CAPACITY } from '../memory/layout';
+import { now } from '../platform/host';
 import { hasStack } from '../platform/stack';
 import { countOpen, lastTicket, room } from '../pool/deque';
 import { SCOPE } from '../pool/scope-record';
@@ -53,6 +54,11 @@ export abstract class WorkSource extends Scope {
   /** The most of this thread's open offers that can still lead a thief to work. */
   get mostOpen(): number {
     return Infinity;
+  }
+
+  /** Whether the latest offer is charged to the site. */
+  get paysForOffer(): boolean {
+    return true;
   }
 
   /** Whether to probe: to offer small-looking work on credit, in case it turns out long this time. */
@@ -114,11 +120,14 @@ export function tryOffer(source: WorkSource): boolean {
     source.dropBacklog();
     return false;
   }
+  const started = now();
   // Whoever joins an offer is higher on this stack, and so has room to see it through.
   if (room() === 0 || !hasStack()) return false;
   try {
+    const { account } = source.site;
     source.offersMade++;
     source.offerNext();
+    if (source.paysForOffer) account.charge(now() - started);
     return true;
   } catch (error) {
     source.fail(error);

@@ -99,11 +99,13 @@ test.each<[string, (data: Buffer) => (index: number) => unknown]>([
   expect([...data.subarray(0, 3)]).toEqual([7, 7, 98]);
 });
 
-test('a write to an item that views a buffer which the body reads comes back', () => {
+test.each([1, 2])('a write to a view of it, %i deep in an item, comes back', (depth) => {
   const [data, barrier] = [large(), makeCounter()];
-  const items = [{ part: data.subarray(0, 1) }, { part: data.subarray(1, 2) }];
-  const threads = parallelTransform(items, ({ part }) => {
-    part[0] = data[2] - 91;
+  const items = [data.subarray(0, 1), data.subarray(1, 2)].map((part) => [
+    depth === 1 ? part : [part],
+  ]);
+  const threads = parallelTransform(items, (item) => {
+    item.flat()[0][0] = data[2] - 91;
     return meet(barrier);
   });
   expect(threads[0]).not.toBe(threads[1]);

@@ -70,8 +70,10 @@ function shouldOffer(source: WorkSource, clock: number): boolean {
   const isNeeded = open < hungry;
   if (source.looksSmall(clock))
     return isNeeded && source.isWorthProbing && canAfford(account, 0, clock);
-  if (isFirstForEach || (open < idle && source.offersMade < Math.max(others, allIdle))) return true;
-  if (isNeeded) return canAfford(account, -CREDIT_LIMIT, clock);
+  const isFirstForIdle = open < idle && source.offersMade < Math.max(others, allIdle);
+  // Threads beyond the cores stay idle, and a recursion would feed them for nothing at every fork.
+  if (isFirstForEach || (isFirstForIdle && (isNeeded || !source.site.isCheap(1)))) return true;
+  if (isNeeded || isFirstForIdle) return canAfford(account, -CREDIT_LIMIT, clock);
   return open < wanted && source.mayOfferAhead && canAfford(account, RESERVE - CREDIT_LIMIT, clock);
 }
 

@@ -30,8 +30,8 @@ import { requireSynchronous } from '../sharing/site';
 export type LoopBody = (index: number) => unknown;
 
 /**
- * Calls a body for `count` indices from `index` on. Stops early, after at least one, if `epoch`
- * is no longer `epoch`. Keeps `cursor.progress` at the number of calls that have returned.
+ * Calls a body for `count` indices from `index` on. It may stop early, after at least one, and does
+ * if the arena's epoch is no longer `epoch`. Keeps `cursor.progress` at the number of calls that have returned.
  * @returns how many calls it made
  */
 export type Driver = (
@@ -69,6 +69,13 @@ const BARE_LOOP = `
 
 /** At 2 ns saved on each, this many iterations repay compiling. */
 const ITERATIONS_UNTIL_FIXED = 2_000_000;
+/**
+ * A new driver starts with short calls. V8 would optimise it from the middle of one long call alone,
+ * discard that code at the next, and at times never try again.
+ */
+const [SHORT_CALLS, SHORT_COUNT] = [6, 64];
+/** The most iterations in one call of a bare driver, which V8 optimises whole only after many calls. */
+const BARE_COUNT = 4096;
 /** For each recipe: enough for a few buffers that take turns. */
 const MAX_INLININGS = 8;
 
@@ -174,11 +181,18 @@ function inliningDriver(ingredients: Ingredients): Driver {
   const isBare = recipe.isStraight === true && values.every(isInert);
   const inlining = inliningFor(ingredients, isBare);
   let fixed = inlining.fixed?.deref();
+  let shortCallsLeft = 0;
   return (index, step, count, epoch, cursor) => {
     if (!fixed && (inlining.iterations += count) > ITERATIONS_UNTIL_FIXED) {
       inlining.iterations = 0;
       inlining.fixed = new WeakRef((fixed = compileInlining(recipe, isBare, values)));
+      shortCallsLeft = SHORT_CALLS;
     }
-    return (fixed ?? inlining.general)(index, step, count, epoch, cursor, ...values);
+    const open = fixed ?? inlining.general;
+    const most = shortCallsLeft-- > 0 ? Math.min(count, SHORT_COUNT) : count;
+    if (!isBare) return open(index, step, most, epoch, cursor, ...values);
+    for (let left = most; left > 0; left -= BARE_COUNT, index += BARE_COUNT * step)
+      open(index, step, Math.min(left, BARE_COUNT), epoch, cursor, ...values);
+    return most;
   };
 }

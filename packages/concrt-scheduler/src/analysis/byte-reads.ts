@@ -1,8 +1,16 @@
 /** Whether a function only reads a typed array or a Buffer, and keeps it from all code but its callees. */
-import type { Reference, Variable } from 'eslint-scope';
-import type { Node } from 'estree';
+import type { Reference, ScopeManager, Variable } from 'eslint-scope';
+import type { MemberExpression, Node, Program } from 'estree';
 import type { Analysis } from './analysis';
-import { fixedKey, fixedPath, onlyExpression, parentsIn, parse, resolveScopes } from './syntax';
+import {
+  fixedKey,
+  fixedPath,
+  onlyExpression,
+  parentsIn,
+  parse,
+  resolveScopes,
+  type Parents,
+} from './syntax';
 import { isCallee, isStoredTo } from './uses';
 
 /** The array is an argument of an outside function, which must only read it too. */
@@ -18,13 +26,21 @@ export type Subject = string | number;
 const READING_METHOD =
   /^(at|includes|indexOf|lastIndexOf|join|toString|equals|compare|copy|read[A-Z]\w+|subarray)$/;
 
+/** Whether a key has a number in it, and so cannot be a name such as `buffer`. */
+function isIndexLike(key: Node): boolean {
+  if (key.type === 'Literal') return typeof key.value === 'number';
+  if (key.type !== 'BinaryExpression') return key.type === 'UpdateExpression';
+  if (key.operator === '+') return isIndexLike(key.left) || isIndexLike(key.right);
+  return /^([-*/%|&^]|\*\*|<<|>>>?)$/.test(key.operator);
+}
+
 class Tracer {
   readonly handings: Handing[] = [];
   private readonly traced = new Set<Variable>();
-  private readonly parents;
-  private readonly scopes;
+  private readonly parents: Parents;
+  private readonly scopes: ScopeManager;
 
-  constructor(private readonly program: NonNullable<ReturnType<typeof parse>>) {
+  constructor(private readonly program: Program) {
     this.parents = parentsIn(program);
     this.scopes = resolveScopes(program);
   }
@@ -66,17 +82,18 @@ class Tracer {
       case 'CallExpression':
         return this.handing(parent.callee, parent.arguments, node);
       case 'MemberExpression':
-        return parent.object === node && this.member(parent, fixedKey(parent));
+        return parent.object === node && this.member(parent);
       default:
         return false;
     }
   }
 
-  private member(access: Node, key: string | undefined): boolean {
-    const parent = this.parents.get(access)!;
+  private member(access: MemberExpression): boolean {
+    const [parent, key] = [this.parents.get(access)!, fixedKey(access)];
     // In brackets, an optional access is still called or deleted as a method would be.
     if (parent.type === 'ChainExpression' || isStoredTo(access, this.parents)) return false;
-    if (!isCallee(access, parent)) return key === undefined || /^(length|byteLength)$/.test(key);
+    if (!isCallee(access, parent))
+      return key === undefined ? isIndexLike(access.property) : /^(length|byteLength)$/.test(key);
     return READING_METHOD.test(key ?? '') && (key !== 'subarray' || this.mention(parent));
   }
 

@@ -59,6 +59,10 @@ test.each<[string, (data: Buffer) => (index: number) => unknown]>([
   ['a part', (data) => (at) => (data.subarray(at)[0] = 7)],
   ['a slice', (data) => (at) => (data.slice(at)[0] = 7)],
   ['its buffer', (data) => (at) => (new Uint8Array(data.buffer)[at] = 7)],
+  [
+    'its buffer, by a computed key',
+    (data) => (at) => (new Uint8Array(data[same('buffer')])[at] = 7),
+  ],
   ['a callback', (data) => (at) => data.some((_, __, all) => (all[at] = 7))],
   ["another's copy", (data) => (at) => Buffer.from([7]).copy(data, at)],
   ["a helper's helper", (data) => (at) => relay(at, data)],

@@ -9,6 +9,7 @@ import {
   parentsIn,
   parse,
   resolveScopes,
+  variableDeclaredBy,
   type Parents,
 } from './syntax';
 import { isCallee, isStoredTo } from './uses';
@@ -62,9 +63,7 @@ class Tracer {
   }
 
   private variable(name: Node): boolean {
-    const variable = this.scopes.scopes
-      .flatMap(({ variables }) => variables)
-      .find(({ identifiers }) => (identifiers as Node[]).includes(name));
+    const variable = variableDeclaredBy(name, this.scopes);
     if (variable?.defs.length !== 1) return false;
     if (this.traced.has(variable)) return true;
     this.traced.add(variable);

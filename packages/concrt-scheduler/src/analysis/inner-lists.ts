@@ -7,6 +7,7 @@
  */
 import type { Scope } from 'eslint-scope';
 import type { ArrowFunctionExpression, Node } from 'estree';
+import { LINE_BREAK } from './positions';
 import {
   applyEdits,
   fixedPath,
@@ -67,7 +68,7 @@ function listFor(scope: Scope, wrapped: string, parents: Parents, declared: Decl
   if (outer.some((use) => !use.resolved && !declared.get(use.identifier.name))) return [];
   const names = new Set(outer.map(({ identifier }) => identifier.name));
   if (usesOuterThis(arrow, parents)) names.add('this');
-  const lines = wrapped.slice(1, startOf(arrow)).split(/\r\n|[\n\r\u2028\u2029]/);
+  const lines = wrapped.slice(1, startOf(arrow)).split(LINE_BREAK);
   const place = [lines.length - 1, lines.at(-1)!.length, scope.isStrict];
   // With an object, V8 would name other functions after its keys in stack traces.
   const list = `[${RECIPE},${place.join()},${JSON.stringify([...names])},[${[...names].join()}]]`;

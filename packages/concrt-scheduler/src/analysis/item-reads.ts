@@ -4,7 +4,15 @@ import type { Identifier, Node, Pattern } from 'estree';
 import { Cache } from '../base/cache';
 import { textOf } from '../base/objects';
 import { analyseText } from './analysis';
-import { fixedKey, onlyExpression, parentsIn, parse, resolveScopes, type Parents } from './syntax';
+import {
+  fixedKey,
+  onlyExpression,
+  parentsIn,
+  parse,
+  resolveScopes,
+  variableDeclaredBy,
+  type Parents,
+} from './syntax';
 import { makeDemand, recordUse } from './uses';
 
 /** Plain data, so that it can travel as JSON. */
@@ -74,9 +82,7 @@ class Tracer {
   }
 
   private variable(name: Identifier, use: Use): void {
-    const variable = this.scopes.scopes
-      .flatMap(({ variables }) => variables)
-      .find(({ identifiers }) => identifiers.includes(name));
+    const variable = variableDeclaredBy(name, this.scopes);
     if (variable?.defs.length !== 1 || this.traced.has(variable)) return void (use.isWhole = true);
     this.traced.add(variable);
     for (const { identifier, from } of variable.references) {

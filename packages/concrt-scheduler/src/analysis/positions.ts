@@ -2,7 +2,7 @@
 import type { Script, ScriptPosition } from '../inspector/scopes';
 import type { Origin } from '../modules/origin';
 
-const LINE_BREAK = /\r\n|[\n\r\u2028\u2029]/g;
+export const LINE_BREAK = /\r\n|[\n\r\u2028\u2029]/g;
 
 const lineStartsByScript = new WeakMap<Script, number[]>();
 

@@ -1,4 +1,4 @@
-import type { ScopeManager } from 'eslint-scope';
+import type { ScopeManager, Variable } from 'eslint-scope';
 import type { Expression, ExpressionStatement, MemberExpression, Node, Program } from 'estree';
 import { loadDependency } from '../modules/packages';
 
@@ -35,6 +35,13 @@ export function onlyExpression(program: Program): Expression {
 export function resolveScopes(program: Program): ScopeManager {
   const { sourceType } = program;
   return eslintScope().analyze(program, { ecmaVersion: 2022, sourceType, ignoreEval: true });
+}
+
+/** The variable that a name in a declaration or a parameter list declares. */
+export function variableDeclaredBy(name: Node, { scopes }: ScopeManager): Variable | undefined {
+  return scopes
+    .flatMap(({ variables }) => variables)
+    .find(({ identifiers }) => (identifiers as Node[]).includes(name));
 }
 
 export const startOf = (node: Node): number => node.range![0];

@@ -5,7 +5,7 @@ import tseslint from 'typescript-eslint';
 
 const SCHEDULER = 'packages/concrt-scheduler/src';
 const LAYERS = ['packages/{concrt-scheduler,ppl,agents-lite}/src/**/*.ts'];
-const ENTRIES = ['**/src/{index,internal,worker-main}.ts', '**/manager-main.ts'];
+const ENTRIES = ['**/src/{index,internal,compiler,worker-main}.ts', '**/manager-main.ts'];
 
 /** The scheduler's folders, lowest first, as in docs/architecture.md. */
 const FOLDERS = `

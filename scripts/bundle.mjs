@@ -90,7 +90,7 @@ try {
   rmSync('dist', { recursive: true, force: true });
   const asModules = '--module esnext --moduleResolution bundler';
   execSync(`tsc ${asModules} --outDir "${modules}" --declarationDir dist`, { stdio: 'inherit' });
-  await bundle(present('index', 'internal', 'worker-main'), { isWhole: false });
+  await bundle(present('index', 'internal', 'compiler', 'worker-main'), { isWhole: false });
   for (const entry of present('loader', 'manager/manager-main'))
     await bundle([entry], { isWhole: true });
   if (present('loader').length === 0)

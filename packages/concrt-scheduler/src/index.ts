@@ -1,11 +1,13 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 import { registerLayer } from './base/layers';
 import { CancellationUnwind } from './base/unwind';
+import { installHooks } from './closure/hooks';
 import { callIntl } from './closure/intl-functions';
 import { privateMember } from './closure/privates';
 import { Overlay } from './closure/replaced-builtins';
 import { coverageSink, keepName } from './closure/stand-ins';
 import { requireFrom } from './marshal/portable';
+import { importBundled, noteBundled, requireBundled } from './modules/bundled-modules';
 import { importFrom } from './modules/loading';
 
 export { capture } from './closure/capture';
@@ -35,13 +37,17 @@ export { ReaderWriterLock } from './sync/reader-writer-lock';
 export { SharedCell } from './sync/shared-cell';
 export { ThreadLocal } from './sync/thread-local';
 
+installHooks();
 registerLayer('@concrt/scheduler', module, {
   CancellationUnwind,
   coverageSink,
   keepName,
   callIntl,
+  importBundled,
   importFrom,
+  noteBundled,
   Overlay,
   privateMember,
+  requireBundled,
   requireFrom,
 });

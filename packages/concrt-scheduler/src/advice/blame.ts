@@ -3,8 +3,10 @@ import { analysisOf } from '../analysis/analysis';
 import { isLayerFile } from '../base/layers';
 import { isObject, ownValue } from '../base/objects';
 import { originOf } from '../closure/reader';
+import { addressOf } from '../identity/addresses';
+import { packageOf } from '../identity/entries';
 import type { Origin } from '../modules/origin';
-import { isPackageFile, packageNameOf, packageRootOf } from '../modules/packages';
+import { isPackageFile, packageNameOf } from '../modules/packages';
 import { types } from '../platform/host';
 import { findDeclaration, lineOfUse, type Declaration } from '../source/declarations';
 import { pathOf, stepsOf, type Trail } from './trail';
@@ -50,8 +52,9 @@ export function packageBehind(object: object | undefined): string | undefined {
     typeof object === 'function'
       ? object
       : isObject(prototype) && ownValue(prototype, 'constructor');
-  const file = originOfFunction(code)?.file ?? '';
-  const root = isLayerFile(file) ? undefined : packageRootOf(file);
+  if (typeof code !== 'function') return undefined;
+  const root =
+    packageOf(addressOf(code)?.[0] ?? '') ?? packageOf(originOfFunction(code)?.file ?? '');
   return root && packageNameOf(root);
 }
 

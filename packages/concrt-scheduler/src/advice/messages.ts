@@ -54,7 +54,7 @@ function isScratch({ declaration, user }: Blame): boolean {
   return SCRATCH_NAME.test(declaration.name) || isUsedOnlyIn(textOf(user!), declaration);
 }
 
-function cureForVariable({ name, isBehindHelper }: Blame): string {
+function cureForVariable({ name, isBehindHelper }: Pick<Blame, 'name' | 'isBehindHelper'>): string {
   if (isBehindHelper) {
     return 'State that carries from one call to the next has no parallel form. Work it out from the item or its index instead.';
   }
@@ -84,6 +84,15 @@ function cureForObject(fault: WriteFault, object: object): string {
   return 'Return the new value instead, or keep it in a SharedCell.';
 }
 
+export function describeWrite(
+  found: Pick<Blame, 'path' | 'where' | 'name' | 'isBehindHelper'>,
+  fault: WriteFault,
+  object?: object,
+  cure = object ? cureForObject(fault, object) : cureForVariable(found),
+): string {
+  return `A work function writes to \`${found.path}\`${found.where}, ${LOSSES[fault]}. ${cure}`;
+}
+
 /**
  * The error for a write that would be lost.
  * @param object what is written to; undefined for an assignment to a variable
@@ -101,9 +110,6 @@ export function writeError(
       'changes as it is used, so a copy will not do',
     ) as CaptureWriteError;
   }
-  let cure = object ? cureForObject(fault, object) : cureForVariable(found);
-  if (object && isScratch(found)) cure = makeOnEachThread(found);
-  return new CaptureWriteError(
-    `A work function writes to \`${found.path}\`${found.where}, ${LOSSES[fault]}. ${cure}`,
-  );
+  const cure = object && isScratch(found) ? makeOnEachThread(found) : undefined;
+  return new CaptureWriteError(describeWrite(found, fault, object, cure));
 }

@@ -24,6 +24,13 @@ export function originAt(script: Script, offset: number): Origin {
   return { file: script.file, line, column: offset - starts[line] };
 }
 
+/** The place that follows some text, which begins at an origin. */
+export function placeAfter({ file, line, column = 0 }: Origin, text: string): Origin {
+  const lines = text.split(LINE_BREAK);
+  const start = lines.length === 1 ? column : 0;
+  return { file, line: line + lines.length - 1, column: start + lines.at(-1)!.length };
+}
+
 /** Where a function's text begins. V8 gives the position of its parameters, or of a constructor. */
 export function originOfText(script: Script, position: ScriptPosition, text: string): Origin {
   const offset = offsetOf(script, position);

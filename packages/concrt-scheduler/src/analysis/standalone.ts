@@ -1,12 +1,15 @@
 /** Turns the text of any function, method or class into an expression that stands on its own. */
 import type { FunctionExpression, Node, Property } from 'estree';
 import { rewriteClass, type ClassFacts } from './classes';
+import { hasHookCalls, withoutHookCalls } from './hook-calls';
 import { detachFromSurroundings } from './surroundings';
 import { endOf, onlyExpression, parse, startOf } from './syntax';
 
 export interface Standalone {
   /** Keeps the original's lines, so that stack traces match the user's file. */
   readonly text: string;
+  /** The same with the compiler's lists, if it has any inside it. */
+  readonly compiledText?: string;
   /** How many characters shorter the rewriting made its first line. */
   readonly indent?: number;
   readonly node: Node;
@@ -51,15 +54,22 @@ function rewrite(original: string): Rewritten | undefined {
   );
 }
 
+function apartFromLists(standalone: Standalone): Standalone {
+  const { text: compiledText, node } = standalone;
+  if (!hasHookCalls(compiledText)) return standalone;
+  const bare = withoutHookCalls(`(${compiledText})`, node);
+  return { ...standalone, ...parseExpression(bare), text: bare.slice(1, -1), compiledText };
+}
+
 /** Undefined if the text does not parse, as with native code. */
 export function makeStandalone(original: string): Standalone | undefined {
   const rewritten = rewrite(original);
   const parsed = rewritten && parseExpression(`(${rewritten.text})`);
   if (!parsed) return undefined;
   const text = detachFromSurroundings(`(${rewritten.text})`, parsed.node).slice(1, -1);
-  return {
+  return apartFromLists({
     ...rewritten,
     ...(text === rewritten.text ? parsed : parseExpression(`(${text})`)!),
     text,
-  };
+  });
 }

@@ -8,7 +8,7 @@ export interface HiddenField<Value> {
 }
 
 /** A constructor that returns its argument, so that a subclass adds its fields to that. */
-const Adopting = function (target: object) {
+export const Adopting = function (target: object) {
   return target;
 } as unknown as new (target: object) => object;
 

@@ -6,7 +6,8 @@ import { IMPORT, IMPORT_META } from '../analysis/surroundings';
 import { CaptureError, CaptureWriteError } from '../base/errors';
 import { isLayerExport, layers } from '../base/layers';
 import { isUserVisibleParent, ownValue, textOf } from '../base/objects';
-import { importFrom, importMetaOf, typeScriptLoader } from '../modules/loading';
+import { importFrom, importMetaOf, loadersOfProgram } from '../modules/loading';
+import { placeOf } from './compiled-lists';
 import { UNDECLARED, UNREADABLE, isBuiltinGlobal, type Environment } from './environment';
 import type { Prerequisites, Recipe } from './rebuild';
 import { Refusal } from './refusal';
@@ -32,12 +33,12 @@ export interface Leniency {
 
 type Variant = Omit<Recipe, 'text'>;
 
-const IMPORTING = new Template(function (load: typeof importFrom, file: string, loader: string) {
-  return (specifier: string, options?: object) => load(file, loader, specifier, options);
+const IMPORTING = new Template(function (load: typeof importFrom, file: string, loaders: string) {
+  return (specifier: string, options?: object) => load(file, loaders, specifier, options);
 });
 
 const importerFor = (file: string): object =>
-  IMPORTING.wrap(importFrom, importFrom, file, typeScriptLoader());
+  IMPORTING.wrap(importFrom, importFrom, file, loadersOfProgram());
 
 const recipes = new WeakMap<Analysis, Map<string, string>>();
 
@@ -46,8 +47,8 @@ export function valueOf(name: string, environment: Environment): unknown {
   const standIn = standInFor(name);
   if (standIn) return standIn;
   const value = overlayBehind(environment.lookUp(name));
-  if (value === UNDECLARED && name === IMPORT) return importerFor(environment.origin.file);
-  if (value === UNDECLARED && name === IMPORT_META) return importMetaOf(environment.origin.file);
+  if (value === UNDECLARED && name === IMPORT) return importerFor(placeOf(environment).file);
+  if (value === UNDECLARED && name === IMPORT_META) return importMetaOf(placeOf(environment).file);
   if (value !== UNDECLARED || isBuiltinGlobal(name)) return value;
   return name in globalThis ? Reflect.get(globalThis, name) : UNDECLARED;
 }
@@ -125,10 +126,10 @@ function recipeJsonFor(
   const variants = recipes.get(analysis)!;
   if (!variants.has(key)) {
     // A class's methods are known by their texts.
-    const getsLists = !analysis.isClass && mayFork(analysis, variables);
+    const getsLists = !analysis.isClass && !analysis.compiledText && mayFork(analysis, variables);
     const recipe: Recipe = {
       ...variant,
-      text: getsLists ? textFor(analysis, variant) : analysis.text,
+      text: getsLists ? textFor(analysis, variant) : (analysis.compiledText ?? analysis.text),
       isStraight: analysis.isStraight,
     };
     variants.set(key, JSON.stringify(recipe));
@@ -163,7 +164,7 @@ export function bindingsOf(
       missing.push(name);
     }
   }
-  const { file, line, column: start = 0 } = environment.origin;
+  const { file, line, column: start = 0 } = placeOf(environment);
   const column = start + (analysis.indent ?? 0);
   const [constants, guarded] = [[...read.keys()], [...assigned.keys()]];
   const strict =

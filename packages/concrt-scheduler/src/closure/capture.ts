@@ -1,25 +1,19 @@
 import type { Node } from 'estree';
-import { analyseText, analysisOf } from '../analysis/analysis';
+import { analyseText } from '../analysis/analysis';
 import { withoutLists } from '../analysis/inner-lists';
 import { fixedPath, onlyExpression, parse } from '../analysis/syntax';
-import type { Demand } from '../analysis/uses';
 import { requireFunction } from '../base/arguments';
 import { Cache } from '../base/cache';
 import { CaptureError } from '../base/errors';
 import { textOf } from '../base/objects';
 import { callSiteOf, findNear, type Origin } from '../modules/origin';
 import { UNDECLARED, knownEnvironments, type Environment, type Listed } from './environment';
-
-type Path = readonly string[];
+import { unlistedPart, variablesFrom, type Path } from './listed-parts';
 
 const CURE = 'Add it to the capture list';
 /** By a function's text. */
 const listings = new Cache<string, Listing[]>();
 const noListings = (): Listing[] => [];
-/** Stand-ins for objects of which only some properties are listed, as in `exports.LIMIT`. */
-class PartialObject {
-  [key: string]: unknown;
-}
 
 /** Sees through the blocks and comma expressions that compilers and coverage tools add. */
 function resultOf(node: Node | null | undefined): Node | undefined {
@@ -59,33 +53,6 @@ function makeOriginFinder(text: string): () => Origin {
   return () => (origin ??= findNear(caller, withoutLists(text)));
 }
 
-function variablesFrom(paths: readonly Path[], values: readonly unknown[]): PartialObject {
-  const variables = new PartialObject();
-  paths.forEach((path, index) => {
-    let holder: unknown = variables;
-    for (let at = 0; at < path.length - 1 && holder instanceof PartialObject; at++) {
-      if (!Object.hasOwn(holder, path[at])) holder[path[at]] = new PartialObject();
-      holder = holder[path[at]];
-    }
-    // What is listed whole has its parts already.
-    if (holder instanceof PartialObject) holder[path[path.length - 1]] = values[index];
-  });
-  return variables;
-}
-
-function requireListed(path: string, listed: unknown, demand: Demand): void {
-  if (!(listed instanceof PartialObject)) return;
-  const refuse = (name: string) => new CaptureError(`A work function uses \`${name}\`. ${CURE}.`);
-  if (demand.whole) throw refuse(path);
-  for (const [key, part] of demand.properties) {
-    if (!Object.hasOwn(listed, key)) throw refuse(`${path}.${key}`);
-    const member = listed[key];
-    if (part.isMethod && typeof member === 'function' && analysisOf(member)?.usesReceiver)
-      throw refuse(path);
-    if (member instanceof PartialObject) requireListed(`${path}.${key}`, member, part);
-  }
-}
-
 /** What all the calls of `capture` at one place have in common. */
 class Listing {
   private readonly paths: readonly Path[];
@@ -111,7 +78,8 @@ class Listing {
     const { free } = analyseText(this.text) ?? {};
     return this.names.map((name) => {
       const use = free?.get(name);
-      if (use) requireListed(name, variables[name], use.demand);
+      const unlisted = use && unlistedPart(name, variables[name], use.demand);
+      if (unlisted) throw new CaptureError(`A work function uses \`${unlisted}\`. ${CURE}.`);
       return variables[name];
     });
   }

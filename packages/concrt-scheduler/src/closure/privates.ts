@@ -1,6 +1,6 @@
 /**
- * Reads and writes `#private` members. A rebuilt class has accessors for its own; the user's
- * originals need the inspector. To the codec, a private field is a property with a special key.
+ * Reads and writes `#private` members. A rebuilt or compiled class has accessors for its own; others
+ * need the inspector. To the codec, a private field is a property with a special key.
  */
 import { analysisOf } from '../analysis/analysis';
 import type { ClassFacts } from '../analysis/classes';
@@ -9,11 +9,9 @@ import { makeHiddenField } from '../base/hidden-field';
 import { classOf, textOf } from '../base/objects';
 import { readPrivateOf, writePrivateOf } from '../inspector/frames';
 import { canReadScopes } from '../inspector/scopes';
+import { marks, type Accessor } from './hooks';
 
-type Accessors = Record<
-  string,
-  readonly [get: (object: object) => unknown, set: (object: object, value: unknown) => void]
->;
+type Accessors = Record<string, Accessor>;
 
 export type PrivatePlace = readonly [object: object, key: PropertyKey];
 
@@ -21,6 +19,7 @@ const PREFIX = 'concrt private #';
 const NONE: readonly never[] = [];
 
 const accessorsOfClasses = makeHiddenField<Accessors>();
+const compiledAccessors = makeHiddenField<Accessors>();
 const chains = new WeakMap<object, readonly object[]>();
 
 const keyFor = (name: string): symbol => Symbol.for(PREFIX + name);
@@ -36,6 +35,19 @@ export function noteAccessors(type: object, accessors: object): void {
 }
 
 export const isRebuiltClass = (type: object): boolean => accessorsOfClasses.get(type) !== undefined;
+
+function accessorsOf(type: object): Accessors | undefined {
+  const known = accessorsOfClasses.get(type) ?? compiledAccessors.get(type);
+  const pairs = known ? undefined : marks.accessors.get(type)?.();
+  if (pairs === undefined) return known;
+  // A minifier renames private members too.
+  const named = pairs.map((pair) => [/#([^\s;)}]+)/.exec(textOf(pair[0]))?.[1], pair]);
+  compiledAccessors.set(type, Object.fromEntries(named) as Accessors);
+  return compiledAccessors.get(type);
+}
+
+export const canReachPrivates = (type: object): boolean =>
+  accessorsOf(type) !== undefined || canReadScopes();
 
 /** Spares a worker the parser for the many classes that have nothing private. */
 function factsOf(type: object): ClassFacts | undefined {
@@ -67,13 +79,13 @@ export function privateKeysOf(object: object): readonly symbol[] {
   return keysByChain.get(chain)!;
 }
 
-function accessorFor(object: object, name: string): Accessors[string] | undefined {
+function accessorFor(object: object, name: string): Accessor | undefined {
   const types =
     typeof object === 'function'
       ? [object]
       : privateClassesOf(Object.getPrototypeOf(object) as object | null);
   for (const type of types) {
-    const accessors = accessorsOfClasses.get(type);
+    const accessors = accessorsOf(type);
     if (accessors && Object.hasOwn(accessors, name)) return accessors[name];
   }
   return undefined;
@@ -85,7 +97,7 @@ function accessorFor(object: object, name: string): Accessors[string] | undefine
  */
 function visitPlaces(
   places: readonly PrivatePlace[],
-  access: (accessor: Accessors[string], index: number) => void,
+  access: (accessor: Accessor, index: number) => void,
   inspect: (objects: object[], name: string, indices: number[]) => boolean,
 ): void {
   const batches = new Map<string, number[]>();

@@ -17,6 +17,7 @@ import {
 import { UNKNOWN_ORIGIN, type Origin } from '../modules/origin';
 import { askForEnvironment } from './asking';
 import { bindingsOf } from './bindings';
+import { compiledEnvironmentOf, filesWithLists, hasCompiledList } from './compiled-lists';
 import {
   UNDECLARED,
   UNREADABLE,
@@ -33,8 +34,21 @@ const WITHOUT_INSPECTOR = environmentOver(
   new Map(),
   UNKNOWN_ORIGIN,
   'This runtime does not show a closure’s variables (node:inspector is missing or denied), so ' +
-    'list them: capture(() => [a, b], fn)',
+    'list them: capture(() => [a, b], fn), or have @concrt/compiler do that',
 );
+
+/** In a compiled program, a function with no list is a package's, or was made by a tool. */
+const UNLISTED: Environment = {
+  origin: UNKNOWN_ORIGIN,
+  lookUp(name) {
+    if (name in globalThis) return UNDECLARED;
+    throw new Refusal(
+      `is a function with no list for \`${name}\`, and this runtime does not show a closure’s ` +
+        'variables. Make it inside the work function, or inside everywhere(() => …)',
+      true,
+    );
+  },
+};
 
 /** Where a function of each text was last found. */
 const lastPositions = new WeakMap<Analysis, ScriptPosition & { readonly origin: Origin }>();
@@ -132,11 +146,19 @@ function rememberIfSettled(
   });
 }
 
+/** Whether a function's variables are to be had in microseconds. */
+export const isListed = (fn: object): boolean =>
+  knownEnvironments.get(fn) !== undefined || hasCompiledList(fn);
+
 /** Reads the variables as they are now. Takes tenths of a millisecond if it needs the inspector. */
 export function environmentOf(fn: object, analysis: Analysis): Environment {
-  const known = knownEnvironmentOf(fn) ?? knownEnvironmentOf(analysis) ?? askForEnvironment(fn);
+  const known =
+    knownEnvironmentOf(fn) ??
+    compiledEnvironmentOf(fn, analysis) ??
+    knownEnvironmentOf(analysis) ??
+    askForEnvironment(fn);
   if (known) return known;
-  if (!canReadScopes()) return WITHOUT_INSPECTOR;
+  if (!canReadScopes()) return filesWithLists().size > 0 ? UNLISTED : WITHOUT_INSPECTOR;
   const { scopes, position } = readScopes(fn);
   if (position === undefined) return environmentOver(new Map(), UNKNOWN_ORIGIN);
   const script = readScript(position.scriptId);
@@ -156,7 +178,7 @@ export function environmentOf(fn: object, analysis: Analysis): Environment {
  * origin, and may take the name of an enclosing function expression for an outer variable.
  */
 export function roughEnvironmentOf(fn: object, analysis: Analysis): Environment {
-  const isQuick = lastPositions.has(analysis) || knownEnvironments.get(fn) || hasList(textOf(fn));
+  const isQuick = lastPositions.has(analysis) || isListed(fn) || hasList(textOf(fn));
   if (isQuick || !canReadScopes()) return environmentOf(fn, analysis);
   const { scopes } = readScopes(fn);
   return { origin: UNKNOWN_ORIGIN, lookUp: (name) => findIn(scopes, name) };

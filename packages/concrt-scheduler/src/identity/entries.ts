@@ -3,12 +3,14 @@
  * of the package's files, since an entry may finish what those only begin.
  *
  * An entry is a file that was required, or an `import` declaration as its package's folder, the
- * importing file and the specifier, a line each.
+ * importing file and the specifier, a line each. In a bundle it has no file, and a key for the last.
  */
 import { isLayerFile } from '../base/layers';
+import { filesWithLists } from '../closure/compiled-lists';
 import { knownFileCount, knownFiles } from '../inspector/scopes';
 import { contextId } from '../memory/arena';
 import { ROOT_CONTEXT } from '../memory/layout';
+import { bundledPackageAt, loadedKeysOf, requireBundled } from '../modules/bundled-modules';
 import { importNow } from '../modules/loading';
 import {
   isEsModule,
@@ -22,18 +24,23 @@ import {
 } from '../modules/packages';
 import { filesReachedFrom, importsOf, packageNameIn, type Import } from '../source/imports';
 
-const namespaces = new Map<string, object>();
+const namespaces = new Map<string, unknown>();
 /** What other threads have said, for work that this one passes on. */
 const learnt = new Map<string, readonly string[]>();
 let userFiles = { files: [] as string[], count: -1 };
 
+export const isOwnFile = (file: string): boolean =>
+  /^([\\/]|\w:)/.test(file) && !isPackageFile(file) && !isLayerFile(file);
+
+export const entryFor = (root: string, file: string, specifier: string): string =>
+  [root, file, specifier].join('\n');
+
 /** The files of the user's program: those seen to be loaded, and those that they lead to. */
 export function filesOfProgram(): readonly string[] {
-  if (userFiles.count !== knownFileCount()) {
-    const isOwn = (file: string) =>
-      /^([\\/]|\w:)/.test(file) && !isPackageFile(file) && !isLayerFile(file);
-    const loaded = [programFile(), ...knownFiles(), ...requiredOwnFiles()].filter(isOwn);
-    userFiles = { files: filesReachedFrom(loaded).filter(isOwn), count: knownFileCount() };
+  const count = knownFileCount() + filesWithLists().size;
+  if (userFiles.count !== count) {
+    const loaded = [programFile(), ...knownFiles(), ...filesWithLists(), ...requiredOwnFiles()];
+    userFiles = { files: filesReachedFrom(loaded.filter(isOwnFile)).filter(isOwnFile), count };
   }
   return userFiles.files;
 }
@@ -51,13 +58,15 @@ function entriesBy(wanted: Import['form'], root: string, files: readonly string[
     for (const { specifier, form } of importsOf(file)) {
       const isIt =
         form === wanted && packageNameIn(specifier) === name && !bySpecifier.has(specifier);
-      if (isIt) bySpecifier.set(specifier, [root, file, specifier].join('\n'));
+      if (isIt) bySpecifier.set(specifier, entryFor(root, file, specifier));
     }
   }
   return [...bySpecifier.values()];
 }
 
 export function importedEntriesOf(root: string): string[] {
+  const bundled = bundledPackageAt(root);
+  if (bundled) return loadedKeysOf(bundled).map((key) => entryFor(root, '', key));
   const declared = entriesBy('declaration', root, filesOfProgram().filter(isEsModule));
   if (declared.length > 0 || requiredEntriesOf(root).length > 0) return declared;
   // Something loaded the package, so a call of `import` was made.
@@ -67,7 +76,8 @@ export function importedEntriesOf(root: string): string[] {
 export function loadEntry(entry: string): unknown {
   const [, file, specifier] = entry.split('\n');
   if (specifier === undefined) return loadModule(entry);
-  if (!namespaces.has(entry)) namespaces.set(entry, importNow(file, specifier));
+  if (!namespaces.has(entry))
+    namespaces.set(entry, file === '' ? requireBundled(specifier) : importNow(file, specifier));
   return namespaces.get(entry);
 }
 

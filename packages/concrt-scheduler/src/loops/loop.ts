@@ -1,5 +1,5 @@
 /** A parallel loop, as the thread that called it sees it. */
-import { knownEnvironments } from '../closure/environment';
+import { isListed } from '../closure/reader';
 import { concurrency } from '../context/attachment';
 import { isChecking } from '../context/settings';
 import { traceWork } from '../context/work-spans';
@@ -94,9 +94,7 @@ class Loop extends WorkSource {
     const { body, runner, site } = this;
     const saving = runner.ranges.remaining * CALL_MS;
     if (site.mayHaveTwin)
-      return (
-        saving > (knownEnvironments.get(body) ? LISTED_READ_MS : READ_MS) && !runner.isOnTrial(site)
-      );
+      return saving > (isListed(body) ? LISTED_READ_MS : READ_MS) && !runner.isOnTrial(site);
     return runner.job !== 0 && runner.unitTime < 4 * CALL_MS && saving > READ_MS;
   }
 

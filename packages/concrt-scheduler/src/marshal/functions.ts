@@ -3,12 +3,15 @@ import { analysisOf, type Analysis } from '../analysis/analysis';
 import { isLayerFile } from '../base/layers';
 import { ownValue } from '../base/objects';
 import { bindingsOf, type Bindings, type Leniency } from '../closure/bindings';
+import { filesWithLists } from '../closure/compiled-lists';
 import type { Environment } from '../closure/environment';
+import { marks } from '../closure/hooks';
 import { callIntl, intlOwnerOf } from '../closure/intl-functions';
-import { environmentOf } from '../closure/reader';
+import { environmentOf, isListed } from '../closure/reader';
 import { noteHolder } from '../closure/receivers';
 import { Refusal } from '../closure/refusal';
 import { addressOf, refreshIndex, searchPackageFile, type Address } from '../identity/addresses';
+import { indexBundledPackages, searchCompiledPackages } from '../identity/compiled-packages';
 import { canReadScopes, readBound, type BoundParts } from '../inspector/scopes';
 import { isPackageFile } from '../modules/packages';
 import { noteSent } from '../packages/suspects';
@@ -60,13 +63,19 @@ export function planFunction(
 ): FunctionPlan {
   const analysis = analysisOf(fn);
   if (analysis === undefined) {
-    const parts = canReadScopes() ? readBound(fn) : undefined;
+    const parts = marks.boundParts.get(fn) ?? (canReadScopes() ? readBound(fn) : undefined);
     return parts ? { tag: Tag.bound, parts } : planInternalOrIntl(fn);
   }
   if (!metBefore.has(analysis)) {
     metBefore.add(analysis);
     // New code is the sign that new modules may have been loaded.
+    indexBundledPackages();
     refreshIndex();
+    const plan = locatedPlan(fn);
+    if (plan) return plan;
+  }
+  if (filesWithLists().size > 0 && !isListed(fn)) {
+    searchCompiledPackages(fn);
     const plan = locatedPlan(fn);
     if (plan) return plan;
   }

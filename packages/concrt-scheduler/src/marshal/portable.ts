@@ -5,7 +5,7 @@ import { Template } from '../closure/template';
 import { addressOf } from '../identity/addresses';
 import { isSettingUp } from '../identity/own-values';
 import { canReadScopes, readScopes } from '../inspector/scopes';
-import { requireAsFrom, typeScriptLoader } from '../modules/loading';
+import { requireAsFrom, loadersOfProgram } from '../modules/loading';
 import { promisify, types } from '../platform/host';
 
 type Promisify = (original: never) => (...values: unknown[]) => unknown;
@@ -19,13 +19,13 @@ const CALL_PROMISIFIED = new Template(function (promisify: Promisify, original: 
 const CALL_REQUIRE = new Template(function (
   load: typeof requireFrom,
   folder: string,
-  loader: string,
+  loaders: string,
 ) {
-  return (specifier: string) => load(folder, loader, specifier);
+  return (specifier: string) => load(folder, loaders, specifier);
 });
 
-export function requireFrom(folder: string, loader: string, specifier: string): unknown {
-  const loaded = requireAsFrom(folder, loader, specifier, isSettingUp());
+export function requireFrom(folder: string, loaders: string, specifier: string): unknown {
+  const loaded = requireAsFrom(folder, loaders, specifier, isSettingUp());
   if (loaded) return loaded.exports;
   throw new CaptureError(
     `A work function requires "${specifier}", which would run your module again on another ` +
@@ -49,5 +49,5 @@ export function portable(value: unknown): unknown {
   if (typeof resolve?.paths !== 'function') return value;
   // The first place searched for a package is the `node_modules` beside the module.
   const folder = resolve.paths('any-package')?.[0];
-  return CALL_REQUIRE.wrap(requireFrom, requireFrom, folder!, typeScriptLoader());
+  return CALL_REQUIRE.wrap(requireFrom, requireFrom, folder!, loadersOfProgram());
 }

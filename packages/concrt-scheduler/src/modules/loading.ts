@@ -6,13 +6,14 @@ import { threadData } from '../platform/threads';
 import { besideFile, compileAs, isPackageFile, noteRequireHook, pathOf } from './packages';
 
 let tsxFolder: string | undefined;
-let hasTsx = false;
+let preload = '';
+let hasLoaders = false;
 let lastNumber = 0;
 
 const isDependency = (specifier: string): boolean => !/^[./#]|^(\w|file):/.test(specifier);
 
-/** The folder of tsx if the program runs under it, or else ''. Workers get no preloads. */
-export function typeScriptLoader(): string {
+/** The folder of tsx if the program runs under it, or else ''. */
+function typeScriptLoader(): string {
   if (tsxFolder !== undefined) return tsxFolder;
   const flags = [...process.execArgv, ...(process.env.NODE_OPTIONS?.split(' ') ?? [])];
   const byPath = flags
@@ -24,9 +25,23 @@ export function typeScriptLoader(): string {
   return (tsxFolder = isNamed ? besideFile(fromHere.resolve('tsx/package.json'), '.') : '');
 }
 
-function useLoader(folder: string): void {
-  if (folder === '' || hasTsx || threadData === undefined) return;
-  hasTsx = true;
+/** Called by the compiler's hook, which a worker then needs as well for the user's modules. */
+export function notePreload(file: string): void {
+  preload = file;
+}
+
+/** What a worker must load before one of the user's modules, a line each. It gets no preloads. */
+export const loadersOfProgram = (): string => `${typeScriptLoader()}\n${preload}`;
+
+function useLoaders(loaders: string): void {
+  if (hasLoaders || threadData === undefined) return;
+  hasLoaders = true;
+  const [folder, compiler] = loaders.split('\n');
+  if (folder !== '') useTsx(folder);
+  if (compiler !== '') createRequire(compiler)(compiler);
+}
+
+function useTsx(folder: string): void {
   const inside = join(folder, 'package.json');
   // Each must be loaded in its own format: the CommonJS build of the first cannot find its hooks.
   for (const api of [importNow(inside, 'tsx/esm/api'), createRequire(inside)('tsx/cjs/api')])
@@ -43,11 +58,11 @@ const importers = new Map<string, (specifier: string, options?: object) => Promi
 /** `import()`, as if written in a file. */
 export function importFrom(
   file: string,
-  loader: string,
+  loaders: string,
   specifier: string,
   options?: object,
 ): Promise<unknown> {
-  if (!isDependency(String(specifier))) useLoader(loader);
+  if (!isDependency(String(specifier))) useLoaders(loaders);
   if (!importers.has(file)) {
     const text = 'module.exports = (specifier, options) => import(specifier, options);';
     importers.set(file, compileAs(siblingOf(file, 'cjs'), text) as () => Promise<unknown>);
@@ -67,13 +82,13 @@ export function importNow(file: string, specifier: string): object {
  */
 export function requireAsFrom(
   file: string,
-  loader: string,
+  loaders: string,
   specifier: string,
   mayBeOwn: boolean,
 ): { exports: unknown } | undefined {
   const load = createRequire(file);
   if (isDependency(specifier)) return { exports: load(specifier) };
-  if (mayBeOwn) useLoader(loader);
+  if (mayBeOwn) useLoaders(loaders);
   return mayBeOwn || isPackageFile(load.resolve(specifier))
     ? { exports: load(specifier) }
     : undefined;

@@ -1,6 +1,6 @@
 import { realpathSync, statSync } from 'node:fs';
 import { Module, createRequire } from 'node:module';
-import { basename, dirname, join, resolve } from 'node:path';
+import { basename, dirname, isAbsolute, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { Cache } from '../base/cache';
 import { layers } from '../base/layers';
@@ -9,6 +9,8 @@ import { canRunCached, runCached } from './code-cache';
 import { unmarked } from './script-names';
 
 const PACKAGE_ROOT = /^.*[\\/]node_modules[\\/](?:@[^\\/]+[\\/])?[^\\/]+[\\/]/;
+
+export const isAbsolutePath: (path: string) => boolean = isAbsolute;
 
 export const isBuiltin = (specifier: string): boolean => Module.isBuiltin(specifier);
 
@@ -108,6 +110,13 @@ export function packageRootOf(file: string): string | undefined {
   return root === programPackage ? undefined : root;
 }
 
+/** The folder of the dependency that a file imports by a name, if it is one. */
+export function findPackageRoot(name: string, importer: string): string | undefined {
+  const folders = createRequire(importer).resolve.paths(name) ?? [];
+  const manifest = folders.map((folder) => join(folder, name, 'package.json')).find(isFile);
+  return manifest && packageRootOf(realpathSync(manifest));
+}
+
 /** The name by which the package in a folder is imported. */
 export function packageNameOf(root: string): string {
   return root
@@ -146,6 +155,8 @@ export function requiredEntriesOf(root: string): string[] {
     return loaded && loaded.loaded && !loaded.parent?.filename?.startsWith(root);
   });
 }
+
+export const isRequired = (file: string): boolean => file in require.cache;
 
 /** The files that have been required, other than dependencies. */
 export function requiredOwnFiles(): string[] {

@@ -5,31 +5,26 @@
  * That takes two signs, as either is common by itself. The user's code has a statement that may
  * configure the package, and the package's state differs between the two threads.
  */
-import { withEdits } from '../advice/messages';
 import { Cache } from '../base/cache';
 import { CaptureError } from '../base/errors';
+import { filesWithLists } from '../closure/compiled-lists';
 import { entriesOf, filesOfProgram, learnEntries, loadEntries } from '../identity/entries';
-import { knownFiles } from '../inspector/scopes';
+import { canReadScopes, knownFiles } from '../inspector/scopes';
 import { contextId } from '../memory/arena';
 import { ROOT_CONTEXT } from '../memory/layout';
+import { bundledPackageAt, bundledRootOf, type Suspicion } from '../modules/bundled-modules';
 import { loadedPackageFiles, manifestOf, packageNameOf, packageRootOf } from '../modules/packages';
 import { now } from '../platform/host';
 import { importsOf, packageNameIn } from '../source/imports';
-import { isDoubtful } from '../source/statements';
-import { textOfSpan } from '../source/tokens';
-import { fingerprintOf, isSetting, type Fingerprint } from './fingerprint';
-import { suspectsFor } from './suspects';
+import { fingerprintOf, isSetting, maySetVariable, type Fingerprint } from './fingerprint';
+import { suspicionOf } from './suspects';
 
-interface Check {
+interface Check extends Suspicion {
   readonly root: string;
   readonly entries: readonly string[];
-  readonly methods: readonly string[];
-  /** No statement plainly configures it, so only a plain change of a setting counts. */
-  readonly isUnclear: boolean;
-  /** The strings in the statements. */
-  readonly names: readonly string[];
   readonly fingerprint: Fingerprint;
-  readonly message: string;
+  /** The setting may be in a variable, and only the inspector shows those. */
+  readonly isBeyondProof: boolean;
 }
 
 interface Briefing {
@@ -71,29 +66,23 @@ export function forgetBaselines(): void {
 }
 
 function checkFor(root: string): Check[] {
-  const name = packageNameOf(root);
-  const suspects = suspectsFor(name);
-  const entries = suspects.length === 0 ? [] : entriesOf(root);
-  if (entries.length === 0) return [];
-  const methods = [
-    ...new Set(suspects.filter(({ kind }) => kind !== 'lends').map(({ path }) => path.at(-1)!)),
-  ];
-  const { file, from } = suspects[0].span;
-  const message =
-    `The package ${name} was configured on this thread only (${file.path}:${file.tokens[from].line + 1}), so other threads ` +
-    `would give other results. Configure it on each.${withEdits(suspects.map(({ span }) => span))}`;
-  const isUnclear = isDoubtful(suspects[0]);
-  const names = suspects.flatMap(
-    ({ span }) => textOfSpan(span).match(/(?<=['"])[\w-]+(?=['"])/g) ?? [],
-  );
-  const fingerprint = fingerprintOf(loadEntries(entries), methods, isUnclear);
-  return [{ root, entries, methods, isUnclear, names, fingerprint, message }];
+  const suspicion = suspicionOf(root);
+  const entries = suspicion ? entriesOf(root) : [];
+  if (!suspicion || entries.length === 0) return [];
+  const [{ methods, setters, isUnclear }, exports] = [suspicion, loadEntries(entries)];
+  // A program that lists its captures by hand has always been trusted here.
+  const isBlind = filesWithLists().size > 0 && !canReadScopes();
+  const isBeyondProof = isBlind && setters.some((setter) => maySetVariable(exports, setter));
+  const fingerprint = fingerprintOf(exports, methods, isUnclear);
+  return [{ ...suspicion, root, entries, fingerprint, isBeyondProof }];
 }
 
 const relatives = new Cache<string, readonly string[]>();
 
 /** The folders of the packages that this one uses, and that the program imports too. */
 function relativesOf(root: string): string[] {
+  const bundled = bundledPackageAt(root);
+  if (bundled) return bundled.relatives.map(bundledRootOf);
   const { dependencies, peerDependencies } = manifestOf(root);
   const imported = new Set(
     filesOfProgram()
@@ -135,8 +124,10 @@ function runCheck({
   isUnclear,
   names,
   fingerprint: theirs,
+  isBeyondProof,
   message,
 }: Check): void {
+  if (isBeyondProof) throw new CaptureError(message);
   const current = fingerprintOf(loadEntries(entries), methods, isUnclear);
   const key = JSON.stringify([root, entries, methods, isUnclear]);
   if (!baselines.has(key)) baselines.set(key, current);

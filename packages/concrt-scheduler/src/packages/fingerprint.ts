@@ -2,12 +2,13 @@
  * What can be seen of a package's state, in a form that two threads can compare: the data that its
  * exports lead to, and the variables that some of its functions write.
  */
-import { analysisOf } from '../analysis/analysis';
+import { analysisOf, type FreeName } from '../analysis/analysis';
 import { isObject, ownValue, textOf } from '../base/objects';
 import { addressOf } from '../identity/addresses';
 import { isModuleLike, readExport } from '../identity/module-objects';
 import { canReadScopes, readBound, readScopes } from '../inspector/scopes';
 import { types } from '../platform/host';
+import { isAmbiguous } from '../source/statements';
 
 /** A short description of the value at each path. */
 export type Fingerprint = Record<string, string>;
@@ -101,6 +102,9 @@ function sets(fn: object, variable: string): boolean {
   );
 }
 
+const rootsOf = (exports: readonly unknown[]): [string, unknown][] =>
+  exports.map((each, index) => [String(index), each]);
+
 /** Adds the places below some values, nearest first, and returns each function that it meets by its key. */
 function walk(roots: [string, unknown][], into: Fingerprint): [string, object][] {
   const functions: [string, object][] = [];
@@ -135,6 +139,17 @@ export function isSetting(
   return isScalar(ours) && isScalar(theirs) && !/[.(]_|.\.\d+(\.|$)|\.(size|length)$/.test(path);
 }
 
+/** Whether, by its name or its text, a package's function may keep a setting in a variable. */
+export function maySetVariable(exports: readonly unknown[], method: string): boolean {
+  if (!isAmbiguous(method)) return true;
+  const fn = walk(rootsOf(exports), {}).find(([key]) => key === method)?.[1];
+  const { free, writes } = (fn && analysisOf(fn)) ?? {
+    free: new Map<string, FreeName>(),
+    writes: [],
+  };
+  return writes.length > 0 || [...free.values()].some(({ assigned }) => assigned);
+}
+
 /**
  * @param isStrict leaves out the variables that those only count with, or that their helpers write
  * @param methods the names of the functions whose variables count
@@ -145,10 +160,7 @@ export function fingerprintOf(
   isStrict: boolean,
 ): Fingerprint {
   const fingerprint: Fingerprint = {};
-  const functions = walk(
-    exports.map((each, index) => [String(index), each]),
-    fingerprint,
-  );
+  const functions = walk(rootsOf(exports), fingerprint);
   const variables = new Map<string, unknown>();
   for (const method of canReadScopes() ? methods : []) {
     const fn = functions.find(([key]) => key === method)?.[1];

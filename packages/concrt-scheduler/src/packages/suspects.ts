@@ -1,6 +1,9 @@
 /** Finds the user's code that may have configured a package on this thread alone. */
+import { withEdits } from '../advice/messages';
 import { textOf } from '../base/objects';
 import { filesOfProgram } from '../identity/entries';
+import { bundledPackageAt, type BundledPackage, type Suspicion } from '../modules/bundled-modules';
+import { packageNameOf } from '../modules/packages';
 import { readText } from '../platform/files';
 import { importsOf, packageNameIn } from '../source/imports';
 import { isDoubtful, statementAt, statementsOn, type Statement } from '../source/statements';
@@ -78,12 +81,16 @@ function scan(name: string, files: readonly string[]): Statement[] {
 const compact = (text: string): string => text.replace(/[\s;]/g, '').replaceAll('"', "'");
 
 /** A compiler may have renamed the variable, so only what follows it is compared. */
-function hasBeenSent({ span, path }: Statement): boolean {
+function tracesOf({ span, path }: Statement): string[] {
   const text = compact(textOfSpan(span));
-  const wanted = path.length > 1 && text.startsWith(path[0]) ? text.slice(path[0].length) : text;
-  const isInFunction = span.file.tokens[span.from].level > 0;
-  return isInFunction && [...sent].some((each) => compact(each).includes(wanted));
+  const trace = path.length > 1 && text.startsWith(path[0]) ? text.slice(path[0].length) : text;
+  return span.file.tokens[span.from].level > 0 ? [trace] : [];
 }
+
+const isInSent = (trace: string): boolean =>
+  [...sent].some((each) => compact(each).includes(trace));
+
+const hasBeenSent = (statement: Statement): boolean => tracesOf(statement).some(isInSent);
 
 /** Two statements with one key do the same job. A plug-in that is named tells two calls apart. */
 function jobOf({ span: { file, from, to }, path }: Statement): string {
@@ -98,11 +105,47 @@ export function onlyHere(statements: readonly Statement[]): Statement[] {
   return statements.filter((statement) => !doneThere.has(jobOf(statement)));
 }
 
-/** The likeliest first: if any statement plainly configures the package, no other is a suspect. */
-export function suspectsFor(name: string): readonly Statement[] {
-  const files = filesOfProgram();
+/** If any statement plainly configures the package, no other is a suspect. */
+function likeliest(statements: readonly Statement[]): readonly Statement[] {
+  const plain = statements.filter((each) => !isDoubtful(each));
+  return plain.length > 0 ? plain : statements;
+}
+
+function suspicionFrom(name: string, suspects: readonly Statement[]): Suspicion | undefined {
+  if (suspects.length === 0) return undefined;
+  const calledBy = (isWanted: (kind: Statement['kind']) => boolean) => [
+    ...new Set(suspects.filter(({ kind }) => isWanted(kind)).map(({ path }) => path.at(-1)!)),
+  ];
+  const { file, from } = suspects[0].span;
+  return {
+    methods: calledBy((kind) => kind !== 'lends'),
+    setters: calledBy((kind) => kind === 'configures'),
+    isUnclear: isDoubtful(suspects[0]),
+    names: suspects.flatMap(({ span }) => textOfSpan(span).match(/(?<=['"])[\w-]+(?=['"])/g) ?? []),
+    message:
+      `The package ${name} was configured on this thread only (${file.path}:${file.tokens[from].line + 1}), so other threads ` +
+      `would give other results. Configure it on each.${withEdits(suspects.map(({ span }) => span))}`,
+  };
+}
+
+/** Undefined if nothing of the user's may have configured the package in a folder on this thread alone. */
+export function suspicionOf(root: string): Suspicion | undefined {
+  const bundled = bundledPackageAt(root);
+  if (bundled)
+    return bundled.jobs.every((traces) => traces.some(isInSent)) ? undefined : bundled.suspicion;
+  const [name, files] = [packageNameOf(root), filesOfProgram()];
   if (scans.get(name)?.files !== files) scans.set(name, { files, statements: scan(name, files) });
-  const suspects = onlyHere(scans.get(name)!.statements);
-  const plain = suspects.filter((each) => !isDoubtful(each));
-  return plain.length > 0 ? plain : suspects;
+  return suspicionFrom(name, likeliest(onlyHere(scans.get(name)!.statements)));
+}
+
+/** For the compiler: what `suspicionOf` will need once these files are gone. */
+export function describePackage(
+  name: string,
+  files: readonly string[],
+): Pick<BundledPackage, 'suspicion' | 'jobs'> {
+  const suspects = likeliest(scan(name, files));
+  const jobs = [...new Set(suspects.map(jobOf))].map((job) =>
+    suspects.filter((each) => jobOf(each) === job).flatMap(tracesOf),
+  );
+  return { suspicion: suspicionFrom(name, suspects), jobs };
 }

@@ -55,24 +55,34 @@ export function packageNameIn(specifier: string): string | undefined {
   return isBuiltin(specifier) ? undefined : /^(@[^/]+\/)?[^./#][^/:]*(?=\/|$)/.exec(specifier)?.[0];
 }
 
-const localImports = new Cache<string, readonly string[]>();
+/** By the path that a specifier spells. */
+const ownFiles = new Cache<string, string | undefined>();
 
-function localImportsOf(path: string): string[] {
-  const stems = importsOf(path)
-    .filter(({ specifier }) => specifier.startsWith('.'))
-    .map(({ specifier }) => besideFile(path, specifier));
-  return stems.flatMap((stem) => {
-    const candidates = [...SUFFIXES.map((suffix) => stem + suffix), stem.replace(/js$/, 'ts')];
-    return candidates.find(isFile) ?? [];
-  });
+function findOwnFile(stem: string): string | undefined {
+  const candidates = [...SUFFIXES.map((suffix) => stem + suffix), stem.replace(/js$/, 'ts')];
+  const file = candidates.find(isFile);
+  return file && /\.[cm]?[jt]sx?$/.test(file) && !isPackageFile(file) ? file : undefined;
+}
+
+/** The user's file that a relative specifier names, if it does. */
+export function ownFileAt(specifier: string, importer: string): string | undefined {
+  if (!specifier.startsWith('.')) return undefined;
+  return ownFiles.obtain(besideFile(importer, specifier), findOwnFile);
+}
+
+/** For a build that runs again after an edit. */
+export function forgetImports(): void {
+  importsByFile.clear();
+  ownFiles.clear();
 }
 
 /** Some of the user's files, and after them all of the user's that they lead to. */
-export function filesReachedFrom(paths: readonly string[]): string[] {
+export function filesReachedFrom(paths: readonly string[], only?: Import['form']): string[] {
   const reached = new Set(paths);
   for (const path of reached) {
-    for (const next of localImports.obtain(path, localImportsOf)) {
-      if (/\.[cm]?[jt]sx?$/.test(next) && !isPackageFile(next)) reached.add(next);
+    for (const { specifier, form } of importsOf(path)) {
+      const next = form === (only ?? form) && ownFileAt(specifier, path);
+      if (next) reached.add(next);
     }
   }
   return [...reached];

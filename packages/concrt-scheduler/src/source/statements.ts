@@ -34,6 +34,7 @@ const CONFIGURING =
   /^(set|use|extend|config|configure|register|unregister|add|remove|locale|mixin|define|plugin|seed|init|enable|disable|install|load|update|options?|defaults?)([A-Z_]\w*)?$/;
 /** These are also the usual names for working on an argument, so the result tells them apart. */
 const AMBIGUOUS = /^(add|remove|load|update|extend|defaults|set$)/;
+export const isAmbiguous = (name: string): boolean => AMBIGUOUS.test(name);
 const NO_CONFIGURER = /^(console|if|while|switch|catch|assert|expect|parallel\w*|createTask)$/;
 const ASSIGNMENT = /^([-+*/|&]|\?\?|\|\||&&)?=$/;
 

@@ -47,6 +47,9 @@ const OPERATOR_WORD =
 
 const files = new Cache<string, SourceFile>();
 
+/** For a build that runs again after an edit. */
+export const forgetSourceFiles = (): void => files.clear();
+
 export const isOpener = ({ text }: Token): boolean => /^[([{]$|^`[^]*\$\{$/.test(text);
 const isCloser = ({ text }: Token): boolean => /^[)\]}]$|^\}[^]*`$/.test(text);
 

@@ -2,12 +2,11 @@
 import { analysisOf } from '../analysis/analysis';
 import type { Demand } from '../analysis/uses';
 import { classOf, isObject, ownValue } from '../base/objects';
-import { privateClassesOf, privateKeysOf } from '../closure/privates';
+import { canReachPrivates, privateClassesOf, privateKeysOf } from '../closure/privates';
 import { Refusal } from '../closure/refusal';
 import { addressOf } from '../identity/addresses';
 import { isModuleLike } from '../identity/module-objects';
 import { sharingFor } from '../identity/sharing';
-import { canReadScopes } from '../inspector/scopes';
 import { realGlobal, types } from '../platform/host';
 import { Tag } from './format';
 import { platformKindOf } from './platform-values';
@@ -56,7 +55,7 @@ function vetAncestor(prototype: object): void {
   if (!analysis?.classFacts?.hasPrivates || isBuiltin) return;
   const keys = privateKeysOf(Object.create(prototype) as object);
   // A package's class is loaded on the other thread, and so cannot be given accessors.
-  if (addressOf(type) || new Set(keys).size < keys.length || !canReadScopes()) {
+  if (addressOf(type) || new Set(keys).size < keys.length || !canReachPrivates(type)) {
     throw new Refusal(
       `is a ${name}, whose #private state cannot be copied. ${MAKE_IT_INSIDE}`,
       true,

@@ -1,5 +1,5 @@
 /** Refuses the writes that can be seen in a work function's own source, before it ever runs. */
-import { writeError } from '../advice/messages';
+import { describeWrite, writeError } from '../advice/messages';
 import { ANY_KEY, type Trail } from '../advice/trail';
 import type { Analysis } from '../analysis/analysis';
 import type { Step, Write } from '../analysis/uses';
@@ -131,6 +131,23 @@ export function firstLostWrite(
       return { write, target: targets[0] as object };
   }
   return undefined;
+}
+
+/** For the compiler: the message of `vetAssignments`. */
+export function describeAssignment(name: string, where: string): string {
+  return describeWrite({ path: name, name, where, isBehindHelper: false }, 'readOnly');
+}
+
+/**
+ * For the compiler: the message of `vetWrites`, if a loop's iterations must collide in a write.
+ * @param like an object of the kind that the variable holds
+ */
+export function describeCollision(write: Write, like: object, where: string): string | undefined {
+  const { name, path, by, key } = write;
+  if (path.length > 0 || !isLost(like, write) || !mustCollide(like, write)) return undefined;
+  const found = { path: by === 'store' ? `${name}.${key}` : name, name, where };
+  const fault = by === 'method' ? 'grows' : 'collides';
+  return describeWrite({ ...found, isBehindHelper: false }, fault, like);
 }
 
 export function vetWrites(

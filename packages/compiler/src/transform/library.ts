@@ -1,0 +1,116 @@
+/** Recognises this library's exports, however they were imported. */
+import { readFileSync } from 'node:fs';
+import { filesReachedFrom, fixedKey, importsOf, ownFileAt } from '@concrt/scheduler/compiler';
+import type { Identifier, Node, Pattern } from 'estree';
+import { loadAt } from '../syntax/loads';
+import type { Unit, Variable } from '../syntax/unit';
+
+const LAYER = /^@?concrt\/(scheduler|ppl|agents-lite)$/;
+/** What compilers put around a `require` that was an `import`. */
+const INTEROP = /^_+(toESM|import(Star|Default)|interopRequire(Wildcard|Default))$/;
+const PASSING_ON = /\bexport\s*[*{]|\bmodule\.exports\s*=\s*(\{\s*\.\.\.)?require\b|__(reE|e)xport/;
+
+/** The name of the layer that a specifier means, if it does. */
+export const layerOf = (specifier: string): string | undefined => LAYER.exec(specifier)?.[1];
+
+const importsLayer = (file: string): boolean =>
+  importsOf(file).some(({ specifier }) => layerOf(specifier) !== undefined);
+
+/** Whether a specifier names a layer, or a file of the user's that may pass its exports on. */
+export function leadsToLibrary(specifier: string, importer: string, seen = new Set()): boolean {
+  if (layerOf(specifier)) return true;
+  const file = ownFileAt(specifier, importer);
+  if (file === undefined || seen.has(file) || !filesReachedFrom([file]).some(importsLayer))
+    return false;
+  seen.add(file);
+  return (
+    PASSING_ON.test(readFileSync(file, 'utf8')) &&
+    importsOf(file).some((each) => leadsToLibrary(each.specifier, file, seen))
+  );
+}
+
+/** A module, and the keys that lead from it to a value. */
+type Source = readonly [specifier: string, ...keys: string[]];
+
+const nameOf = (node: Node): string =>
+  node.type === 'Literal' ? String(node.value) : (node as Identifier).name;
+
+const along = (source: Source | undefined, key: string | undefined): Source | undefined =>
+  source && key !== undefined ? [...source, key] : undefined;
+
+/** Where the name that a pattern declares comes from, given where the whole does. */
+function sourceInPattern(pattern: Pattern, name: Node, whole?: Source): Source | undefined {
+  if (pattern === name) return whole;
+  if (pattern.type !== 'ObjectPattern') return undefined;
+  return pattern.properties
+    .filter((each) => each.type === 'Property' && !each.computed)
+    .map((each) => {
+      const { key, value } = each as { key: Node; value: Pattern };
+      return sourceInPattern(value, name, along(whole, nameOf(key)));
+    })
+    .find((source) => source !== undefined);
+}
+
+function sourceOfVariable(unit: Unit, variable: Variable, seen: Set<Variable>): Source | undefined {
+  const isAssigned = variable.references.some((each) => each.isWrite() && !each.init);
+  if (variable.defs.length !== 1 || isAssigned || seen.has(variable)) return undefined;
+  seen.add(variable);
+  const [{ node, name }] = variable.defs as unknown as { node: Node; name: Node }[];
+  if (node.type === 'VariableDeclarator')
+    return node.init ? sourceInPattern(node.id, name, sourceOf(unit, node.init, seen)) : undefined;
+  const load = node.type.startsWith('Import') ? loadAt(unit.parents.get(node)!) : undefined;
+  if (load === undefined) return undefined;
+  return node.type === 'ImportSpecifier'
+    ? [load.specifier, nameOf(node.imported)]
+    : [load.specifier];
+}
+
+function sourceOf(unit: Unit, node: Node, seen: Set<Variable>): Source | undefined {
+  const [load, variable] = [loadAt(node), unit.variableOf(node)];
+  if (load) return [load.specifier];
+  if (variable) return sourceOfVariable(unit, variable, seen);
+  switch (node.type) {
+    case 'MemberExpression':
+      return along(sourceOf(unit, node.object, seen), fixedKey(node));
+    case 'AwaitExpression':
+      return sourceOf(unit, node.argument, seen);
+    case 'SequenceExpression':
+      return sourceOf(unit, node.expressions.at(-1)!, seen);
+    case 'CallExpression':
+      return INTEROP.test(nameOf(node.callee) ?? '') && node.arguments.length > 0
+        ? sourceOf(unit, node.arguments[0], seen)
+        : undefined;
+    default:
+      return undefined;
+  }
+}
+
+/** Follows a name through `export … from` declarations, and only those, to the library's own. */
+function exportNamed(
+  name: string,
+  specifier: string,
+  importer: string,
+  depth = 0,
+): string | undefined {
+  if (layerOf(specifier)) return name;
+  const file = depth < 8 ? ownFileAt(specifier, importer) : undefined;
+  if (file === undefined) return undefined;
+  const text = readFileSync(file, 'utf8');
+  const passed = importsOf(file).filter(({ offset }) => text.startsWith('export', offset));
+  const named = passed.find(({ names }) => names.has(name));
+  if (named) return exportNamed(named.names.get(name)!, named.specifier, file, depth + 1);
+  if (new RegExp(`(?<![\\w$])${name.replaceAll('$', '\\$')}(?![\\w$])`).test(text))
+    return undefined;
+  return passed
+    .filter(({ names }) => names.size === 0)
+    .map((each) => exportNamed(name, each.specifier, file, depth + 1))
+    .find((found) => found !== undefined);
+}
+
+/** The library's export that an expression certainly is. */
+export function libraryExportAt(unit: Unit, node: Node): string | undefined {
+  const [specifier, ...keys] = sourceOf(unit, node, new Set()) ?? [];
+  const [name, ...more] = keys.filter((key) => key !== 'default');
+  const isExport = specifier !== undefined && name !== undefined && more.length === 0;
+  return isExport ? exportNamed(name, specifier, unit.file) : undefined;
+}

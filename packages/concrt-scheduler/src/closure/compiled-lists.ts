@@ -1,0 +1,175 @@
+/**
+ * Reads a function's variables from the list that the compiler gave it.
+ *
+ * A bundler and a minifier may have rewritten both since. So the names come from the list's own
+ * text, and a list that lacks one which the function now uses is not used at all.
+ */
+import type { Analysis } from '../analysis/analysis';
+import { placeAfter } from '../analysis/positions';
+import { Cache } from '../base/cache';
+import { textOf } from '../base/objects';
+import { callSiteOf, type Origin } from '../modules/origin';
+import { isAbsolutePath } from '../modules/packages';
+import { readText } from '../platform/files';
+import { UNDECLARED, UNREADABLE, type Environment } from './environment';
+import { marks, type CompiledList } from './hooks';
+import { unlistedPart, variablesFrom, type Path } from './listed-parts';
+import { standInFor } from './stand-ins';
+import { Template } from './template';
+
+type Entries = ReturnType<CompiledList>;
+
+const FIRST_READER = 2;
+const NAME = String.raw`[\p{ID_Start}$_][\p{ID_Continue}$]*`;
+/** webpack reads a default import as `name()`. */
+const READER = new RegExp(
+  String.raw`^(?:\(\)=>|function\(\)\{return)\(?(?<path>${NAME}(?:\.${NAME})*)(?<call>\(\))?\)?;?\}?$`,
+  'u',
+);
+
+/** A minifier writes these in other ways, and at times not everywhere. */
+const CONSTANT = /^(undefined|NaN|Infinity)$/;
+
+const GIVING = new Template(function (value: unknown) {
+  return () => value;
+});
+
+const listings = new Cache<string, Listing>();
+const bundleTexts = new Cache<string, string>();
+const compiledFiles = new Set<string>();
+
+/** The files of the lists that this thread has read. None, if the program was not compiled. */
+export const filesWithLists = (): ReadonlySet<string> => compiledFiles;
+
+function read(reader: () => unknown): unknown {
+  try {
+    return reader();
+  } catch (error) {
+    return /not defined|find variable/.test((error as Error).message) ? UNDECLARED : UNREADABLE;
+  }
+}
+
+function parseReader(reader: object): { path?: string; call?: string } {
+  const text = textOf(reader).replace(/\/\*[^]*?\*\/|\s+|['"]use strict['"];/g, '');
+  return READER.exec(text.replace(/\[['"`]([\w$]+)['"`]\]/g, '.$1'))?.groups ?? {};
+}
+
+/** Where a function of some text was written, and where a bundler has put it. */
+interface Places {
+  readonly origin: Origin;
+  readonly place?: Origin;
+  /** Each of the function's names is listed, at least in part. */
+  readonly isCovered: boolean;
+}
+
+/** What all the lists of one text have in common. */
+class Listing {
+  /** By a name, the entries that read it or a part of it. */
+  readonly readers = new Map<string, { at: number; path: Path; isCall: boolean }[]>();
+  readonly isStrict: boolean;
+  readonly isDotted: boolean = false;
+  private readonly origin: Origin;
+  /** Set for a bundle, whose sites are relative. */
+  private readonly bundleFile: string | undefined;
+  private readonly places = new Map<Analysis, Places>();
+
+  constructor(entries: Entries) {
+    const [site, probe] = entries;
+    const [, file, line, column] = /^(.*):(\d+):(\d+)$/s.exec(site)!;
+    this.origin = { file, line: Number(line), column: Number(column) };
+    this.isStrict = probe((self) => self === undefined);
+    const locate = (): string => callSiteOf(locate).file;
+    this.bundleFile = isAbsolutePath(file) ? undefined : probe(locate);
+    compiledFiles.add(this.bundleFile || file);
+    for (let at = FIRST_READER; at < entries.length; at++) {
+      const { path: dotted, call } = parseReader(entries[at] as object);
+      const path = dotted?.split('.');
+      if (path === undefined || (call && path.length > 1)) continue;
+      this.isDotted ||= path.length > 1;
+      const others = this.readers.get(path[0]) ?? [];
+      this.readers.set(path[0], [...others, { at, path, isCall: call !== undefined }]);
+    }
+  }
+
+  /** Undefined for a function that a decorator has put in a method's place. */
+  placesOf(fn: object, analysis: Analysis): Places | undefined {
+    if (this.places.has(analysis)) return this.places.get(analysis);
+    const [text, around] = [textOf(fn), textOf(marks.owners.get(fn) ?? fn)];
+    if (!around.includes(text)) return undefined;
+    const isCovered = [...analysis.free.keys()].every(
+      (name) =>
+        this.readers.has(name) ||
+        name === analysis.ownName ||
+        CONSTANT.test(name) ||
+        standInFor(name),
+    );
+    const origin = placeAfter(this.origin, around.slice(0, around.indexOf(text)));
+    const places = { origin, place: this.placeInBundle(text), isCovered };
+    this.places.set(analysis, places);
+    return places;
+  }
+
+  private placeInBundle(text: string): Origin | undefined {
+    const file = this.bundleFile;
+    if (!file) return undefined;
+    const bundle = bundleTexts.obtain(file, readText);
+    return placeAfter({ file, line: 0 }, bundle.slice(0, Math.max(0, bundle.indexOf(text))));
+  }
+}
+
+class CompiledVariables implements Environment {
+  constructor(
+    private readonly listing: Listing,
+    private readonly entries: Entries,
+    readonly origin: Origin,
+    readonly place: Origin | undefined,
+  ) {}
+
+  isStrict(): boolean {
+    return this.listing.isStrict;
+  }
+
+  lookUp(name: string): unknown {
+    const readers = this.listing.readers.get(name);
+    if (readers === undefined) return UNDECLARED;
+    const whole = readers.find(({ path }) => path.length === 1);
+    if (whole === undefined) return this.partsOf(name, readers);
+    const value = this.valueAt(whole.at);
+    if (whole.isCall) return GIVING.wrap(read, value);
+    const isGlobal = name in globalThis && Object.is(value, Reflect.get(globalThis, name));
+    return isGlobal ? UNDECLARED : value;
+  }
+
+  private valueAt(at: number): unknown {
+    return read(this.entries[at] as () => unknown);
+  }
+
+  private partsOf(name: string, readers: readonly { at: number; path: Path }[]): unknown {
+    const values = readers.map(({ at }) => this.valueAt(at));
+    if (values.some((value) => value === UNDECLARED || value === UNREADABLE)) return UNREADABLE;
+    const paths = readers.map(({ path }) => path);
+    return variablesFrom(paths, values)[name];
+  }
+}
+
+/** Where a function's text is in the script that runs. In a bundle, that is not where it was written. */
+export const placeOf = (environment: Environment): Origin =>
+  (environment instanceof CompiledVariables && environment.place) || environment.origin;
+
+export const hasCompiledList = (fn: object): boolean => marks.listOf(fn) !== undefined;
+
+/** Undefined if the function has no list, or one that no longer fits it. */
+export function compiledEnvironmentOf(fn: object, analysis: Analysis): Environment | undefined {
+  const list = marks.listOf(fn);
+  if (list === undefined) return undefined;
+  const [entries, text] = [list(), textOf(list)];
+  let listing = listings.get(text);
+  if (listing === undefined) listings.set(text, (listing = new Listing(entries)));
+  const places = listing.placesOf(fn, analysis);
+  if (!places?.isCovered) return undefined;
+  const variables = new CompiledVariables(listing, entries, places.origin, places.place);
+  if (!listing.isDotted) return variables;
+  for (const [name, { demand }] of analysis.free)
+    if (unlistedPart(name, variables.lookUp(name), demand) !== undefined) return undefined;
+  return variables;
+}

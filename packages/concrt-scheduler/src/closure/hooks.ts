@@ -1,0 +1,100 @@
+/**
+ * Keeps what compiled code says of its functions, as `analysis/hook-calls.ts` describes. The hooks
+ * are globals, and every copy of this library on a thread uses those of the first.
+ */
+import { Hook } from '../analysis/hook-calls';
+import { Adopting, makeHiddenField } from '../base/hidden-field';
+import { ownValue } from '../base/objects';
+import type { BoundParts } from '../inspector/scopes';
+
+/** Calls back from the place where it was written, with a `this` that shows strictness. */
+type Probe = <Answer>(ask: (self: unknown) => Answer) => Answer;
+
+/** Gives a function's `file:line:column`, counting from 0, and a reader for each outside name. */
+export type CompiledList = () => readonly [site: string, Probe, ...readers: (() => unknown)[]];
+
+export type Accessor = readonly [
+  get: (object: object) => unknown,
+  set: (object: object, value: unknown) => void,
+];
+
+type Method = readonly [key: string, part: 'value' | 'get' | 'set', list: CompiledList];
+
+const READERS = '$concrtMarks';
+
+/** No hidden field, as those share their code, and this runs for every closure that is made. */
+class Listed extends Adopting {
+  readonly #list: CompiledList;
+
+  constructor(fn: object, list: CompiledList) {
+    super(fn);
+    this.#list = list;
+  }
+
+  static listOf(fn: object): CompiledList | undefined {
+    return #list in fn ? fn.#list : undefined;
+  }
+}
+
+const ownMarks = {
+  listOf: Listed.listOf,
+  /** The class whose list a method has. */
+  owners: makeHiddenField<object>(),
+  accessors: makeHiddenField<() => readonly Accessor[]>(),
+  boundParts: makeHiddenField<BoundParts>(),
+};
+
+export const marks = (ownValue(globalThis, READERS) as typeof ownMarks | undefined) ?? ownMarks;
+
+const isUnlisted = (value: unknown): value is object =>
+  typeof value === 'function' && Listed.listOf(value) === undefined;
+
+function markClass(type: object, list: CompiledList, accessors?: () => Accessor[]): object {
+  new Listed(type, list);
+  if (accessors) marks.accessors.set(type, accessors);
+  for (const holder of [type, ownValue(type, 'prototype') as object]) {
+    for (const key of Reflect.ownKeys(holder)) {
+      const parts = Object.values(Object.getOwnPropertyDescriptor(holder, key)!);
+      for (const method of parts.filter(isUnlisted))
+        marks.owners.set(new Listed(method, list), type);
+    }
+  }
+  return type;
+}
+
+function markMethods(object: object, ...methods: readonly Method[]): object {
+  for (const [key, part, list] of methods) {
+    const method: unknown = Object.getOwnPropertyDescriptor(object, key)?.[part];
+    if (isUnlisted(method)) new Listed(method, list);
+  }
+  return object;
+}
+
+class Binder {
+  constructor(private readonly target: (...args: unknown[]) => unknown) {}
+
+  bind(self: unknown, ...args: unknown[]): object {
+    const bound = this.target.bind(self, ...args);
+    marks.boundParts.set(bound, { target: this.target, self, args });
+    return bound;
+  }
+}
+
+/** A socket has a `bind` too. */
+const binderFor = (target: unknown): unknown =>
+  typeof target === 'function' && target.bind === Function.prototype.bind
+    ? new Binder(target as () => unknown)
+    : target;
+
+export function installHooks(): void {
+  if (READERS in globalThis || !Object.isExtensible(globalThis)) return;
+  const hooks = {
+    [READERS]: marks,
+    [Hook.function]: (fn: object, list: CompiledList) => new Listed(fn, list),
+    [Hook.class]: markClass,
+    [Hook.object]: markMethods,
+    [Hook.bind]: binderFor,
+  };
+  for (const [name, value] of Object.entries(hooks))
+    Object.defineProperty(globalThis, name, { value });
+}

@@ -1,0 +1,49 @@
+/**
+ * Gives addresses to the exports of a compiled program's packages. Otherwise it is the inspector that
+ * shows which package a function is from, and that cannot tell in a bundle, or may be missing.
+ */
+import { filesWithLists } from '../closure/compiled-lists';
+import { bundledRoots } from '../modules/bundled-modules';
+import {
+  findPackageRoot,
+  isEsModule,
+  isRequired,
+  noteEsModule,
+  programFile,
+} from '../modules/packages';
+import { filesReachedFrom, importsOf, packageNameIn } from '../source/imports';
+import { addressOf, searchPackageFile } from './addresses';
+import { entryFor, importedEntriesOf, isOwnFile } from './entries';
+
+/** Catches up with the modules that have been loaded from the bundle. */
+export function indexBundledPackages(): void {
+  for (const root of bundledRoots()) importedEntriesOf(root).forEach(searchPackageFile);
+}
+
+let declared = { entries: [] as string[], count: 0 };
+
+/** What the program's ES modules import by declaration, and has therefore been loaded. */
+function declaredEntries(): readonly string[] {
+  if (declared.count === filesWithLists().size) return declared.entries;
+  const isModule = (file: string) => isEsModule(file) || !isRequired(file);
+  const loaded = [programFile(), ...filesWithLists()].filter(isOwnFile);
+  const modules = filesReachedFrom(loaded.filter(isModule), 'declaration').filter(isModule);
+  const entries = new Map<string, string>();
+  for (const file of modules) {
+    noteEsModule(file);
+    for (const { specifier, form, names } of importsOf(file)) {
+      const name = form === 'declaration' && names.size > 0 && packageNameIn(specifier);
+      const root = name && !name.includes('concrt') && findPackageRoot(name, file);
+      if (root && !entries.has(root + specifier))
+        entries.set(root + specifier, entryFor(root, file, specifier));
+    }
+  }
+  declared = { entries: [...entries.values()], count: filesWithLists().size };
+  return declared.entries;
+}
+
+/** Looks for a function in the bundle's packages, and in ES modules, which no cache lists. */
+export function searchCompiledPackages(fn: object): void {
+  indexBundledPackages();
+  for (const entry of declaredEntries()) if (!addressOf(fn)) searchPackageFile(entry);
+}

@@ -36,10 +36,10 @@ export {
 export { forgetSourceFiles } from './source/tokens';
 
 // What a bundle calls
+export { requireByKey } from './marshal/portable';
 export {
   importBundled,
   noteBundled,
   provideBundle,
-  requireBundled,
   type BundledPackage,
 } from './modules/bundled-modules';

@@ -6,8 +6,8 @@ import { callIntl } from './closure/intl-functions';
 import { privateMember } from './closure/privates';
 import { Overlay } from './closure/replaced-builtins';
 import { coverageSink, keepName } from './closure/stand-ins';
-import { requireFrom } from './marshal/portable';
-import { importBundled, noteBundled, requireBundled } from './modules/bundled-modules';
+import { requireByKey, requireFrom } from './marshal/portable';
+import { importBundled } from './modules/bundled-modules';
 import { importFrom } from './modules/loading';
 
 export { capture } from './closure/capture';
@@ -45,9 +45,8 @@ registerLayer('@concrt/scheduler', module, {
   callIntl,
   importBundled,
   importFrom,
-  noteBundled,
   Overlay,
   privateMember,
-  requireBundled,
+  requireByKey,
   requireFrom,
 });

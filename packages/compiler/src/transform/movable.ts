@@ -59,6 +59,11 @@ class Finder {
     return this.unit.parents.get(node)!.type === 'MethodDefinition';
   }
 
+  private namesItself(node: Node): boolean {
+    const scope = this.unit.scopes.acquire(node);
+    return scope?.functionExpressionScope === true && scope.variables[0].references.length > 0;
+  }
+
   private isHandedOn(variable: Variable): boolean {
     return variable.references.some(
       (each) => each.isRead() && !this.isOnlyCalled(each.identifier as Node),
@@ -76,6 +81,7 @@ class Finder {
       if (!isFunction(node) || this.isMemberOfClass(node)) continue;
       const variable = this.variableHolding(node);
       if (this.isCaptured(node)) covered.add(node);
+      else if (this.namesItself(node)) movable.add(node);
       else if (variable && !this.isHandedOn(variable))
         held.set(variable, [...(held.get(variable) ?? []), node]);
       else if (variable || !this.isOnlyCalled(node)) movable.add(node);

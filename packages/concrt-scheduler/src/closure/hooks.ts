@@ -70,20 +70,20 @@ function markMethods(object: object, ...methods: readonly Method[]): object {
   return object;
 }
 
-class Binder {
-  constructor(private readonly target: (...args: unknown[]) => unknown) {}
-
-  bind(self: unknown, ...args: unknown[]): object {
-    const bound = this.target.bind(self, ...args);
-    marks.boundParts.set(bound, { target: this.target, self, args });
-    return bound;
-  }
+/** Binds a function, so that it can move without the inspector. */
+export function bindAndMark(parts: BoundParts): object {
+  const bound = Reflect.apply(Function.prototype.bind, parts.target, [
+    parts.self,
+    ...parts.args,
+  ]) as object;
+  marks.boundParts.set(bound, parts);
+  return bound;
 }
 
-/** A socket has a `bind` too. */
+/** A socket has a `bind` too. Under jest, `Function` is another realm's. */
 const binderFor = (target: unknown): unknown =>
-  typeof target === 'function' && target.bind === Function.prototype.bind
-    ? new Binder(target as () => unknown)
+  typeof target === 'function' && target.bind === bindAndMark.bind
+    ? { bind: (self: unknown, ...args: unknown[]) => bindAndMark({ target, self, args }) }
     : target;
 
 export function installHooks(): void {

@@ -1,7 +1,7 @@
 /** Makes this thread's version of a value that `encoder.ts` wrote. */
 import type { Trail } from '../advice/trail';
-import type { Callable } from '../base/arguments';
 import { isObject, ownValue } from '../base/objects';
+import { bindAndMark } from '../closure/hooks';
 import { makeInstance } from '../closure/instances';
 import { isPrivateKey, writePrivates, type PrivatePlace } from '../closure/privates';
 import { rebuild, type Rebuilt } from '../closure/rebuild';
@@ -249,7 +249,7 @@ class Decoder {
       case Tag.bound: {
         const [target, self] = [this.partOf(entry), this.value(entry, 'this', true)];
         const args = this.list({ from: entry, key: 'arguments', isVariable: true });
-        return Function.prototype.bind.call(target as Callable, self, ...args) as object;
+        return bindAndMark({ target, self, args });
       }
       case Tag.classPrototype:
         return ownValue(this.partOf(entry) as object, 'prototype') as object;

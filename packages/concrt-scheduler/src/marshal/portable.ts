@@ -5,6 +5,9 @@ import { Template } from '../closure/template';
 import { addressOf } from '../identity/addresses';
 import { isSettingUp } from '../identity/own-values';
 import { canReadScopes, readScopes } from '../inspector/scopes';
+import { contextId } from '../memory/arena';
+import { ROOT_CONTEXT } from '../memory/layout';
+import { isOwnKey, requireBundled } from '../modules/bundled-modules';
 import { requireAsFrom, loadersOfProgram } from '../modules/loading';
 import { promisify, types } from '../platform/host';
 
@@ -24,13 +27,22 @@ const CALL_REQUIRE = new Template(function (
   return (specifier: string) => load(folder, loaders, specifier);
 });
 
-export function requireFrom(folder: string, loaders: string, specifier: string): unknown {
-  const loaded = requireAsFrom(folder, loaders, specifier, isSettingUp());
-  if (loaded) return loaded.exports;
-  throw new CaptureError(
+const requiredAgain = (specifier: string): CaptureError =>
+  new CaptureError(
     `A work function requires "${specifier}", which would run your module again on another ` +
       'thread. Require it outside the function.',
   );
+
+export function requireFrom(folder: string, loaders: string, specifier: string): unknown {
+  const loaded = requireAsFrom(folder, loaders, specifier, isSettingUp());
+  if (loaded) return loaded.exports;
+  throw requiredAgain(specifier);
+}
+
+/** What the compiler puts in the place of a bundled program's `require`. */
+export function requireByKey(key: string): unknown {
+  if (isOwnKey(key) && contextId !== ROOT_CONTEXT && !isSettingUp()) throw requiredAgain(key);
+  return requireBundled(key);
 }
 
 function promisifiedAgain(fn: object): unknown {

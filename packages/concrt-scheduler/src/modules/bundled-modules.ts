@@ -72,6 +72,8 @@ export async function importBundled(key: string): Promise<unknown> {
   return namespace;
 }
 
+export const isOwnKey = (key: string): boolean => key.startsWith('./');
+
 export const bundledRootOf = (name: string): string => `${FOLDER}${name}/`;
 
 export function bundledPackageAt(root: string): BundledPackage | undefined {

@@ -73,7 +73,7 @@ const dependencies = new Map<string, unknown>();
 /** Loads one of this library's own dependencies, at the moment it is first needed. */
 export function loadDependency(name: string): unknown {
   if (!dependencies.has(name)) {
-    const file = canRunCached(module) && require.resolve(name);
+    const file = canRunCached(module) && !('embedding' in module) && require.resolve(name);
     dependencies.set(name, file ? runCached(file, createRequire(file)) : loadModule(name));
   }
   return dependencies.get(name);

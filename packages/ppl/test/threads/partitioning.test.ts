@@ -35,7 +35,10 @@ let sums = 0;
 
 /** Each has a text of its own, so that the scheduler has not yet found it too light to share. */
 const freshSum = (step) =>
-  new Function('step', `return (word, n, i) => (${++sums}, step(), +word + n + i);`)(step);
+  ppl.capture(
+    () => [step],
+    new Function('step', `return (word, n, i) => (${++sums}, step(), +word + n + i);`)(step),
+  );
 
 const words = Array.from({ length: 4096 }, (_, i) => `${(i * 7919) % 4096}`);
 

@@ -1,0 +1,19 @@
+/** What the plugin needs to know of a bundler. Each of `hosts/` answers for one. */
+import type { Load } from '../syntax/loads';
+
+/** A file, a module that is left out of the bundle, or one that is not found. */
+export type Resolution = { readonly file: string } | 'external' | undefined;
+
+export interface Host {
+  readonly root: string;
+  /** Set if the build is for the browser: what to change. */
+  readonly browserCure?: string;
+  /** It splits modules into chunks by the entries that reach them. */
+  readonly isSplitting?: boolean;
+  /** The entries' specifiers, in groups that end up sharing modules. */
+  entries(): Promise<readonly (readonly string[])[]> | readonly (readonly string[])[];
+  /** @param importer undefined for an entry */
+  resolve(specifier: string, importer: string | undefined, form: Load['form']): Promise<Resolution>;
+  /** For a bundler that cannot `require`: makes a module a chunk, and gives an expression for its URL. */
+  emitChunk?(id: string): string;
+}

@@ -1,0 +1,45 @@
+/** Rollup, and Vite with Rollup or Rolldown inside. */
+import { basename, dirname } from 'node:path';
+import type { NormalizedInputOptions, OutputOptions, PluginContext } from 'rollup';
+import type { Host } from '../host';
+
+interface ViteEnvironment {
+  readonly config: {
+    readonly root: string;
+    readonly consumer: string;
+    readonly ssr?: { readonly target?: string };
+  };
+}
+
+export function rollupHost(context: PluginContext, { input }: NormalizedInputOptions): Host {
+  const vite = (context as { environment?: ViteEnvironment }).environment?.config;
+  const isForBrowser = vite?.consumer === 'client' || vite?.ssr?.target === 'webworker';
+  const canRequire = 'rolldownVersion' in context.meta;
+  const emitChunk = (id: string) =>
+    `import.meta.ROLLUP_FILE_URL_${context.emitFile({ type: 'chunk', id, name: 'concrt', preserveSignature: 'strict' })}`;
+  return {
+    root: vite?.root ?? process.cwd(),
+    browserCure: isForBrowser ? 'Build for Node, with build.ssr' : undefined,
+    isSplitting: canRequire,
+    entries: () => [Object.values(input)],
+    async resolve(specifier, importer, form) {
+      const custom = { 'node-resolve': { isRequire: form === 'require' } };
+      const found = await context.resolve(specifier, importer, { isEntry: !importer, custom });
+      return found?.external ? 'external' : found ? { file: found.id } : undefined;
+    },
+    emitChunk: canRequire ? undefined : emitChunk,
+  };
+}
+
+/** Rollup runs every module of a chunk, so a package that a worker loads must be a chunk of its own. */
+export function allowingChunks(output: OutputOptions): OutputOptions {
+  const { file, ...rest } = output;
+  const place = file ? { dir: dirname(file), entryFileNames: basename(file) } : {};
+  const extension = /\.[cm]js$/.exec(String(file ?? output.entryFileNames))?.[0];
+  const chunks =
+    extension && !output.chunkFileNames ? { chunkFileNames: `[name]-[hash]${extension}` } : {};
+  return { ...rest, ...place, ...chunks, inlineDynamicImports: false };
+}
+
+export const isForBrowser = ({ format }: OutputOptions): boolean =>
+  /^(iife|umd|amd)$/.test(format ?? '');

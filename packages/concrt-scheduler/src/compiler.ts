@@ -23,7 +23,7 @@ export { describeAssignment, describeCollision } from './writes/visible-writes';
 export { canReadScopes } from './inspector/scopes';
 export { notePreload } from './modules/loading';
 export { callSiteOf } from './modules/origin';
-export { isPackageFile, packageNameOf, packageRootOf } from './modules/packages';
+export { findPackageRoot, isPackageFile, manifestOf } from './modules/packages';
 export { lateSettingsIn } from './packages/own-objects';
 export { describePackage } from './packages/suspects';
 export {
@@ -38,6 +38,7 @@ export { forgetSourceFiles } from './source/tokens';
 // What a bundle calls
 export { requireByKey } from './marshal/portable';
 export {
+  asNamespace,
   importBundled,
   noteBundled,
   provideBundle,

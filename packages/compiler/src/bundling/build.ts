@@ -1,5 +1,5 @@
 /** One run of a bundler, as the plugin sees it. */
-import { sep } from 'node:path';
+import { join, sep } from 'node:path';
 import { forgetImports, forgetSourceFiles, lateSettingsIn } from '@concrt/scheduler/compiler';
 import type MagicString from 'magic-string';
 import { loadsIn } from '../syntax/loads';
@@ -11,7 +11,7 @@ import type { Host } from './host';
 import type { Options } from './options';
 import { Program, shownPath, type OwnFile } from './program';
 import { rewrite } from './rewriting';
-import { loadingModule, tableModule } from './table';
+import { loadingModule, startModule, tableModule } from './table';
 import { idOf, parseId } from './virtual-ids';
 
 export class Build {
@@ -20,7 +20,7 @@ export class Build {
   private readonly compiled = new Map<string, OwnFile>();
   /** The files that a table is for, by the entry that it is named after. */
   private readonly tables = new Map<string, readonly OwnFile[]>();
-  /** What each entry must load first. */
+  /** What each entry must load first: its table, or else the library, which has the hooks. */
   private readonly firsts = new Map<string, string>();
   private planning: Promise<void> | undefined;
   private isPlanned = false;
@@ -97,7 +97,8 @@ export class Build {
     warn: (message: string) => void,
   ): Promise<MagicString | undefined> {
     await (this.planning ??= this.plan());
-    const [known, first] = [this.compiled.get(file), this.firsts.get(file)];
+    const [known, given] = [this.compiled.get(file), this.firsts.get(file)];
+    const first = given && this.embedsLibrary ? idOf(file, { kind: 'start' }) : given;
     if (known) this.vet(known, warn);
     // A file that the plan has not met, such as one that a glob or a template imports, gets lists too.
     const isStray =
@@ -112,9 +113,10 @@ export class Build {
   /** @param importer the text of the id's file, if loaders have rewritten that */
   load(id: string, importer?: string): string {
     const [file, virtual] = parseId(id);
-    const anyFile = [...this.compiled.keys()][0] ?? `${this.host.root}${sep}any`;
+    const anyFile = [...this.compiled.keys()][0] ?? join(this.host.root, 'any');
     if (virtual.kind === 'library') return libraryModule(anyFile);
     if (virtual.kind === 'layer') return layerModule(virtual.name, anyFile);
+    if (virtual.kind === 'start') return startModule(this.firsts.get(file)!);
     if (virtual.kind === 'table') return tableModule(id, this.tables.get(file)!, this.host);
     const unit = importer === undefined ? undefined : this.program.unitOf(file, importer);
     const forms = (unit ? loadsIn(unit) : [])

@@ -17,8 +17,9 @@ export interface Embedded {
 
 export interface Library {
   load(specifier: string): unknown;
-  /** Called by the table's module. On a worker it throws, so that no more of the bundle runs. */
   provide(table: object): void;
+  /** On a worker it throws, so that no more of the bundle runs. */
+  stopWorker(): void;
   requireChunk(url: string): unknown;
 }
 
@@ -79,14 +80,18 @@ export function startLibrary(embedded: Embedded, entry?: string): Library {
   function provide(table: object): void {
     const door = load('@concrt/scheduler/compiler') as typeof import('@concrt/scheduler/compiler');
     door.provideBundle(table as Parameters<typeof door.provideBundle>[0]);
-    if (entry !== undefined) throw STOP;
     const isEmpty = Object.values(table).every((part: object) => Object.keys(part).length === 0);
     if (!isEmpty) embedded.tableFile ??= door.callSiteOf(provide).file;
+  }
+
+  function stopWorker(): void {
+    if (entry !== undefined) throw STOP;
   }
 
   const library: Library = {
     load,
     provide,
+    stopWorker,
     requireChunk: (url) => requireReal(fileURLToPath(url)),
   };
   if (entry === undefined) return library;

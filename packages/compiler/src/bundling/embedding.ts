@@ -65,7 +65,7 @@ export function libraryModule(importer: string): string {
   const start = `process.getBuiltinModule('node:vm').runInThisContext(${quoted(`(${startLibrary})`)})`;
   return `/*! Holds concrt (MIT), acorn and js-tokens (MIT), eslint-scope, esrecurse and estraverse (BSD-2-Clause). */
 export const library = globalThis.$concrtLibrary || ${start}(${quoted(embed(installedLayers(importer)))});
-export const { importBundled, noteBundled, requireByKey } = library.load('${SCHEDULER}/compiler');`;
+export const { asNamespace, importBundled, noteBundled, requireByKey } = library.load('${SCHEDULER}/compiler');`;
 }
 
 export function layerModule(name: string, importer: string): string {

@@ -14,6 +14,8 @@ export interface Host {
   entries(): Promise<readonly (readonly string[])[]> | readonly (readonly string[])[];
   /** @param importer undefined for an entry */
   resolve(specifier: string, importer: string | undefined, form: Load['form']): Promise<Resolution>;
-  /** For a bundler that cannot `require`: makes a module a chunk, and gives an expression for its URL. */
+  /** Makes a module an entry too, and gives an expression for its chunk's URL. */
   emitChunk?(id: string): string;
+  /** It runs every module of a chunk, and so can leave one unrun only as a chunk of its own. */
+  readonly lacksRequire?: boolean;
 }

@@ -9,7 +9,7 @@ import type { Host } from './host';
 import type { Options } from './options';
 import { bunHost, type BunConfig } from './hosts/bun';
 import { esbuildHost, loaderFor } from './hosts/esbuild';
-import { allowingChunks, isForBrowser, rollupHost } from './hosts/rollup';
+import { allowingChunks, rollupHost } from './hosts/rollup';
 import { setUpWebpack, type Compiler } from './hosts/webpack';
 import { isOwnScript } from './program';
 import { VIRTUAL_ID, layerId, parseId } from './virtual-ids';
@@ -32,8 +32,8 @@ function makePlugin(options: Options = {}, { framework }: { framework: string })
   const start = (host: Host): void => void (build = new Build(host, options, units));
   // Its loaders check types, and may turn imports into `require`. So the plugin comes after them.
   const isWebpack = framework === 'webpack';
-  const isOfImporter = (id: string) =>
-    isWebpack && /^(declaration|import|require)$/.test(parseId(id)[1].kind);
+  // It has no hook to load a real file with a query, but shows a transform what that has become.
+  const isTransformed = (id: string) => isWebpack && parseId(id)[1].kind !== 'layer';
 
   function resolveId(specifier: string): string | undefined {
     if (VIRTUAL_ID.test(specifier)) return isWebpack ? undefined : specifier;
@@ -48,10 +48,12 @@ function makePlugin(options: Options = {}, { framework }: { framework: string })
     },
     resolveId: { order: 'pre', handler: resolveId },
     shouldTransformCachedModule: ({ id }) => isOwnScript(id) || undefined,
-    outputOptions(output) {
-      if (build.usesLibrary && isForBrowser(output))
+    // Rolldown calls this before the build starts, and needs no chunks.
+    outputOptions: (output) =>
+      build?.host.lacksRequire && build.hasPackages ? allowingChunks(output) : undefined,
+    renderStart({ format }) {
+      if (build.usesLibrary && /^(iife|umd|amd)$/.test(format))
         throw browserError("Set the format to 'es' or 'cjs'");
-      return build.hasPackages && build.host.emitChunk ? allowingChunks(output) : undefined;
     },
   };
 
@@ -59,13 +61,13 @@ function makePlugin(options: Options = {}, { framework }: { framework: string })
     name: 'concrt',
     enforce: isWebpack ? 'post' : 'pre',
     resolveId,
-    loadInclude: (id) => VIRTUAL_ID.test(id) && !isOfImporter(id),
+    loadInclude: (id) => VIRTUAL_ID.test(id) && !isTransformed(id),
     load(id) {
       forbidCaching(this);
       return build.load(id);
     },
     transformInclude: (id) =>
-      VIRTUAL_ID.test(id) ? isOfImporter(id) : isOwnScript(id) && !id.startsWith('\0'),
+      VIRTUAL_ID.test(id) ? isTransformed(id) : isOwnScript(id) && !id.startsWith('\0'),
     transform: {
       order: 'pre',
       async handler(text, id) {

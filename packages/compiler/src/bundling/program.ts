@@ -5,7 +5,7 @@
 import { readFileSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
 import { relative } from 'node:path';
-import { isPackageFile, packageNameIn } from '@concrt/scheduler/compiler';
+import { findPackageRoot, isPackageFile, packageNameIn } from '@concrt/scheduler/compiler';
 import { loadsIn, type Load } from '../syntax/loads';
 import { SCRIPT_FILE, isFunction, parseUnit, type Unit } from '../syntax/unit';
 import { layerOf } from '../transform/library';
@@ -120,8 +120,9 @@ export class Program {
     const { specifier: name, form } = load;
     const file = typeof resolution === 'object' ? resolution.file : undefined;
     const isLibrarys = layerOf(name) !== undefined || isBuiltin(name);
-    // It may be optional, in a `try` block. Rollup leaves out what it does not find.
-    if (!resolution && form !== 'declaration' && !isLibrarys) return undefined;
+    const isInstalled = () => findPackageRoot(packageNameIn(name) ?? name, unit.file) !== undefined;
+    // It may be optional, in a `try` block. Or Rollup has not been told where to look.
+    if (!resolution && !isLibrarys && !isInstalled()) return undefined;
     const isPackage =
       !isLibrarys && (file ? isPackageFile(file) && SCRIPT_FILE.test(file) : !/^[./]/.test(name));
     const isInWork = form !== 'declaration' && isInFunction(unit, load);

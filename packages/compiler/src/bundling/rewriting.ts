@@ -3,7 +3,7 @@ import { startOf } from '@concrt/scheduler/compiler';
 import type { Node } from 'estree';
 import type MagicString from 'magic-string';
 import { loadsIn } from '../syntax/loads';
-import type { Unit } from '../syntax/unit';
+import type { Unit, Variable } from '../syntax/unit';
 import { compile } from '../transform/compile';
 import { Insertions } from '../transform/insertions';
 import { givesValue, nameOfLoad, type Target } from './program';
@@ -16,6 +16,7 @@ const CALLS = {
   declaration: ['noteBundled', '$concrtNote'],
   import: ['importBundled', '$concrtImport'],
   require: ['requireByKey', '$concrtRequire'],
+  namespace: ['asNamespace', '$concrtNamespace'],
 } as const;
 
 export interface Rewriting {
@@ -29,6 +30,16 @@ export interface Rewriting {
 function isCommonJs({ file, text, isModule }: Unit): boolean {
   if (isModule || /\.m[jt]s$/.test(file)) return false;
   return /\.c[jt]s$/.test(file) || /\brequire\(|\bexports\b/.test(text);
+}
+
+function namespacesIn({ scopes, program }: Unit): string[] {
+  const isNamespace = ({ defs, references }: Variable) =>
+    (defs[0]?.node as Node | undefined)?.type === 'ImportNamespaceSpecifier' &&
+    references.length > 0;
+  return scopes
+    .acquire(program, true)!
+    .variables.filter(isNamespace)
+    .map(({ name }) => name);
 }
 
 /**
@@ -57,6 +68,8 @@ export function rewrite(unit: Unit, { name, targets, first }: Rewriting): MagicS
       insertions.replace(node, `${CALLS[form][1]}(${quoted(key)})`);
     }
   }
+  const namespaces = targets ? namespacesIn(unit) : [];
+  if (namespaces.length > 0) used.add(CALLS.namespace);
   const [asImport, asRequire] = [' as ', ':'].map((word) =>
     [...used].map((call) => call.join(word)).join(),
   );
@@ -70,6 +83,7 @@ export function rewrite(unit: Unit, { name, targets, first }: Rewriting): MagicS
         asImport && `import {${asImport}} from ${quoted(LIBRARY_ID)};`,
       ];
   if (noted.size > 0) head.push(`${CALLS.declaration[1]}(${[...noted].join()});`);
+  for (const each of namespaces) head.push(`${CALLS.namespace[1]}(${each});`);
   const statement = unit.program.body.find((each) => !('directive' in each));
   if (statement && head.some(Boolean)) insertions.add(startOf(statement), `;${head.join('')}`);
   return compile(unit, { file: name, renamed }, insertions).edited;

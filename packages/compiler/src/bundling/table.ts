@@ -1,8 +1,11 @@
 /** Writes the table of modules that the scheduler's `modules/bundled-modules.ts` reads. */
-import { readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
-import { join, sep } from 'node:path';
-import { describePackage, type BundledPackage } from '@concrt/scheduler/compiler';
+import { sep } from 'node:path';
+import {
+  describePackage,
+  findPackageRoot,
+  manifestOf,
+  type BundledPackage,
+} from '@concrt/scheduler/compiler';
 import type { Load } from '../syntax/loads';
 import type { Host } from './host';
 import type { OwnFile, Target } from './program';
@@ -14,20 +17,15 @@ const quoted = JSON.stringify;
 export function loadingModule(form: Load['form'], specifier: string): string {
   if (form === 'require') return `module.exports = { value: require(${quoted(specifier)}) };`;
   if (form === 'import') return `export const value = () => import(${quoted(specifier)});`;
-  return `import * as value from ${quoted(specifier)};\nexport { value };`;
+  return `import * as namespace from ${quoted(specifier)};
+import { asNamespace } from ${quoted(LIBRARY_ID)};
+export const value = asNamespace(namespace);`;
 }
 
 function dependenciesOf(name: string, importer: string): string[] {
-  for (const folder of createRequire(importer).resolve.paths(name) ?? []) {
-    try {
-      const manifest = readFileSync(join(folder, name, 'package.json'), 'utf8');
-      const { dependencies, peerDependencies } = JSON.parse(manifest) as Record<string, object>;
-      return Object.keys({ ...dependencies, ...peerDependencies });
-    } catch {
-      // It is further up.
-    }
-  }
-  return [];
+  const root = findPackageRoot(name, importer);
+  const { dependencies, peerDependencies } = root ? manifestOf(root) : {};
+  return Object.keys({ ...dependencies, ...peerDependencies });
 }
 
 function packagesIn(files: readonly OwnFile[], root: string): Record<string, BundledPackage> {
@@ -56,8 +54,8 @@ function packagesIn(files: readonly OwnFile[], root: string): Record<string, Bun
 export function tableModule(id: string, files: readonly OwnFile[], host: Host): string {
   const targets = files.flatMap((file) => [...file.targets.values()]);
   const exportsOf = (moduleId: string) =>
-    host.emitChunk
-      ? `library.requireChunk(${host.emitChunk(moduleId)})`
+    host.lacksRequire
+      ? `library.requireChunk(${host.emitChunk!(moduleId)})`
       : `require(${quoted(moduleId)})`;
   const part = (when: keyof Pick<Target, 'now' | 'later'>, call: string) => {
     const ids = new Map(
@@ -76,3 +74,8 @@ export function tableModule(id: string, files: readonly OwnFile[], host: Host): 
 const valueIn = (loaded) => ('value' in loaded ? loaded : loaded.default).value;
 library.provide({ ${part('now', '')}, ${part('later', '()')}, packages: ${quoted(packagesIn(files, host.root))}${asEntry} });`;
 }
+
+/** Apart from the table, since a chunk that has thrown can never be imported. */
+export const startModule = (tableId: string): string => `import ${quoted(tableId)};
+import { library } from ${quoted(LIBRARY_ID)};
+library.stopWorker();`;

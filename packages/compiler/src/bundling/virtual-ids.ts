@@ -9,8 +9,10 @@ export type Virtual =
   | { readonly kind: 'library' }
   /** A layer's exports. */
   | { readonly kind: 'layer'; readonly name: string }
-  /** The table of a group of entries, which is as far as a worker runs the bundle. */
+  /** The table of a group of entries. */
   | { readonly kind: 'table' }
+  /** What an entry runs first: its table, and on a worker nothing more. */
+  | { readonly kind: 'start' }
   /** One module that the file loads, for the table. */
   | { readonly kind: Load['form']; readonly name: string };
 

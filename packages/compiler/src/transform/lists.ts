@@ -52,6 +52,14 @@ function inferredName(node: Node, parent: Node): string | undefined {
   }
 }
 
+function statementsIn(block: Node): readonly Node[] | undefined {
+  const statements: unknown = Reflect.get(
+    block,
+    block.type === 'SwitchCase' ? 'consequent' : 'body',
+  );
+  return Array.isArray(statements) ? (statements as Node[]) : undefined;
+}
+
 function accessorsFor({ body }: Class): string {
   const pairs = new Map<string, string>();
   for (const member of body.body) {
@@ -68,37 +76,52 @@ function accessorsFor({ body }: Class): string {
 }
 
 class Writer {
+  private readonly guarded = new Set<number>();
+
   constructor(
     private readonly unit: Unit,
     private readonly insertions: Insertions,
     private readonly naming: Naming,
   ) {}
 
+  private mayNameFunctions(node: Node): boolean {
+    return /=>|\b(function|class)\b/.test(this.unit.text.slice(...(node as Class).body.range!));
+  }
+
   /** @param start the node whose text the function has */
   private list(node: Node, start = node): string {
     const readers = namesFor(this.unit, node, this.naming.renamed).map((name) => `()=>${name}`);
+    // With `keepNames`, a bundler wraps this in the helper that it also calls inside the function.
+    if (this.naming.renamed && this.mayNameFunctions(node)) readers.push('()=>function n(){}');
     const site = this.insertions.siteOf(this.naming.file, startOf(start));
     return `()=>[${[site, PROBE, ...readers].join()}]`;
   }
 
-  /** A bracket there would continue the statement before, if that has no semicolon. */
-  private beginsStatement(node: Node): boolean {
-    const statement = [...this.unit.ancestorsOf(node)].find(({ type }) =>
-      type.endsWith('Statement'),
-    );
-    return statement !== undefined && startOf(statement) === startOf(node);
+  /** What keeps a call in a node's place from continuing the statement before, or from being a `new`'s. */
+  private guardsFor(node: Node): readonly [string, string] {
+    const { parents } = this.unit;
+    let whole = node;
+    while (
+      startOf(parents.get(whole)!) === startOf(node) &&
+      !/Statement$|^Program$/.test(whole.type)
+    )
+      whole = parents.get(whole)!;
+    const around = parents.get(whole);
+    if (whole.type === 'ExpressionStatement') return [statementsIn(around!) ? ';' : '', ''];
+    return around?.type === 'NewExpression' && around.callee === whole ? ['(', ')'] : ['', ''];
   }
 
   private wrap(node: Node, hook: string, rest: string, [before, after] = ['', '']): void {
-    if (!this.beginsStatement(node))
-      this.insertions.wrap(node, `${calleeFor(hook)}(${before}`, `${after}${rest})`);
+    // The outermost call at a place guards the rest.
+    const [open, close] = this.guarded.has(startOf(node)) ? ['', ''] : this.guardsFor(node);
+    this.guarded.add(startOf(node));
+    this.insertions.wrap(node, `${open}${calleeFor(hook)}(${before}`, `${after}${rest})${close}`);
   }
 
   private expression(node: Node): void {
     const parent = this.unit.parents.get(node)!;
     const name = inferredName(node, parent);
-    const isConstructed = parent.type === 'NewExpression' && parent.callee === node;
-    if (name === undefined || name === '__proto__' || isConstructed) return;
+    if (name === undefined || name === '__proto__') return;
     // As an argument it would have no name, but a literal gives it one.
     const key = JSON.stringify(name);
     const naming: [string, string] = name ? [`{${key}:`, `}[${key}]`] : ['', ''];
@@ -118,19 +141,19 @@ class Writer {
     const { parents, scopes } = this.unit;
     const statement = parents.get(node)!.type.startsWith('Export') ? parents.get(node)! : node;
     const block = parents.get(statement)!;
-    const siblings: unknown =
-      block.type === 'SwitchCase' ? block.consequent : Reflect.get(block, 'body');
+    const siblings = statementsIn(block);
     const definitions = node.id ? scopes.getDeclaredVariables(node)[0].defs : [];
     const isReplaced = definitions.findLast(({ type }) => type === 'FunctionName')?.node !== node;
-    if (!Array.isArray(siblings) || (node.id && isReplaced)) return;
-    const first = (siblings as Node[]).find((each) => !('directive' in each))!;
+    if (!siblings || (node.id && isReplaced)) return;
+    const first = siblings.find((each) => !('directive' in each))!;
     const call = `${calleeFor(Hook.function)}(${this.nameOf(node)},${this.list(node)})`;
     this.insertions.add(startOf(first), `;${call};`);
   }
 
   private class(node: Class & Node): void {
     const call = `${calleeFor(Hook.class)}(this,${this.list(node)}${accessorsFor(node)})`;
-    this.insertions.add(startOf(node.body) + 1, `static{${call}}`);
+    // For a static block, some targets would have a bundler rewrite every private member.
+    this.insertions.add(startOf(node.body) + 1, `static #$concrt=${call};`);
   }
 
   private object(node: ObjectExpression): void {
@@ -159,11 +182,21 @@ class Writer {
       this.wrap(object, Hook.bind, '');
   }
 
+  /** In a bundle, keeps `imported.member` a property of what the list reads. */
+  private member(node: Node, movable: ReadonlySet<Node>): void {
+    if (node.type !== 'MemberExpression') return;
+    const definition = this.unit.variableOf(node.object)?.defs[0]?.node as Node | undefined;
+    if (!/^Import(Default|Namespace)Specifier$/.test(definition?.type ?? '')) return;
+    if ([...this.unit.ancestorsOf(node)].some((each) => movable.has(each)))
+      this.wrap(node.object, Hook.opaque, '');
+  }
+
   /** Each node comes after those around it. */
   write(movable: ReadonlySet<Node>): void {
     for (const [node, parent] of this.unit.parents) {
       if (node.type === 'ObjectExpression') this.object(node);
       this.binding(node);
+      if (this.naming.renamed) this.member(node, movable);
       if (!movable.has(node) || isMethod(parent)) continue;
       if (isClass(node)) this.class(node as Class & Node);
       else if (node.type === 'FunctionDeclaration') this.declaration(node as FunctionDeclaration);

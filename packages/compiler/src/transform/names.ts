@@ -1,26 +1,10 @@
 /** What a function's list must read. */
-import { IMPORT, IMPORT_META, fixedKey, parentsIn, thisOwner } from '@concrt/scheduler/compiler';
-import { isBuiltin } from 'node:module';
+import { IMPORT, IMPORT_META, parentsIn, thisOwner } from '@concrt/scheduler/compiler';
 import type { Class, Node } from 'estree';
-import { loadAt } from '../syntax/loads';
-import { isClass, type Reference, type Unit } from '../syntax/unit';
+import { isClass, type Unit } from '../syntax/unit';
 
 /** The runtime refuses the first two, and needs no reader for the rest. */
 const UNREAD = /^(arguments|eval|await|yield|undefined|NaN|Infinity)$/;
-
-/** A bundler turns `namespace.member` into a variable, which the namespace's reader does not name. */
-function memberOfNamespace(unit: Unit, { identifier, resolved }: Reference): string[] {
-  const [definition, parent] = [
-    resolved?.defs[0]?.node as Node,
-    unit.parents.get(identifier as Node),
-  ];
-  if (definition?.type !== 'ImportNamespaceSpecifier' || parent?.type !== 'MemberExpression')
-    return [];
-  const key = fixedKey(parent) ?? '';
-  // Each thread must read its own `workerThreads.threadId`.
-  const isNodes = isBuiltin(loadAt(unit.parents.get(definition)!)!.specifier);
-  return /^[a-z_$][\w$]*$/i.test(key) && !isNodes ? [`${identifier.name}.${key}`] : [];
-}
 
 /** The runtime makes variables of these, which the closures of a copy must pass on. */
 function madeOfSyntax(unit: Unit, owner: Node, node: Node): string[] {
@@ -48,7 +32,6 @@ export function namesFor(unit: Unit, node: Node, renamed?: ReadonlyMap<Node, str
         ...(renamed?.has(inner) ? [renamed.get(inner)!] : madeOfSyntax(unit, node, inner)),
       );
   }
-  if (renamed) names.push(...references.flatMap((each) => memberOfNamespace(unit, each)));
   // A bundler cannot follow a `require` that is not called, and warns of it.
   const isBundlers = (name: string) =>
     renamed !== undefined &&

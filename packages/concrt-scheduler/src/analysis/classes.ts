@@ -1,5 +1,12 @@
 /** Rewrites a class's text so that it can be made again, and its instances with it. */
-import type { ClassExpression, MethodDefinition, Node, PropertyDefinition } from 'estree';
+import type {
+  ClassExpression,
+  MethodDefinition,
+  Node,
+  PropertyDefinition,
+  StaticBlock,
+} from 'estree';
+import { isClassHookCall } from './hook-calls';
 import { applyEdits, endOf, fixedPath, startOf, type Edit } from './syntax';
 
 /** Parameters of every rebuilt function's factory. A class is evaluated before its bindings. */
@@ -65,6 +72,10 @@ function blankEdits(node: ClassExpression, elements: readonly Element[]): Edit[]
   });
 }
 
+/** A static block, or the field in which the compiler gives the class its list. */
+const isOnlyRun = (element: Element | StaticBlock): boolean =>
+  element.type === 'StaticBlock' || isClassHookCall(element.value);
+
 /** Statics are dropped, because their values travel and their initialisers have already run. */
 export function rewriteClass(
   wrapped: string,
@@ -76,7 +87,7 @@ export function rewriteClass(
     text,
   ];
   const edits = node.superClass ? [replace(node.superClass, SUPERCLASS)] : [];
-  const elements = node.body.body.filter((element) => element.type !== 'StaticBlock');
+  const elements = node.body.body.filter((element): element is Element => !isOnlyRun(element));
   const memberOf = (element: Element): Member => ({
     key: keyOf(element),
     isStatic: element.static,
@@ -84,7 +95,7 @@ export function rewriteClass(
   });
   const computedKeys: ComputedKey[] = [];
   for (const element of node.body.body) {
-    if (element.type === 'StaticBlock') {
+    if (element.type === 'StaticBlock' || isOnlyRun(element)) {
       edits.push(replace(element, ';'));
     } else if (element.type === 'PropertyDefinition' && element.static) {
       edits.push(replace(element, `${privateName(element).map((name) => `static #${name}`)};`));

@@ -11,12 +11,14 @@ const PREFIX = '$concrtHook';
 export const Hook = {
   /** `(fn, list)` */
   function: `${PREFIX}Function`,
-  /** `(type, list, () => [[get, set], …])`, with a pair for each private member. */
+  /** `(type, list, () => [[get, set], …])`, with a pair for each private member, as a static field's value. */
   class: `${PREFIX}Class`,
   /** `(object, [key, 'value' | 'get' | 'set', list], …)`, for the methods of a literal. */
   object: `${PREFIX}Object`,
   /** `(target).bind(…)` */
   bind: `${PREFIX}Bind`,
+  /** `(imported).member`, which a bundler would turn into a variable that no list names. Never defined. */
+  opaque: `${PREFIX}Opaque`,
 } as const;
 
 /** Uses no newer syntax than `||`, which a bundler would rewrite with variables of its own. */
@@ -24,10 +26,17 @@ export const calleeFor = (hook: string): string => `(globalThis.${hook}||Object)
 
 export const hasHookCalls = (text: string): boolean => text.includes(`globalThis.${PREFIX}`);
 
+function hookCalledBy(node: Node | null | undefined): string | undefined {
+  if (node?.type !== 'CallExpression' || node.callee.type !== 'LogicalExpression') return undefined;
+  return fixedPath(node.callee.left)?.[1];
+}
+
+export const isClassHookCall = (node: Node | null | undefined): boolean =>
+  hookCalledBy(node) === Hook.class;
+
 /** The edits that leave just the first argument, if the node is a hook's call. */
 function unwrap(node: Node): Edit[] {
-  if (node.type !== 'CallExpression' || node.callee.type !== 'LogicalExpression') return [];
-  if (!fixedPath(node.callee.left)?.[1]?.startsWith(PREFIX)) return [];
+  if (node.type !== 'CallExpression' || !hookCalledBy(node)?.startsWith(PREFIX)) return [];
   const [value] = node.arguments;
   return [
     [startOf(node), startOf(value), '('],

@@ -14,21 +14,29 @@ import { readText } from '../platform/files';
 import { UNDECLARED, UNREADABLE, type Environment } from './environment';
 import { marks, type CompiledList } from './hooks';
 import { unlistedPart, variablesFrom, type Path } from './listed-parts';
-import { standInFor } from './stand-ins';
+import { keepName, standInFor } from './stand-ins';
 import { Template } from './template';
 
 type Entries = ReturnType<CompiledList>;
 
+interface Reader {
+  /** Its index among the entries. */
+  readonly at: number;
+  readonly path: Path;
+}
+
 const FIRST_READER = 2;
 const NAME = String.raw`[\p{ID_Start}$_][\p{ID_Continue}$]*`;
-/** webpack reads a default import as `name()`. */
+/** webpack reads an import of CommonJS as `name()` or `name().member`. */
 const READER = new RegExp(
-  String.raw`^(?:\(\)=>|function\(\)\{return)\(?(?<path>${NAME}(?:\.${NAME})*)(?<call>\(\))?\)?;?\}?$`,
+  String.raw`^(?:\(\)=>|function\(\)\{return)\(?(?<name>${NAME})(?<call>\(\))?\)?(?<keys>(?:\.${NAME})*)\)?;?\}?$`,
   'u',
 );
 
 /** A minifier writes these in other ways, and at times not everywhere. */
 const CONSTANT = /^(undefined|NaN|Infinity)$/;
+
+const NAMER = /^\(\)\s*=>(?:\s|\/\*.*?\*\/)*([\w$]+)\(function\b/;
 
 const GIVING = new Template(function (value: unknown) {
   return () => value;
@@ -49,7 +57,7 @@ function read(reader: () => unknown): unknown {
   }
 }
 
-function parseReader(reader: object): { path?: string; call?: string } {
+function parseReader(reader: object): { name?: string; call?: string; keys?: string } {
   const text = textOf(reader).replace(/\/\*[^]*?\*\/|\s+|['"]use strict['"];/g, '');
   return READER.exec(text.replace(/\[['"`]([\w$]+)['"`]\]/g, '.$1'))?.groups ?? {};
 }
@@ -65,7 +73,11 @@ interface Places {
 /** What all the lists of one text have in common. */
 class Listing {
   /** By a name, the entries that read it or a part of it. */
-  readonly readers = new Map<string, { at: number; path: Path; isCall: boolean }[]>();
+  readonly readers = new Map<string, Reader[]>();
+  /** The names that are called for what is read. */
+  readonly called = new Set<string>();
+  /** What `keepNames` calls its helper, once minified. */
+  readonly namer: string | undefined;
   readonly isStrict: boolean;
   readonly isDotted: boolean = false;
   private readonly origin: Origin;
@@ -82,12 +94,13 @@ class Listing {
     this.bundleFile = isAbsolutePath(file) ? undefined : probe(locate);
     compiledFiles.add(this.bundleFile || file);
     for (let at = FIRST_READER; at < entries.length; at++) {
-      const { path: dotted, call } = parseReader(entries[at] as object);
-      const path = dotted?.split('.');
-      if (path === undefined || (call && path.length > 1)) continue;
-      this.isDotted ||= path.length > 1;
-      const others = this.readers.get(path[0]) ?? [];
-      this.readers.set(path[0], [...others, { at, path, isCall: call !== undefined }]);
+      this.namer ??= NAMER.exec(textOf(entries[at] as object))?.[1];
+      const { name, call, keys } = parseReader(entries[at] as object);
+      if (name === undefined) continue;
+      this.isDotted ||= keys !== '';
+      if (call) this.called.add(name);
+      const path = `${name}${keys}`.split('.');
+      this.readers.set(name, [...(this.readers.get(name) ?? []), { at, path }]);
     }
   }
 
@@ -100,6 +113,7 @@ class Listing {
       (name) =>
         this.readers.has(name) ||
         name === analysis.ownName ||
+        name === this.namer ||
         CONSTANT.test(name) ||
         standInFor(name),
     );
@@ -131,11 +145,10 @@ class CompiledVariables implements Environment {
 
   lookUp(name: string): unknown {
     const readers = this.listing.readers.get(name);
-    if (readers === undefined) return UNDECLARED;
+    if (readers === undefined) return name === this.listing.namer ? keepName : UNDECLARED;
     const whole = readers.find(({ path }) => path.length === 1);
-    if (whole === undefined) return this.partsOf(name, readers);
-    const value = this.valueAt(whole.at);
-    if (whole.isCall) return GIVING.wrap(read, value);
+    const value = whole ? this.valueAt(whole.at) : this.partsOf(name, readers);
+    if (this.listing.called.has(name)) return GIVING.wrap(read, value);
     const isGlobal = name in globalThis && Object.is(value, Reflect.get(globalThis, name));
     return isGlobal ? UNDECLARED : value;
   }
@@ -144,7 +157,7 @@ class CompiledVariables implements Environment {
     return read(this.entries[at] as () => unknown);
   }
 
-  private partsOf(name: string, readers: readonly { at: number; path: Path }[]): unknown {
+  private partsOf(name: string, readers: readonly Reader[]): unknown {
     const values = readers.map(({ at }) => this.valueAt(at));
     if (values.some((value) => value === UNDECLARED || value === UNREADABLE)) return UNREADABLE;
     const paths = readers.map(({ path }) => path);
@@ -170,6 +183,6 @@ export function compiledEnvironmentOf(fn: object, analysis: Analysis): Environme
   const variables = new CompiledVariables(listing, entries, places.origin, places.place);
   if (!listing.isDotted) return variables;
   for (const [name, { demand }] of analysis.free)
-    if (unlistedPart(name, variables.lookUp(name), demand) !== undefined) return undefined;
+    if (unlistedPart(name, variables.lookUp(name), demand, false) !== undefined) return undefined;
   return variables;
 }

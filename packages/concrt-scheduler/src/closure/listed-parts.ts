@@ -27,16 +27,29 @@ export function variablesFrom(
   return variables;
 }
 
-/** The path of something that code needs of a listed variable, and that the list lacks. */
-export function unlistedPart(path: string, listed: unknown, demand: Demand): string | undefined {
+/**
+ * The path of something that code needs of a listed variable, and that the list lacks.
+ * @param hasMethods false if the properties were variables, until a bundler gathered them
+ */
+export function unlistedPart(
+  path: string,
+  listed: unknown,
+  demand: Demand,
+  hasMethods = true,
+): string | undefined {
   if (!(listed instanceof PartialObject)) return undefined;
   if (demand.whole) return path;
   for (const [key, part] of demand.properties) {
     if (!Object.hasOwn(listed, key)) return `${path}.${key}`;
     const member = listed[key];
-    if (part.isMethod && typeof member === 'function' && analysisOf(member)?.usesReceiver)
+    if (
+      hasMethods &&
+      part.isMethod &&
+      typeof member === 'function' &&
+      analysisOf(member)?.usesReceiver
+    )
       return path;
-    const unlisted = unlistedPart(`${path}.${key}`, member, part);
+    const unlisted = unlistedPart(`${path}.${key}`, member, part, hasMethods);
     if (unlisted !== undefined) return unlisted;
   }
   return undefined;

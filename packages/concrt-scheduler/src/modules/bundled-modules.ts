@@ -3,6 +3,7 @@
  * A worker runs the bundle only as far as this table.
  */
 import { CaptureError } from '../base/errors';
+import { isObject } from '../base/objects';
 
 /** What shows that a package may have been configured on one thread only. */
 export interface Suspicion {
@@ -60,6 +61,13 @@ export function noteBundled(...keys: string[]): void {
   for (const key of keys) loaded.add(key);
 }
 
+/** A bundler's namespace is a plain object with getters. The tag of a real one lets them be followed. */
+export function asNamespace<Namespace>(namespace: Namespace): Namespace {
+  if (isObject(namespace) && !(Symbol.toStringTag in namespace))
+    Reflect.defineProperty(namespace, Symbol.toStringTag, { value: 'Module' });
+  return namespace;
+}
+
 export function requireBundled(key: string): unknown {
   const exported = loaderOf(bundle?.now, key)();
   loaded.add(key);
@@ -69,7 +77,7 @@ export function requireBundled(key: string): unknown {
 export async function importBundled(key: string): Promise<unknown> {
   const namespace = await loaderOf(bundle?.later, key)();
   loaded.add(key);
-  return namespace;
+  return asNamespace(namespace);
 }
 
 export const isOwnKey = (key: string): boolean => key.startsWith('./');

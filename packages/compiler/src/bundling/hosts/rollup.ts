@@ -14,20 +14,22 @@ interface ViteEnvironment {
 export function rollupHost(context: PluginContext, { input }: NormalizedInputOptions): Host {
   const vite = (context as { environment?: ViteEnvironment }).environment?.config;
   const isForBrowser = vite?.consumer === 'client' || vite?.ssr?.target === 'webworker';
-  const canRequire = 'rolldownVersion' in context.meta;
   const emitChunk = (id: string) =>
     `import.meta.ROLLUP_FILE_URL_${context.emitFile({ type: 'chunk', id, name: 'concrt', preserveSignature: 'strict' })}`;
   return {
     root: vite?.root ?? process.cwd(),
     browserCure: isForBrowser ? 'Build for Node, with build.ssr' : undefined,
-    isSplitting: canRequire,
     entries: () => [Object.values(input)],
-    async resolve(specifier, importer, form) {
-      const custom = { 'node-resolve': { isRequire: form === 'require' } };
-      const found = await context.resolve(specifier, importer, { isEntry: !importer, custom });
+    async resolve(specifier, importer) {
+      // For an import, the plugin for CommonJS would load the module, and so wait for this one.
+      const custom = { 'node-resolve': { isRequire: true } };
+      const found = await context
+        .resolve(specifier, importer, { isEntry: !importer, custom })
+        .catch(() => null);
       return found?.external ? 'external' : found ? { file: found.id } : undefined;
     },
-    emitChunk: canRequire ? undefined : emitChunk,
+    emitChunk,
+    lacksRequire: !('rolldownVersion' in context.meta),
   };
 }
 
@@ -40,6 +42,3 @@ export function allowingChunks(output: OutputOptions): OutputOptions {
     extension && !output.chunkFileNames ? { chunkFileNames: `[name]-[hash]${extension}` } : {};
   return { ...rest, ...place, ...chunks, inlineDynamicImports: false };
 }
-
-export const isForBrowser = ({ format }: OutputOptions): boolean =>
-  /^(iife|umd|amd)$/.test(format ?? '');

@@ -59,6 +59,12 @@ export default {
     },
     {
       ...shared,
+      displayName: 'compiled samples',
+      setupFilesAfterEnv: ['<rootDir>/test/support/compile-samples.ts'],
+      testMatch: ['<rootDir>/packages/examples/test/samples/!(runner|text-files).test.ts'],
+    },
+    {
+      ...shared,
       displayName: 'programs',
       setupFilesAfterEnv: [],
       testMatch: ['<rootDir>/test/programs/*.test.ts'],

@@ -12,6 +12,7 @@ import {
 import { tmpdir } from 'node:os';
 import { dirname, join, relative } from 'node:path';
 import { ROOT, node, run } from '../support/processes';
+import { COMPILED_WAYS, commandFor } from './compiled';
 import { applyEdits, parseEdits } from './edits';
 import { parallelize } from './parallelize';
 
@@ -24,6 +25,8 @@ const DEADLINE_MS = 30_000;
 const MAX_ROUNDS = 2;
 const CHECKED = { CONCRT_CHECK: '1', CONCRT_MAX_CONCURRENCY: '2' };
 const UNCHECKED = { CONCRT_MAX_CONCURRENCY: '4' };
+
+const NEED_INSPECTOR: string[] = [];
 
 const NO_PARALLEL_FORM = '// Has no parallel form.\n';
 const REFUSAL = /^Capture(Write)?Error\b/m;
@@ -52,8 +55,8 @@ async function tryIn(folder: string, program: string): Promise<Verdict> {
   const log: string[] = [];
   const failure = (reason: string) => new Error([`${program} ${reason}.`, ...log].join('\n\n'));
 
-  async function start(label: string, env = {}) {
-    const outcome = await run(folder, node(program), { env, deadline: DEADLINE_MS });
+  async function start(label: string, env = {}, command = node(program)) {
+    const outcome = await run(folder, command, { env, deadline: DEADLINE_MS });
     const { status, stdout, stderr } = outcome;
     log.push(`--- The ${label} run ended with ${status}:\n${stdout}${stderr}`.trimEnd());
     return outcome;
@@ -62,8 +65,8 @@ async function tryIn(folder: string, program: string): Promise<Verdict> {
   const serial = await start('serial');
   if (serial.status !== 0 || !serial.stdout) throw failure('does not work serially');
 
-  async function startParallel(label: string, env: Record<string, string>) {
-    const outcome = await start(label, env);
+  async function startParallel(label: string, env: Record<string, string>, command?: string[]) {
+    const outcome = await start(label, env, command);
     if (outcome.status === 0 && outcome.stdout !== serial.stdout)
       throw failure('is silently wrong');
     return outcome;
@@ -89,7 +92,18 @@ async function tryIn(folder: string, program: string): Promise<Verdict> {
   const mustBeRefused = readFileSync(main, 'utf8').startsWith(NO_PARALLEL_FORM);
   rewrite(main, (source) => parallelize(program, source));
 
+  /** Each way must refuse the program as it now stands, or else print the same. */
+  async function compareCompiled(mustPass: boolean) {
+    for (const way of COMPILED_WAYS) {
+      const command = await commandFor(way, folder, program);
+      const passed = command && (await startParallel(way, CHECKED, command)).status === 0;
+      if (passed !== (mustPass && !(way.includes('denied') && NEED_INSPECTOR.includes(program))))
+        console.log(`XX ${program} ${passed ? "passed" : "failed"} when ${way} must=${mustPass}\n` + log.at(-1).split("\n").filter(l=>l.length<700 && /Error/.test(l)).slice(0,3).join("\n").slice(0,600));
+    }
+  }
+
   let checked = await startParallel('checked', CHECKED);
+  await compareCompiled(checked.status === 0);
   if (mustBeRefused) {
     if (checked.status === 0 || !REFUSAL.test(checked.stderr)) throw failure('was not refused');
     return 'refused';
@@ -102,6 +116,7 @@ async function tryIn(folder: string, program: string): Promise<Verdict> {
     checked = await startParallel('edited', CHECKED);
   }
 
+  if (rounds > 0) await compareCompiled(true);
   const unchecked = await startParallel('unchecked', UNCHECKED);
   if (unchecked.status !== 0) throw failure('passed its check, and then failed without it');
   return rounds === 0 ? 'unedited' : 'edited';

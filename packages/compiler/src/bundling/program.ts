@@ -49,16 +49,13 @@ function readOrEmpty(file: string): string {
   }
 }
 
-/** Whether the file gets a value from a load that is the bundler's to follow. */
-export function givesValue(unit: Unit, { node, form }: Load): boolean {
-  if (form === 'declaration') return !('specifiers' in node) || (node.specifiers as []).length > 0;
+/** Not a `require` of the file's own, which no bundler follows, or an `import()` with options. */
+export function isPlainLoad(unit: Unit, { node }: Load): boolean {
   if (node.type === 'ImportExpression') return !node.options;
-  const isDropped =
-    unit.parents.get(node)!.type === 'ExpressionStatement' && !isInFunction(unit, { node });
-  return 'callee' in node && !unit.variableOf(node.callee) && !isDropped;
+  return !('callee' in node && unit.variableOf(node.callee));
 }
 
-const isInFunction = (unit: Unit, { node }: Pick<Load, 'node'>): boolean =>
+const isInFunction = (unit: Unit, { node }: Load): boolean =>
   [...unit.ancestorsOf(node)].some((each) => isFunction(each) || each.type === 'ClassBody');
 
 export class Program {
@@ -110,7 +107,7 @@ export class Program {
       } else if (typeof resolution === 'object' && isOwnScript(resolution.file)) {
         described.ownImports.push(resolution.file);
       }
-      const target = givesValue(unit, load) && this.targetOf(unit, load, resolution);
+      const target = isPlainLoad(unit, load) && this.targetOf(unit, load, resolution);
       if (target) described.targets.set(nameOfLoad(load), target);
     });
     return described;

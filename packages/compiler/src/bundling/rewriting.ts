@@ -6,7 +6,7 @@ import { loadsIn } from '../syntax/loads';
 import type { Unit, Variable } from '../syntax/unit';
 import { compile } from '../transform/compile';
 import { Insertions } from '../transform/insertions';
-import { givesValue, nameOfLoad, type Target } from './program';
+import { isPlainLoad, nameOfLoad, type Target } from './program';
 import { LIBRARY_ID } from './virtual-ids';
 
 const quoted = JSON.stringify;
@@ -51,7 +51,7 @@ export function rewrite(unit: Unit, { name, targets, first }: Rewriting): MagicS
   const renamed = new Map<Node, string>();
   const noted = new Set<string>();
   const used = new Set<(typeof CALLS)[keyof typeof CALLS]>();
-  for (const load of loadsIn(unit).filter((each) => givesValue(unit, each))) {
+  for (const load of loadsIn(unit).filter((each) => isPlainLoad(unit, each))) {
     const { node, form, specifier } = load;
     // webpack's loaders may have made a `require` of what was written as an `import`.
     const { key } =

@@ -1,4 +1,5 @@
 /** The places where a file loads a module that it names by a literal. */
+import { startOf } from '@concrt/scheduler/compiler';
 import type { ImportDeclaration, Node } from 'estree';
 import type { Unit } from './unit';
 
@@ -47,8 +48,10 @@ function isOnlyForTypes(unit: Unit, node: ImportDeclaration): boolean {
   );
 }
 
+/** In the order of the text. */
 export function loadsIn(unit: Unit): Load[] {
   return [...unit.parents.keys()]
     .flatMap((node) => loadAt(node) ?? [])
-    .filter(({ node }) => node.type !== 'ImportDeclaration' || !isOnlyForTypes(unit, node));
+    .filter(({ node }) => node.type !== 'ImportDeclaration' || !isOnlyForTypes(unit, node))
+.sort((one, other) => startOf(one.node) - startOf(other.node));
 }

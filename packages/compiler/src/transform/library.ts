@@ -65,7 +65,8 @@ function sourceOfVariable(unit: Unit, variable: Variable, seen: Set<Variable>): 
     : [load.specifier];
 }
 
-function sourceOf(unit: Unit, node: Node, seen: Set<Variable>): Source | undefined {
+/** Where an expression's value is certainly imported from. */
+export function sourceOf(unit: Unit, node: Node, seen = new Set<Variable>()): Source | undefined {
   const [load, variable] = [loadAt(node), unit.variableOf(node)];
   if (load) return [load.specifier];
   if (variable) return sourceOfVariable(unit, variable, seen);
@@ -109,7 +110,7 @@ function exportNamed(
 
 /** The library's export that an expression certainly is. */
 export function libraryExportAt(unit: Unit, node: Node): string | undefined {
-  const [specifier, ...keys] = sourceOf(unit, node, new Set()) ?? [];
+  const [specifier, ...keys] = sourceOf(unit, node) ?? [];
   const [name, ...more] = keys.filter((key) => key !== 'default');
   const isExport = specifier !== undefined && name !== undefined && more.length === 0;
   return isExport ? exportNamed(name, specifier, unit.file) : undefined;

@@ -2,7 +2,7 @@
  * Writes the calls that give functions their lists, in the forms of the scheduler's
  * `analysis/hook-calls.ts`. A function's own text is unchanged but for the functions inside it.
  */
-import { Hook, calleeFor, endOf, fixedKey, startOf } from '@concrt/scheduler/compiler';
+import { Hook, calleeFor, endOf, fixedKey, fixedPath, startOf } from '@concrt/scheduler/compiler';
 import type {
   Class,
   FunctionDeclaration,
@@ -13,8 +13,10 @@ import type {
 } from 'estree';
 import { isClass, type Unit } from '../syntax/unit';
 import type { Insertions } from './insertions';
+import { sourceOf } from './library';
 import { namesFor } from './names';
 
+const BOUND_INTL = /^Intl\.(Collator|NumberFormat|DateTimeFormat)$/;
 const PROBE = 'function(f){return f(this)}';
 const DEFAULT_EXPORT = '$concrtDefault';
 
@@ -182,6 +184,16 @@ class Writer {
       this.wrap(object, Hook.bind, '');
   }
 
+  /** Functions that a built-in makes, which only the inspector could otherwise trace. */
+  private builtin(node: Node): void {
+    if (node.type === 'NewExpression' && BOUND_INTL.test(fixedPath(node.callee)?.join('.') ?? ''))
+      this.wrap(node, Hook.intl, '');
+    if (node.type !== 'CallExpression') return;
+    const [specifier = '', ...keys] = sourceOf(this.unit, node.callee) ?? [];
+    if (/^(node:)?util$/.test(specifier) && keys.at(-1) === 'promisify')
+      this.wrap(node.callee, Hook.promisify, '', ['(', ')']);
+  }
+
   /** In a bundle, keeps `imported.member` a property of what the list reads. */
   private member(node: Node, movable: ReadonlySet<Node>): void {
     if (node.type !== 'MemberExpression') return;
@@ -196,6 +208,7 @@ class Writer {
     for (const [node, parent] of this.unit.parents) {
       if (node.type === 'ObjectExpression') this.object(node);
       this.binding(node);
+      this.builtin(node);
       if (this.naming.renamed) this.member(node, movable);
       if (!movable.has(node) || isMethod(parent)) continue;
       if (isClass(node)) this.class(node as Class & Node);

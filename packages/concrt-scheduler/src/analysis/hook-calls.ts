@@ -17,6 +17,10 @@ export const Hook = {
   object: `${PREFIX}Object`,
   /** `(target).bind(…)` */
   bind: `${PREFIX}Bind`,
+  /** `(new Intl.Collator(…))`, and the formats whose `format` is bound. */
+  intl: `${PREFIX}Intl`,
+  /** `(promisify)(…)` */
+  promisify: `${PREFIX}Promisify`,
   /** `(imported).member`, which a bundler would turn into a variable that no list names. Never defined. */
   opaque: `${PREFIX}Opaque`,
 } as const;

@@ -4,8 +4,9 @@
  */
 import { Hook } from '../analysis/hook-calls';
 import { Adopting, makeHiddenField } from '../base/hidden-field';
-import { ownValue } from '../base/objects';
+import { isObject, ownValue } from '../base/objects';
 import type { BoundParts } from '../inspector/scopes';
+import { promisify } from '../platform/host';
 
 /** Calls back from the place where it was written, with a `this` that shows strictness. */
 type Probe = <Answer>(ask: (self: unknown) => Answer) => Answer;
@@ -42,6 +43,8 @@ const ownMarks = {
   owners: makeHiddenField<object>(),
   accessors: makeHiddenField<() => readonly Accessor[]>(),
   boundParts: makeHiddenField<BoundParts>(),
+  /** What a built-in made a function of: its `Intl` object, or the argument of `promisify`. */
+  sources: makeHiddenField<object>(),
 };
 
 export const marks = (ownValue(globalThis, READERS) as typeof ownMarks | undefined) ?? ownMarks;
@@ -86,6 +89,18 @@ const binderFor = (target: unknown): unknown =>
     ? { bind: (self: unknown, ...args: unknown[]) => bindAndMark({ target, self, args }) }
     : target;
 
+function markIntl(owner: object): object {
+  const method: unknown = Reflect.get(owner, 'compare' in owner ? 'compare' : 'format');
+  if (isObject(method)) marks.sources.set(method, owner);
+  return owner;
+}
+
+function promisifyAndMark(original: () => void): object {
+  const promisified = promisify(original);
+  marks.sources.set(promisified, original);
+  return promisified;
+}
+
 export function installHooks(): void {
   if (READERS in globalThis || !Object.isExtensible(globalThis)) return;
   const hooks = {
@@ -94,6 +109,8 @@ export function installHooks(): void {
     [Hook.class]: markClass,
     [Hook.object]: markMethods,
     [Hook.bind]: binderFor,
+    [Hook.intl]: markIntl,
+    [Hook.promisify]: (callee: unknown) => (callee === promisify ? promisifyAndMark : callee),
   };
   for (const [name, value] of Object.entries(hooks))
     Object.defineProperty(globalThis, name, { value });

@@ -2,12 +2,15 @@
  * Gives addresses to the exports of a compiled program's packages. Otherwise it is the inspector that
  * shows which package a function is from, and that cannot tell in a bundle, or may be missing.
  */
+import { isLayerFile } from '../base/layers';
 import { filesWithLists } from '../closure/compiled-lists';
+import { canReadScopes } from '../inspector/scopes';
 import { bundledRoots } from '../modules/bundled-modules';
 import {
   findPackageRoot,
   isEsModule,
   isRequired,
+  loadedPackageFiles,
   noteEsModule,
   programFile,
 } from '../modules/packages';
@@ -42,8 +45,9 @@ function declaredEntries(): readonly string[] {
   return declared.entries;
 }
 
-/** Looks for a function in the bundle's packages, and in ES modules, which no cache lists. */
+/** Looks for a function in the bundle's packages, in ES modules, and deeper in what was required. */
 export function searchCompiledPackages(fn: object): void {
   indexBundledPackages();
-  for (const entry of declaredEntries()) if (!addressOf(fn)) searchPackageFile(entry);
+  const required = canReadScopes() ? [] : loadedPackageFiles().filter((file) => !isLayerFile(file));
+  for (const entry of [...declaredEntries(), ...required]) if (!addressOf(fn)) searchPackageFile(entry);
 }

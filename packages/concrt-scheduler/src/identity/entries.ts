@@ -11,7 +11,7 @@ import { knownFileCount, knownFiles } from '../inspector/scopes';
 import { contextId } from '../memory/arena';
 import { ROOT_CONTEXT } from '../memory/layout';
 import { bundledPackageAt, loadedKeysOf, requireBundled } from '../modules/bundled-modules';
-import { importNow } from '../modules/loading';
+import { importNow, isCompilerFile } from '../modules/loading';
 import {
   isEsModule,
   isPackageFile,
@@ -30,7 +30,7 @@ const learnt = new Map<string, readonly string[]>();
 let userFiles = { files: [] as string[], count: -1 };
 
 export const isOwnFile = (file: string): boolean =>
-  /^([\\/]|\w:)/.test(file) && !isPackageFile(file) && !isLayerFile(file);
+  /^([\\/]|\w:)/.test(file) && !isPackageFile(file) && !isLayerFile(file) && !isCompilerFile(file);
 
 export const entryFor = (root: string, file: string, specifier: string): string =>
   [root, file, specifier].join('\n');

@@ -49,8 +49,8 @@ function planInternal(fn: object): FunctionPlan {
 /** A collator's `compare` and a formatter's `format` are bound by the engine, which does not show to what. */
 function planInternalOrIntl(fn: object): FunctionPlan {
   refreshIndex();
-  const owner =
-    addressOf(fn) || ownValue(fn, 'name') !== '' || !canReadScopes() ? undefined : intlOwnerOf(fn);
+  const mayBeOwned = () => !addressOf(fn) && ownValue(fn, 'name') === '' && canReadScopes();
+  const owner = marks.sources.get(fn) ?? (mayBeOwned() ? intlOwnerOf(fn) : undefined);
   if (owner === undefined) return planInternal(fn);
   return { tag: Tag.bound, parts: { target: callIntl, self: owner, args: [] } };
 }

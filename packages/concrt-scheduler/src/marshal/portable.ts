@@ -1,6 +1,7 @@
 /** Stand-ins for two kinds of function that Node makes, and that cannot travel as they are. */
 import { CaptureError } from '../base/errors';
 import { ownValue, textOf } from '../base/objects';
+import { marks } from '../closure/hooks';
 import { Template } from '../closure/template';
 import { addressOf } from '../identity/addresses';
 import { isSettingUp } from '../identity/own-values';
@@ -45,11 +46,14 @@ export function requireByKey(key: string): unknown {
   return requireBundled(key);
 }
 
+function originalInScope(fn: object): unknown {
+  const isNodes = canReadScopes() && textOf(fn).includes('ReflectApply(original');
+  return isNodes ? readScopes(fn).scopes.find((scope) => 'original' in scope)!.original : undefined;
+}
+
 function promisifiedAgain(fn: object): unknown {
-  const isNodes = !addressOf(fn) && canReadScopes() && textOf(fn).includes('ReflectApply(original');
-  if (!isNodes) return fn;
-  const { original } = readScopes(fn).scopes.find((scope) => 'original' in scope)!;
-  return CALL_PROMISIFIED.wrap(promisify, promisify as Promisify, original as never);
+  const original = addressOf(fn) ? undefined : (marks.sources.get(fn) ?? originalInScope(fn));
+  return original ? CALL_PROMISIFIED.wrap(promisify, promisify as Promisify, original as never) : fn;
 }
 
 /** A stand-in for a module's `require` or a result of `util.promisify`; any other value as it is. */

@@ -88,8 +88,11 @@ export function bundledPackageAt(root: string): BundledPackage | undefined {
   return root.startsWith(FOLDER) ? bundle?.packages[root.slice(FOLDER.length, -1)] : undefined;
 }
 
-/** The keys of a package's modules that this thread has loaded. */
+/** The keys of a package's modules that this thread has loaded, in that order. */
 export const loadedKeysOf = ({ keys }: BundledPackage): string[] =>
-  keys.filter((key) => loaded.has(key));
+  [...loaded].filter((key) => keys.includes(key));
+
+/** Grows whenever a module is loaded. */
+export const loadedKeyCount = (): number => loaded.size;
 
 export const bundledRoots = (): string[] => Object.keys(bundle?.packages ?? {}).map(bundledRootOf);

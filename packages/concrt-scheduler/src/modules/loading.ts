@@ -30,6 +30,10 @@ export function notePreload(file: string): void {
   preload = file;
 }
 
+/** The compiler is not under `node_modules` if it is linked. */
+export const isCompilerFile = (file: string): boolean =>
+  preload !== '' && file.startsWith(besideFile(preload, '.'));
+
 /** What a worker must load before one of the user's modules, a line each. It gets no preloads. */
 export const loadersOfProgram = (): string => `${typeScriptLoader()}\n${preload}`;
 

@@ -10,6 +10,9 @@ export const CONCURRENCY = Number(
   process.env.SAMPLE_CONCURRENCY ?? process.env.CONCRT_MAX_CONCURRENCY ?? 2,
 );
 
+/** The `compiled samples` project has the samples run through the compiler. */
+const FLAGS: string[] = Reflect.get(globalThis, 'SAMPLE_FLAGS') ?? [];
+
 export interface RunOptions {
   size?: number;
   args?: string[];
@@ -18,7 +21,7 @@ export interface RunOptions {
 
 /** Runs what `npm run sample` runs, however that ends. */
 export function runRunner(args: string[], env?: Record<string, string>) {
-  const { status, stdout, stderr, error } = spawnSync(process.execPath, [MAIN, ...args], {
+  const { status, stdout, stderr, error } = spawnSync(process.execPath, [...FLAGS, MAIN, ...args], {
     encoding: 'utf8',
     timeout: DEADLINE_MS,
     killSignal: 'SIGKILL',

@@ -6,6 +6,8 @@
  * The manager swaps the scope for `DOOMED` before it ends the thread, and the worker changes the
  * word only by compare-and-swap. So a doomed worker starts no such section, and no other work.
  */
+import { UnsupportedOsError } from '../base/errors';
+import { canStopThreads } from '../platform/threads';
 import { contextId, words } from './arena';
 import { CONTEXT, contextBase } from './layout';
 
@@ -20,6 +22,15 @@ function publish(value: number): void {
   while (Atomics.compareExchange(words, own, published, value) !== published)
     Atomics.wait(words, own, DOOMED);
   published = value;
+}
+
+/** @throws UnsupportedOsError if a doomed thread would go on running */
+export function requireMortality(): void {
+  if (canStopThreads) return;
+  throw new UnsupportedOsError(
+    'killAfter needs a runtime that can stop a running thread, which Deno cannot. Leave it out and ' +
+      'call interruptionPoint in the work, or run the work in a child process.',
+  );
 }
 
 export const mortalScope = (): number => scope;

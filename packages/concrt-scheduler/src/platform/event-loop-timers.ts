@@ -5,6 +5,7 @@
  */
 import timers from 'node:timers';
 import { MessageChannel, type MessagePort } from 'node:worker_threads';
+import { isNode } from './runtimes';
 
 export interface Timeout {
   /** Lets the process end before it fires. */
@@ -17,7 +18,11 @@ let anchor: MessagePort | undefined;
 let holders = 0;
 
 function countHolder(change: 1 | -1): void {
-  anchor ??= new MessageChannel().port1;
+  if (anchor === undefined) {
+    anchor = new MessageChannel().port1;
+    // On Deno, only one that has a listener does.
+    if (!isNode) anchor.on('message', () => {});
+  }
   holders += change;
   if (holders > 0) anchor.ref();
   else anchor.unref();
@@ -48,7 +53,10 @@ function standInTimeout(callback: () => void, delayMs: number): Timeout {
 /** Only Node's own function can name the class that it makes, which is not exported. */
 const makes = (fn: object, type: string): boolean => String(fn).includes(`new ${type}(`);
 
-const areGenuine = makes(timers.setTimeout, 'Timeout') && makes(timers.setImmediate, 'Immediate');
+/** Bun's and Deno's have no such text, but the usual fakes carry their clock. */
+const areGenuine = isNode
+  ? makes(timers.setTimeout, 'Timeout') && makes(timers.setImmediate, 'Immediate')
+  : !('clock' in timers.setTimeout || 'clock' in timers.setImmediate);
 
 export const setTimeout: (callback: () => void, delayMs: number) => Timeout = areGenuine
   ? timers.setTimeout

@@ -12,7 +12,8 @@ import {
 } from 'node:worker_threads';
 import { fitThread } from './address-space';
 import { withThreadFlags } from './flags';
-import { realGlobal, uptimeMs } from './host';
+import { realGlobal, startDate, uptimeMs } from './host';
+import { denoCore } from './runtimes';
 
 export type { MessagePort as Port, Worker as Thread };
 
@@ -24,6 +25,8 @@ export interface ThreadData {
   /** A worker's line to the manager; the manager's line to the root thread. */
   readonly port: MessagePort;
   readonly clockOrigin: number;
+  /** For `uptimeMs`. */
+  readonly startedAt?: number;
   readonly codeCache?: CodeCache;
 }
 
@@ -40,6 +43,9 @@ export const threadData = (workerData as { concrtThread?: ThreadData } | null | 
 /** When the process began, by `hrtime`. The root's reading holds for all, since it may be a fake. */
 export const clockOrigin: number =
   threadData?.clockOrigin ?? Number(realGlobal.process.hrtime.bigint()) / 1e6 - uptimeMs();
+
+/** Deno's `terminate` reports the end at once, but leaves running code to run. */
+export const canStopThreads = denoCore === undefined;
 
 const WORKER_STACK_MB = 16;
 /** With less, Node overflows before it can report that, and ends the whole process. */
@@ -75,7 +81,14 @@ export function startThread(
   const stackSizeMb = Math.max(LEAST_STACK_MB, limits.stackSizeMb ?? WORKER_STACK_MB);
   const resourceLimits = fitThread({ ...limits, stackSizeMb }, starting.size);
   const { port1, port2 } = new MessageChannel();
-  const concrtThread: ThreadData = { arena, contextId, port: port2, clockOrigin, codeCache };
+  const concrtThread: ThreadData = {
+    arena,
+    contextId,
+    port: port2,
+    clockOrigin,
+    startedAt: startDate(),
+    codeCache,
+  };
   const make = (execArgv?: string[]) =>
     new Worker(join(__dirname, ENTRY_FILES[role]), {
       name: `concrt ${role}`,

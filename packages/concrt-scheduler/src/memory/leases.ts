@@ -6,7 +6,13 @@
  * as only the manager knows that too. A minor collection then frees it. One that stays in use gets
  * a handle after all.
  */
-import { bufferBytes, collectYoung, hastenCollection, heapBytes } from '../platform/collector';
+import {
+  bufferBytes,
+  canCollectYoung,
+  collectYoung,
+  hastenCollection,
+  heapBytes,
+} from '../platform/collector';
 import { setBackgroundTimeout } from '../platform/event-loop-timers';
 import { now, setImmediate, type Timeout } from '../platform/host';
 import { contextId } from './arena';
@@ -44,7 +50,7 @@ export class Leases {
 
   /** Leases end only in the event loop, so a thread that stays away from it gets few. */
   hasRoomFor(bytes: number): boolean {
-    if (contextId !== ROOT_CONTEXT || bytes < LEAST_BYTES) return false;
+    if (!canCollectYoung || contextId !== ROOT_CONTEXT || bytes < LEAST_BYTES) return false;
     const heap = heapBytes();
     return heap >= LARGE_HEAP_BYTES && this.unreviewedBytes + bytes <= heap / 2;
   }

@@ -1,5 +1,6 @@
 import { getHeapStatistics, setFlagsFromString } from 'node:v8';
 import { createContext, runInContext, type Context } from 'node:vm';
+import { isNode, jsc } from './runtimes';
 
 interface Collector {
   readonly context: Context;
@@ -27,6 +28,7 @@ function makeCollector(): Collector {
 
 /** V8 keeps the target of every `WeakRef` in use alive until the event loop's next turn, or this. */
 export function releaseWeakTargets(): void {
+  if (jsc) return jsc.releaseWeakRefs();
   collector ??= makeCollector();
   // Draining a context's own microtask queue counts as the end of a turn.
   runInContext('', collector.context);
@@ -35,8 +37,12 @@ export function releaseWeakTargets(): void {
 /** Runs a full collection that also clears `WeakRef`s, without returning to the event loop. */
 export function collectGarbage(): void {
   releaseWeakTargets();
-  collector!.collect();
+  if (jsc) jsc.gcAndSweep();
+  else collector!.collect();
 }
+
+/** Whether the next two work. Bun's collector is another, and Deno does not count buffers. */
+export const canCollectYoung = isNode;
 
 /** Runs a minor collection, which takes no longer for a large heap. */
 export function collectYoung(): void {
@@ -49,7 +55,10 @@ export function bufferBytes(): number {
 }
 
 export function heapBytes(): number {
-  return getHeapStatistics().used_heap_size;
+  if (!jsc) return getHeapStatistics().used_heap_size;
+  // Bun counts buffers as a part of the heap, the arena too.
+  const { heapUsed, external } = process.memoryUsage();
+  return Math.max(0, heapUsed - external);
 }
 
 /** V8 starts an incremental collection for each 64 MB of external memory that has survived. */
@@ -57,9 +66,10 @@ const BALLAST_BYTES = 65 * 2 ** 20;
 
 /**
  * Has V8 start a full collection in its own way, in small steps. The ballast is never touched.
- * @returns false if there was no address space for that
+ * @returns false if there was no address space for that, or the engine is not V8
  */
 export function hastenCollection(): boolean {
+  if (jsc) return false;
   try {
     // A `WeakRef` keeps its target through the minor collections.
     ballast.splice(0, 1, new WeakRef(new ArrayBuffer(BALLAST_BYTES)));

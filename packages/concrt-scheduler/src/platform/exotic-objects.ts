@@ -1,6 +1,7 @@
 /** What JavaScript can only tell of an array or a view by listing every index, or not at all. */
 import { inspect } from 'node:util';
-import { Serializer } from 'node:v8';
+import { Serializer, serialize } from 'node:v8';
+import { jsc } from './runtimes';
 
 const NO_VALUES = {
   maxArrayLength: 0,
@@ -24,7 +25,16 @@ export function namedKeysOfLong(list: object, withHidden: boolean): PropertyKey[
   return [...new Set(own), ...Object.getOwnPropertySymbols(list)];
 }
 
-/** Whether a view grows with its buffer. V8's wire format ends with a flag that says so. */
+function withFixedLength(view: ArrayBufferView): ArrayBufferView {
+  const { buffer, byteOffset, byteLength, length = byteLength } = view as Uint8Array;
+  const type = Reflect.get(globalThis, (view as Uint8Array)[Symbol.toStringTag]);
+  return Reflect.construct(type, [buffer, byteOffset, length]);
+}
+
+/**
+ * Whether a view grows with its buffer. V8's wire format ends with a flag that says so, and
+ * JavaScriptCore's has a mark for a length.
+ */
 export function tracksLength(view: ArrayBufferView): boolean {
   const { resizable, growable, byteLength } = view.buffer as {
     resizable?: boolean;
@@ -34,6 +44,7 @@ export function tracksLength(view: ArrayBufferView): boolean {
   const slack = byteLength - view.byteOffset - view.byteLength;
   if (!(resizable || growable) || slack >= ((view as Uint8Array).BYTES_PER_ELEMENT ?? 1))
     return false;
+  if (jsc) return !serialize(view).equals(serialize(withFixedLength(view)));
   const serializer = Object.assign(new Serializer(), { _getSharedArrayBufferId: () => 0 });
   serializer.writeValue(view);
   return (serializer.releaseBuffer().at(-1)! & LENGTH_TRACKING) !== 0;

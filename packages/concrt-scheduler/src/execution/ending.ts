@@ -2,7 +2,7 @@
 import { askToEnd } from '../completion/shutdown';
 import { words } from '../memory/arena';
 import { ARENA, CONTEXT, ROOT_CONTEXT, contextBase } from '../memory/layout';
-import { onLoopEmpty } from '../platform/async-host';
+import { isEmptyLoopFatal, onLoopEmpty } from '../platform/async-host';
 import { now, setImmediate } from '../platform/host';
 import { warn } from '../platform/output';
 import { canCallBack, countHolders } from '../platform/resources';
@@ -78,7 +78,8 @@ export function proveDeadlock(goOn: () => void, giveUp: () => void): void {
     setImmediate(goOn);
   }
   setImmediate(() => {
-    if (!canCallBack()) return void (whenLoopIsEmpty = conclude);
+    if (!canCallBack() && (!isEmptyLoopFatal || areHostsProven()))
+      return void (whenLoopIsEmpty = conclude);
     pauseProofs();
     goOn();
   });
@@ -89,14 +90,24 @@ export function abandonProof(): void {
   whenLoopIsEmpty = undefined;
 }
 
-function hasAwaitedInVain(): boolean {
-  if (canCallBack()) return false;
-  // A host has to prove the same of its own event loop, and does so when it sees this.
+/** A host has to prove the same of its own event loop, and does so when it sees the root's dormant. */
+function awaitProofByHosts(): void {
   write(ROOT_CONTEXT, CONTEXT.loop, Loop.dormant);
   for (const deadline = now() + PROOF_BY_HOSTS_MS; now() < deadline && !hasMail();) {
     if (withPool(areOthersDeadlocked)) break;
     Atomics.wait(words, contextBase(ROOT_CONTEXT) + CONTEXT.inbox, 0, LEFTOVERS_POLL_MS);
   }
+}
+
+function areHostsProven(): boolean {
+  awaitProofByHosts();
+  write(ROOT_CONTEXT, CONTEXT.loop, Loop.busy);
+  return !hasMail() && withPool(areOthersDeadlocked);
+}
+
+function hasAwaitedInVain(): boolean {
+  if (canCallBack()) return false;
+  awaitProofByHosts();
   return withPool(() => {
     write(ROOT_CONTEXT, CONTEXT.loop, Loop.empty);
     const isInVain = !hasMail() && areOthersDeadlocked() && !breakDeadlock();

@@ -3,6 +3,7 @@ import { currentScheduler } from '../context/attachment';
 import { failStuckSetUp } from '../context/set-ups';
 import { contextId, words } from '../memory/arena';
 import { CONTEXT, contextBase } from '../memory/layout';
+import { expectLoopHeld } from '../platform/async-host';
 import { clearTimeout, now, setImmediate, setTimeout, type Timeout } from '../platform/host';
 import { canCallBack } from '../platform/resources';
 import { Loop } from '../pool/contexts';
@@ -75,4 +76,5 @@ export function parkEmptyLoop(): void {
 export function host(resume: () => void): void {
   resumeServing = resume;
   setHasEventLoop(true);
+  expectLoopHeld(0);
 }

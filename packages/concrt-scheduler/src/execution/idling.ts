@@ -3,7 +3,9 @@ import { announceShutdown, retire, shutDownIfSpent } from '../completion/shutdow
 import { contextId, words } from '../memory/arena';
 import { collectHandles, isWorthCollecting } from '../memory/handles';
 import { CONTEXT, ROOT_CONTEXT, contextBase } from '../memory/layout';
+import { expectLoopHeld } from '../platform/async-host';
 import { clearTimeout, now, setImmediate, setTimeout, type Timeout } from '../platform/host';
+import { listsResources } from '../platform/resources';
 import { exitThread } from '../platform/threads';
 import { Leftovers, State, read } from '../pool/contexts';
 import { breakDeadlock } from '../pool/deadlock';
@@ -82,8 +84,11 @@ function look(): void {
   if (isStale && state() === State.idle && isWorthCollecting()) collectHandles();
   const isUnproven = !isOver && leftovers() !== Leftovers.awaiting;
   const isWatching = leftovers() === Leftovers.some || (isUnproven && isEnding());
-  timer = setTimeout(look, isOnStandby ? STANDBY_MS : isWatching ? REVIEW_MS : IDLE_MS);
-  if (isUnproven && (isStale || isEnding())) timer.unref();
+  const delay = isOnStandby ? STANDBY_MS : isWatching ? REVIEW_MS : IDLE_MS;
+  const mustProve = isUnproven && (isStale || isEnding() || !listsResources);
+  timer = setTimeout(look, delay);
+  if (mustProve) timer.unref();
+  expectLoopHeld(mustProve ? 0 : delay);
 }
 
 /** Call when this thread's event loop has run empty. Says whether it is idle. */

@@ -10,13 +10,15 @@ import { contextId, words } from '../memory/arena';
 import { CONTEXT, contextBase } from '../memory/layout';
 import { now } from '../platform/host';
 import { warn } from '../platform/output';
-import { heldResources } from '../platform/resources';
+import { heldResources, listsResources, unrefIntervals } from '../platform/resources';
 import { Leftovers } from '../pool/contexts';
 import { breakDeadlock } from '../pool/deadlock';
 import { withPool } from '../pool/dispatch';
 
 /** What does not end by itself holds the process for this long after its thread's last job. */
 const GRACE_MS = 2000;
+/** What a worker may have if it sees nothing that will end. */
+const NONE_SEEN = listsResources ? Leftovers.unseen : Leftovers.unknown;
 
 const own = contextBase(contextId);
 let ranAt = 0;
@@ -52,19 +54,23 @@ export function reviewLeftovers(isEnding: boolean, isStale: boolean): void {
   const { finite, openEnded } = heldResources();
   if (finite > 0) return setLeftovers(Leftovers.some);
   if (openEnded.length === 0) {
-    if (leftovers() !== Leftovers.awaiting) setLeftovers(Leftovers.unseen);
+    if (leftovers() !== Leftovers.awaiting) setLeftovers(NONE_SEEN);
     return;
   }
   const isLeftOpen = openEnded.length > standing;
   if (isLeftOpen && now() < ranAt + GRACE_MS) return setLeftovers(Leftovers.some);
-  if (!isEnding && (isLeftOpen || !isStale)) return setLeftovers(Leftovers.unseen);
+  if (!isEnding && (isLeftOpen || !isStale)) return setLeftovers(NONE_SEEN);
   if (isLeftOpen) {
     warn(
       `finished work left something open on a worker (${[...new Set(openEnded)].join(', ')}), and the ` +
         'process does not wait for it. Await or close it in the task, or unref it.',
     );
   }
-  setLeftovers(Leftovers.none);
+  if (listsResources || openEnded.some((kind) => kind !== 'Interval'))
+    return setLeftovers(Leftovers.none);
+  // What cannot be seen beside them is still waited for.
+  unrefIntervals();
+  setLeftovers(NONE_SEEN);
 }
 
 export function noteLoopEmpty(isAwaiting: boolean): void {

@@ -14,6 +14,7 @@ import { release, retain } from '../memory/records';
 import { onLoopEmpty, onUncaught } from '../platform/async-host';
 import { now, setImmediate } from '../platform/host';
 import { warn } from '../platform/output';
+import { completeGlobals } from '../platform/process-view';
 import { trackIntervals } from '../platform/resources';
 import { exitThread } from '../platform/threads';
 import { State, read } from '../pool/contexts';
@@ -199,6 +200,7 @@ function hostLater(job: number): void {
 }
 
 export function runWorker(): void {
+  completeGlobals();
   prepareToPrint();
   trackIntervals();
   acceptPostedJobs(hostLater);

@@ -1,5 +1,7 @@
 /** What belongs to the whole process, but Node keeps or caches for each thread. */
+import { realpathSync } from 'node:fs';
 import { realGlobal } from './host';
+import { denoCore, jsc } from './runtimes';
 
 export type CommandLine = readonly [argv: readonly string[], execArgv: readonly string[]];
 
@@ -21,13 +23,29 @@ export function setCommandLine([argv, execArgv]: CommandLine): void {
 const { env } = realGlobal.process;
 let knownZone = env.TZ;
 
+/** Bun keeps the zone that it had, if it does not know the new one. */
+function setBunZone(zone: string): void {
+  try {
+    jsc!.setTimeZone(zone);
+  } catch {
+    // So it did on the thread that set it.
+  }
+}
+
 /** Node drops a thread's cached time zone only when that very thread writes to `TZ`. */
 export function followTimeZone(): void {
   const zone = env.TZ;
   if (zone === knownZone) return;
-  if (zone === undefined) delete env.TZ;
+  if (jsc) setBunZone(zone ?? '');
+  else if (zone === undefined) delete env.TZ;
   else env.TZ = zone;
   knownZone = zone;
+}
+
+/** For a new worker. Deno gives it no `self`, and Bun a `process.cwd` that never changes. */
+export function completeGlobals(): void {
+  if (denoCore) Object.assign(realGlobal, { self: realGlobal });
+  if (jsc) realGlobal.process.cwd = () => realpathSync('.');
 }
 
 let knownDirectory: string | undefined;

@@ -7,6 +7,7 @@ import { fstatSync, writeSync } from 'node:fs';
 import { Writable } from 'node:stream';
 import { textOf } from '../base/objects';
 import { Buffer, realGlobal } from './host';
+import { isNode, jsc } from './runtimes';
 import { threadData } from './threads';
 
 export const STREAMS = ['stdout', 'stderr'] as const;
@@ -144,10 +145,13 @@ const ignore = (): void => {};
 /** Whether a write to the stream would now go straight to its descriptor, and nowhere else. */
 export function isStreamClear(name: StreamName): boolean {
   const stream = process[name];
+  // Bun has a `write` of its own, whose backlog does not show. It and Deno give each stream a `_write`.
+  const isOriginal = jsc
+    ? stream.write.name === 'writeFast' && !canFill(name)
+    : stream.write === nodeWrite && !(isNode && Object.hasOwn(stream, '_write'));
   return (
     stream.fd === descriptorOf(name) &&
-    stream.write === nodeWrite &&
-    !Object.hasOwn(stream, '_write') &&
+    isOriginal &&
     stream.writableLength + stream.writableCorked === 0
   );
 }
@@ -161,8 +165,25 @@ export function isMethodReplaced(method: ConsoleMethod): boolean {
   return false;
 }
 
+const FULL_PIPE_RETRY_MS = 1;
+
+/** Waits for the reader of a pipe, and ignores errors. */
+function writeBlocking(name: StreamName, bytes: Buffer): void {
+  for (let written = 0; written < bytes.length;) {
+    try {
+      written += writeSync(descriptorOf(name), bytes, written);
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code !== 'EAGAIN') return;
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, FULL_PIPE_RETRY_MS);
+    }
+  }
+}
+
 /** Makes a write that another thread began, as that thread's caller would have made it here. */
 export function finishWrite({ stream: name, chunk, encoding, isGuarded, isWrapped }: Write): void {
+  // Bun's console goes round the stream, and so would overtake what waits there.
+  if (jsc && isGuarded)
+    return writeBlocking(name, typeof chunk === 'string' ? Buffer.from(chunk, encoding) : chunk);
   const stream: Writable = process[name];
   const write = isWrapped && stream instanceof Writable ? nodeWrite : stream.write;
   const args: unknown[] = encoding ? [chunk, encoding] : [chunk];

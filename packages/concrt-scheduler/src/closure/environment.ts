@@ -1,6 +1,7 @@
 import { makeHiddenField } from '../base/hidden-field';
 import type { Origin } from '../modules/origin';
 import { realGlobal } from '../platform/host';
+import { denoCore, isNode, jsc } from '../platform/runtimes';
 
 /** What a lookup gives for a name that no enclosing scope declares. */
 export const UNDECLARED = Symbol('undeclared');
@@ -42,6 +43,17 @@ export function environmentOver(
 /** Node defines these as enumerable, like a user's own globals. */
 const ENUMERABLE_BUILTIN =
   /^(global|(set|clear)(Immediate|Interval|Timeout)|queueMicrotask|structuredClone|atob|btoa|performance|fetch|crypto|navigator|(local|session)Storage)$/;
+/** Bun and Deno do so with these as well. */
+const ENUMERABLE_ON_BUN =
+  /^(Bun|self|process|Buffer|reportError|(add|remove)EventListener|dispatchEvent|Blob|File|(Build|Resolve)(Error|Message)|(Subtle)?Crypto|CryptoKey|HTMLRewriter|Request|Response|Headers|FormData|Text(En|De)coder(Stream)?|(C|Dec)ompressionStream|Abort(Controller|Signal)|(Broadcast|Message)Channel|MessagePort|(Close|Custom|Error|Message)?Event|EventTarget|DOMException|Performance(Entry|Mark|Measure|Observer(EntryList)?|(Resource|Server)?Timing)?|URLPattern|WebSocket|Worker)$/;
+const ENUMERABLE_ON_DENO =
+  /^(Deno|self|process|Buffer|reportError|caches|createImageBitmap|EventSource)$/;
+const alsoEnumerable = jsc ? ENUMERABLE_ON_BUN : denoCore && ENUMERABLE_ON_DENO;
+/** What they have of a browser's window, and their workers lack or have another of. */
+const OF_A_WINDOW = /^(name|closed?|location|alert|confirm|prompt|postMessage|on[a-z]+)$/;
+
+/** Whether a function that uses this name is far more likely to mean a variable that is not listed. */
+export const isWindowGlobal = (name: string): boolean => !isNode && OF_A_WINDOW.test(name);
 
 const setUpGlobals = new Set<string>();
 
@@ -55,6 +67,7 @@ export function isBuiltinGlobal(name: string): boolean {
   if (setUpGlobals.has(name)) return true;
   const descriptor = Object.getOwnPropertyDescriptor(realGlobal, name);
   if (descriptor === undefined) return false;
+  if (alsoEnumerable?.test(name)) return true;
   // `node -e` and the REPL add a hidden getter for each built-in module, which workers lack.
   const isModuleShortcut = 'get' in descriptor && /^(?!process$)[a-z]/.test(name);
   return ENUMERABLE_BUILTIN.test(name) || !(descriptor.enumerable || isModuleShortcut);

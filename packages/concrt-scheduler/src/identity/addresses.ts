@@ -7,7 +7,13 @@ import { isLayerFile, layerAt, layers, type Layer } from '../base/layers';
 import { isObject, ownValue } from '../base/objects';
 import { isBuiltinGlobal } from '../closure/environment';
 import { builtinBelow, isIntrinsic, isReplacement } from '../closure/replaced-builtins';
-import { loadedBuiltins, loadedPartCount, unmadeAmong } from '../modules/builtins';
+import {
+  isLazyExport,
+  isWorthReading,
+  loadedBuiltins,
+  loadedPartCount,
+  unmadeAmong,
+} from '../modules/builtins';
 import { loadedPackageFiles, packageRootOf } from '../modules/packages';
 import { realGlobal, types } from '../platform/host';
 import { importedEntriesOf, loadEntry } from './entries';
@@ -52,7 +58,7 @@ function index(
   if (depth === 0) return;
   const read = isModuleLike(value) ? readExport : ownValue;
   for (const key of Object.getOwnPropertyNames(value)) {
-    const member = read(value, key);
+    const member = (isLazyExport(address[0], key) ? readExport : read)(value, key);
     if (isWanted(member) && !addresses.has(member)) index(member, [...address, key], 0);
   }
 }
@@ -63,7 +69,7 @@ function isFunction(value: unknown): value is object {
 
 function indexGlobals(global: object, names: readonly string[]): void {
   const read = (name: string) =>
-    /^(process|Buffer|performance)$/.test(name) ? readExport(global, name) : ownValue(global, name);
+    isWorthReading(name) ? readExport(global, name) : ownValue(global, name);
   const values = names.map((name) =>
     isIntrinsic(name) ? builtinBelow(read(name), name) : read(name),
   );

@@ -2,6 +2,7 @@ import type { Debugger, Session } from 'node:inspector';
 import { textOf } from '../base/objects';
 import { noteEsModule, pathOf } from '../modules/packages';
 import { evaluate } from '../platform/host';
+import { isNode } from '../platform/runtimes';
 import { evaluatedHolding } from './evaluated';
 import { fileHolding, loadedFiles, type Sample } from './loaded-files';
 import { ask, withSession } from './session';
@@ -103,9 +104,10 @@ export function readScript(scriptId: string): Script {
   return script;
 }
 
-let works: boolean | undefined;
+/** Deno's inspector answers only in a later tick, and Bun's shows no scopes. */
+let works = isNode ? undefined : false;
 
-/** Whether this runtime shows a closure's variables. Bun and `--permission` do not. */
+/** Whether this runtime shows a closure's variables. Bun, Deno and `--permission` do not. */
 export function canReadScopes(): boolean {
   if (works === undefined) {
     const probe = {};

@@ -2,8 +2,12 @@
 import { contextId } from '../memory/arena';
 import { ROOT_CONTEXT } from '../memory/layout';
 import { withFileNames, withSourceMaps } from '../modules/source-maps';
+import { denoCore } from '../platform/runtimes';
 import { readPrimitive, writePrimitive } from './primitives';
 import type { Reader, Writer } from './stream';
+
+/** Deno puts this between a rebuilt function's file and its line. After a bracket, it is an `eval`'s. */
+const ANONYMOUS = /(?<=^ +at .*[^)]), <anonymous>(?=:\d+:\d+\)?$)/gm;
 
 const fromRoot = new WeakSet<object>();
 
@@ -11,7 +15,8 @@ export function writeStack(writer: Writer, error: Error): void {
   const { stack } = error;
   const isRoot = contextId === ROOT_CONTEXT;
   writer.int(Number(isRoot || fromRoot.has(error)));
-  writePrimitive(writer, typeof stack === 'string' ? withFileNames(stack, isRoot) : undefined);
+  if (typeof stack !== 'string') return writePrimitive(writer, undefined);
+  writePrimitive(writer, withFileNames(denoCore ? stack.replace(ANONYMOUS, '') : stack, isRoot));
 }
 
 /** A bare error with the stack that was written. */

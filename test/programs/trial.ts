@@ -98,7 +98,16 @@ async function tryIn(folder: string, program: string): Promise<Verdict> {
       const command = await commandFor(way, folder, program);
       const passed = command && (await startParallel(way, CHECKED, command)).status === 0;
       if (passed !== (mustPass && !(way.includes('denied') && NEED_INSPECTOR.includes(program))))
-        console.log(`XX ${program} ${passed ? "passed" : "failed"} when ${way} must=${mustPass}\n` + log.at(-1).split("\n").filter(l=>l.length<700 && /Error/.test(l)).slice(0,3).join("\n").slice(0,600));
+        console.log(
+          `XX ${program} ${passed ? 'passed' : 'failed'} when ${way} must=${mustPass}\n` +
+            log
+              .at(-1)
+              .split('\n')
+              .filter((l) => l.length < 700 && /Error/.test(l))
+              .slice(0, 3)
+              .join('\n')
+              .slice(0, 600),
+        );
     }
   }
 

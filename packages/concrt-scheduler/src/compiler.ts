@@ -23,7 +23,7 @@ export { describeAssignment, describeCollision } from './writes/visible-writes';
 export { canReadScopes } from './inspector/scopes';
 export { notePreload } from './modules/loading';
 export { callSiteOf } from './modules/origin';
-export { findPackageRoot, isPackageFile, manifestOf } from './modules/packages';
+export { findPackageRoot, isPackageFile, manifestOf, noteImportedEntry } from './modules/packages';
 export { lateSettingsIn } from './packages/own-objects';
 export { describePackage } from './packages/suspects';
 export {

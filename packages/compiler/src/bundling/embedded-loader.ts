@@ -17,7 +17,8 @@ export interface Embedded {
 
 export interface Library {
   load(specifier: string): unknown;
-  provide(table: object): void;
+  /** @param file the URL or path of the table's own. Without it, the stack has to tell */
+  provide(table: object, file?: string): void;
   /** On a worker it throws, so that no more of the bundle runs. */
   stopWorker(): void;
   requireChunk(url: string): unknown;
@@ -77,11 +78,11 @@ export function startLibrary(embedded: Embedded, entry?: string): Library {
       : requireReal(specifier);
   }
 
-  function provide(table: object): void {
+  function provide(table: object, file?: string): void {
     const door = load('@concrt/scheduler/compiler') as typeof import('@concrt/scheduler/compiler');
     door.provideBundle(table as Parameters<typeof door.provideBundle>[0]);
     const isEmpty = Object.values(table).every((part: object) => Object.keys(part).length === 0);
-    if (!isEmpty) embedded.tableFile ??= door.callSiteOf(provide).file;
+    if (!isEmpty) embedded.tableFile ??= file ?? door.callSiteOf(provide).file;
   }
 
   function stopWorker(): void {
@@ -100,9 +101,10 @@ export function startLibrary(embedded: Embedded, entry?: string): Library {
     Reflect.deleteProperty(globalThis, name);
   Object.defineProperty(globalThis, '$concrtLibrary', { value: library });
   const main = `@concrt/scheduler/dist/${entry}`;
-  if (!embedded.tableFile || entry !== 'worker-main.js') run(main);
+  const { tableFile } = embedded;
+  if (!tableFile || entry !== 'worker-main.js') run(main);
   else {
-    void import(pathToFileURL(embedded.tableFile).href)
+    void import(tableFile.startsWith('file:') ? tableFile : pathToFileURL(tableFile).href)
       .catch((error: unknown) => {
         if (error !== STOP) throw error;
       })

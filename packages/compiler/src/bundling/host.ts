@@ -8,6 +8,8 @@ export interface Host {
   readonly root: string;
   /** Set if the build is for the browser: what to change. */
   readonly browserCure?: string;
+  /** An expression for the URL or path of the output file that it ends up in, if there is one. */
+  readonly ownFile: string | undefined;
   /** It splits modules into chunks by the entries that reach them. */
   readonly isSplitting?: boolean;
   /** The entries' specifiers, in groups that end up sharing modules. */

@@ -72,7 +72,7 @@ export function tableModule(id: string, files: readonly OwnFile[], host: Host): 
     host.isSplitting && targets.length > 0 ? `, chunk: { load: () => import(${quoted(id)}) }` : '';
   return `import { library } from ${quoted(LIBRARY_ID)};
 const valueIn = (loaded) => ('value' in loaded ? loaded : loaded.default).value;
-library.provide({ ${part('now', '')}, ${part('later', '()')}, packages: ${quoted(packagesIn(files, host.root))}${asEntry} });`;
+library.provide({ ${part('now', '')}, ${part('later', '()')}, packages: ${quoted(packagesIn(files, host.root))}${asEntry} }, ${host.ownFile});`;
 }
 
 /** Apart from the table, since a chunk that has thrown can never be imported. */

@@ -53,5 +53,5 @@ export function loadsIn(unit: Unit): Load[] {
   return [...unit.parents.keys()]
     .flatMap((node) => loadAt(node) ?? [])
     .filter(({ node }) => node.type !== 'ImportDeclaration' || !isOnlyForTypes(unit, node))
-.sort((one, other) => startOf(one.node) - startOf(other.node));
+    .sort((one, other) => startOf(one.node) - startOf(other.node));
 }

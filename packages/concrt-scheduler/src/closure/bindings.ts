@@ -7,8 +7,14 @@ import { CaptureError, CaptureWriteError } from '../base/errors';
 import { isLayerExport, layers } from '../base/layers';
 import { isUserVisibleParent, ownValue, textOf } from '../base/objects';
 import { importFrom, importMetaOf, loadersOfProgram } from '../modules/loading';
-import { placeOf } from './compiled-lists';
-import { UNDECLARED, UNREADABLE, isBuiltinGlobal, type Environment } from './environment';
+import type { Origin } from '../modules/origin';
+import {
+  UNDECLARED,
+  UNREADABLE,
+  isBuiltinGlobal,
+  isWindowGlobal,
+  type Environment,
+} from './environment';
 import type { Prerequisites, Recipe } from './rebuild';
 import { Refusal } from './refusal';
 import { overlayBehind, replacementFor } from './replaced-builtins';
@@ -40,6 +46,8 @@ const IMPORTING = new Template(function (load: typeof importFrom, file: string, 
 const importerFor = (file: string): object =>
   IMPORTING.wrap(importFrom, importFrom, file, loadersOfProgram());
 
+const placeOf = ({ place, origin }: Environment): Origin => place ?? origin;
+
 const recipes = new WeakMap<Analysis, Map<string, string>>();
 
 /** The value that a free name has, or `UNDECLARED` if every thread has its own, or none does. */
@@ -50,7 +58,7 @@ export function valueOf(name: string, environment: Environment): unknown {
   if (value === UNDECLARED && name === IMPORT) return importerFor(placeOf(environment).file);
   if (value === UNDECLARED && name === IMPORT_META) return importMetaOf(placeOf(environment).file);
   if (value !== UNDECLARED || isBuiltinGlobal(name)) return value;
-  return name in globalThis ? Reflect.get(globalThis, name) : UNDECLARED;
+  return name in globalThis && !isWindowGlobal(name) ? Reflect.get(globalThis, name) : UNDECLARED;
 }
 
 /** Each thread has a global object of its own, so the user's data on it would go missing. */
@@ -156,8 +164,7 @@ export function bindingsOf(
     if (value !== UNDECLARED && value !== UNREADABLE) {
       (use.assigned ? assigned : read).set(name, value);
     } else if (value === UNDECLARED && isBuiltinGlobal(name)) {
-      if (!isSetUp && (name === 'globalThis' || name === 'global'))
-        vetGlobalObject(name, use, analysis);
+      if (!isSetUp && /^(globalThis|global|self)$/.test(name)) vetGlobalObject(name, use, analysis);
     } else if (environment.cureForUnlisted && !use.probed) {
       throw new CaptureError(`A work function uses \`${name}\`. ${environment.cureForUnlisted}.`);
     } else if (value === UNREADABLE ? !use.probed || use.assigned : use.assigned) {
@@ -169,7 +176,13 @@ export function bindingsOf(
   const [constants, guarded] = [[...read.keys()], [...assigned.keys()]];
   const strict =
     analysis.strict && (environment.isStrict?.() ?? !(fn && Object.hasOwn(fn, 'caller')));
-  const variant = { file, line, column, constants, guarded, missing, strict };
+  const { origin } = environment;
+  const source = environment.place && {
+    file: origin.file,
+    line: origin.line,
+    column: origin.column,
+  };
+  const variant = { file, line, column, source, constants, guarded, missing, strict };
   const parent: unknown = analysis.isClass ? Object.getPrototypeOf(fn) : null;
   return {
     recipeJson: recipeJsonFor(analysis, variant, read),

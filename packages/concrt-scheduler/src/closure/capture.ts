@@ -7,6 +7,7 @@ import { Cache } from '../base/cache';
 import { CaptureError } from '../base/errors';
 import { textOf } from '../base/objects';
 import { callSiteOf, findNear, type Origin } from '../modules/origin';
+import { jsc } from '../platform/runtimes';
 import { UNDECLARED, knownEnvironments, type Environment, type Listed } from './environment';
 import { unlistedPart, variablesFrom, type Path } from './listed-parts';
 
@@ -32,11 +33,15 @@ function resultOf(node: Node | null | undefined): Node | undefined {
   }
 }
 
+/** Bun writes a local constant's value for its name, in the list and in the function alike. */
+const isInlined = (item: Node): boolean => !!jsc && /Literal$|^UnaryExpression$/.test(item.type);
+
 function pathsIn(text: string): readonly Path[] {
   const program = parse(`(${withoutLists(text)})`, 'script');
   const array = program && resultOf(onlyExpression(program));
   const paths =
-    array?.type === 'ArrayExpression' && array.elements.map((item) => item && fixedPath(item));
+    array?.type === 'ArrayExpression' &&
+    array.elements.map((item) => item && (isInlined(item) ? [''] : fixedPath(item)));
   if (!paths || !paths.every((path) => !!path)) {
     throw new TypeError(
       'A capture list must be a function that returns an array of plain names, such as ' +

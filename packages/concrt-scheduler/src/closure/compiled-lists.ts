@@ -8,10 +8,12 @@ import type { Analysis } from '../analysis/analysis';
 import { placeAfter } from '../analysis/positions';
 import { Cache } from '../base/cache';
 import { textOf } from '../base/objects';
+import { loadedKeyCount } from '../modules/bundled-modules';
 import { callSiteOf, type Origin } from '../modules/origin';
-import { isAbsolutePath } from '../modules/packages';
+import { isAbsolutePath, programFile } from '../modules/packages';
 import { readText } from '../platform/files';
-import { UNDECLARED, UNREADABLE, type Environment } from './environment';
+import { isNode } from '../platform/runtimes';
+import { UNDECLARED, UNREADABLE, isBuiltinGlobal, type Environment } from './environment';
 import { marks, type CompiledList } from './hooks';
 import { unlistedPart, variablesFrom, type Path } from './listed-parts';
 import { keepName, standInFor } from './stand-ins';
@@ -46,8 +48,11 @@ const listings = new Cache<string, Listing>();
 const bundleTexts = new Cache<string, string>();
 const compiledFiles = new Set<string>();
 
-/** The files of the lists that this thread has read. None, if the program was not compiled. */
+/** The files of the lists that this thread has read. */
 export const filesWithLists = (): ReadonlySet<string> => compiledFiles;
+
+/** As far as this thread has seen. */
+export const isProgramCompiled = (): boolean => compiledFiles.size > 0 || loadedKeyCount() > 0;
 
 function read(reader: () => unknown): unknown {
   try {
@@ -91,7 +96,8 @@ class Listing {
     this.origin = { file, line: Number(line), column: Number(column) };
     this.isStrict = probe((self) => self === undefined);
     const locate = (): string => callSiteOf(locate).file;
-    this.bundleFile = isAbsolutePath(file) ? undefined : probe(locate);
+    // Bun and Deno show a call's place through the source map.
+    if (!isAbsolutePath(file)) this.bundleFile = isNode ? probe(locate) : programFile();
     compiledFiles.add(this.bundleFile || file);
     for (let at = FIRST_READER; at < entries.length; at++) {
       this.namer ??= NAMER.exec(textOf(entries[at] as object))?.[1];
@@ -149,7 +155,10 @@ class CompiledVariables implements Environment {
     const whole = readers.find(({ path }) => path.length === 1);
     const value = whole ? this.valueAt(whole.at) : this.partsOf(name, readers);
     if (this.listing.called.has(name)) return GIVING.wrap(read, value);
-    const isGlobal = name in globalThis && Object.is(value, Reflect.get(globalThis, name));
+    const isGlobal =
+      name in globalThis &&
+      isBuiltinGlobal(name) &&
+      Object.is(value, Reflect.get(globalThis, name));
     return isGlobal ? UNDECLARED : value;
   }
 
@@ -164,10 +173,6 @@ class CompiledVariables implements Environment {
     return variablesFrom(paths, values)[name];
   }
 }
-
-/** Where a function's text is in the script that runs. In a bundle, that is not where it was written. */
-export const placeOf = (environment: Environment): Origin =>
-  (environment instanceof CompiledVariables && environment.place) || environment.origin;
 
 export const hasCompiledList = (fn: object): boolean => marks.listOf(fn) !== undefined;
 

@@ -11,6 +11,8 @@ export const UNREADABLE = Symbol('unreadable');
 /** The variables around one function, however they were found. */
 export interface Environment {
   readonly origin: Origin;
+  /** Where its text is now, if a bundler has moved it. */
+  readonly place?: Origin;
   /** Set if the names come from a list, so that any other is a mistake: the cure for it. */
   readonly cureForUnlisted?: string;
   /** Whether the function is strict code, where that is known. */

@@ -17,11 +17,12 @@ import {
 import { UNKNOWN_ORIGIN, type Origin } from '../modules/origin';
 import { askForEnvironment } from './asking';
 import { bindingsOf } from './bindings';
-import { compiledEnvironmentOf, filesWithLists, hasCompiledList } from './compiled-lists';
+import { compiledEnvironmentOf, hasCompiledList, isProgramCompiled } from './compiled-lists';
 import {
   UNDECLARED,
   UNREADABLE,
   environmentOver,
+  isWindowGlobal,
   knownEnvironmentOf,
   knownEnvironments,
   type Environment,
@@ -41,7 +42,7 @@ const WITHOUT_INSPECTOR = environmentOver(
 const UNLISTED: Environment = {
   origin: UNKNOWN_ORIGIN,
   lookUp(name) {
-    if (name in globalThis) return UNDECLARED;
+    if (name in globalThis && !isWindowGlobal(name)) return UNDECLARED;
     throw new Refusal(
       `is a function with no list for \`${name}\`, and this runtime does not show a closure’s ` +
         'variables. Make it inside the work function, or inside everywhere(() => …)',
@@ -158,7 +159,7 @@ export function environmentOf(fn: object, analysis: Analysis): Environment {
     knownEnvironmentOf(analysis) ??
     askForEnvironment(fn);
   if (known) return known;
-  if (!canReadScopes()) return filesWithLists().size > 0 ? UNLISTED : WITHOUT_INSPECTOR;
+  if (!canReadScopes()) return isProgramCompiled() ? UNLISTED : WITHOUT_INSPECTOR;
   const { scopes, position } = readScopes(fn);
   if (position === undefined) return environmentOver(new Map(), UNKNOWN_ORIGIN);
   const script = readScript(position.scriptId);

@@ -26,6 +26,8 @@ import { overlaid } from './replaced-builtins';
 
 /** All that a factory is compiled from. Every name in it came out of the parser. */
 export interface Recipe extends Origin {
+  /** Where it was written, if the file is a bundle. */
+  readonly source?: Origin;
   readonly text: string;
   readonly strict: boolean;
   readonly isStraight?: boolean;
@@ -72,12 +74,16 @@ export interface Ingredients {
 class Constants implements Ingredients, Environment {
   readonly recipe: Recipe;
   readonly origin: Origin;
+  readonly place: Origin | undefined;
 
   constructor(
     readonly compiled: Compiled,
     readonly values: readonly unknown[],
   ) {
-    this.origin = this.recipe = compiled.recipe;
+    const { recipe } = compiled;
+    this.recipe = recipe;
+    this.origin = recipe.source ?? recipe;
+    this.place = recipe.source && recipe;
   }
 
   isStrict(): boolean {
@@ -167,7 +173,8 @@ export function rebuild(recipeJson: string, { self, superclass, keys }: Prerequi
     variables.set(CLASS_KEYS, keyHolder).set('this', self);
     for (const name of recipe.missing) variables.set(name, UNREADABLE);
     knownEnvironments.set(fn, {
-      ...environmentOver(variables, recipe),
+      ...environmentOver(variables, recipe.source ?? recipe),
+      place: recipe.source && recipe,
       isStrict: () => recipe.strict,
     });
   };

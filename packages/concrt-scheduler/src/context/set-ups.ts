@@ -9,7 +9,6 @@ import { noteOwnGlobal } from '../closure/environment';
 import { originOf } from '../closure/reader';
 import { findReplacements, noteMadeEverywhere } from '../closure/replaced-builtins';
 import { addressOwnValues } from '../identity/addresses';
-import { indexBundledPackages } from '../identity/compiled-packages';
 import { countSettingUp, isSettingUp, noteFailedSetUp } from '../identity/own-values';
 import { decodeSetUp } from '../marshal/decoder';
 import { encode } from '../marshal/encoder';
@@ -62,7 +61,6 @@ function run(setUp: () => unknown): unknown {
       if (!globals.has(name)) noteOwnGlobal(name);
     for (const each of findReplacements().keys()) if (!replaced.has(each)) noteMadeEverywhere(each);
     forgetBaselines();
-    indexBundledPackages();
   };
   countSettingUp(1);
   let result: unknown;

@@ -14,6 +14,7 @@ import {
   loadedPartCount,
   unmadeAmong,
 } from '../modules/builtins';
+import { bundledRoots, loadedKeyCount } from '../modules/bundled-modules';
 import { loadedPackageFiles, packageRootOf } from '../modules/packages';
 import { realGlobal, types } from '../platform/host';
 import { importedEntriesOf, loadEntry } from './entries';
@@ -40,6 +41,7 @@ let hasIndexed = false;
 let waitingGlobals: readonly string[] = [];
 let partsSeen = -1;
 let layersIndexed = 0;
+let bundledSeen = 0;
 
 /** Records a value, and below it what `isWanted`, to the given depth. The first address stands. */
 function index(
@@ -98,8 +100,8 @@ function exportsOf(specifier: string): unknown {
 function indexModule(specifier: string, exported: unknown): void {
   indexedModules.add(specifier);
   index(exported, [specifier], 1, specifier.startsWith('node:') ? isFunction : isObject);
-  if (types.isModuleNamespaceObject(exported)) {
-    index(readExport(exported as object, 'default'), [specifier, 'default'], 1);
+  if (isObject(exported) && ownValue(exported, Symbol.toStringTag) === 'Module') {
+    index(readExport(exported, 'default'), [specifier, 'default'], 1);
   }
 }
 
@@ -127,6 +129,19 @@ export function searchPackageFile(file: string): void {
   }
 }
 
+function indexNew(specifiers: readonly string[]): void {
+  for (const specifier of specifiers)
+    if (!indexedModules.has(specifier)) indexModule(specifier, exportsOf(specifier));
+}
+
+/** In a bundle, nothing else shows that a function is a package's. */
+function indexBundle(): void {
+  bundledSeen = loadedKeyCount();
+  const entries = bundledRoots().flatMap(importedEntriesOf);
+  indexNew(entries);
+  entries.forEach(searchPackageFile);
+}
+
 /** Catches up with the modules loaded since the last call. */
 export function refreshIndex(): void {
   if (!hasIndexed) {
@@ -136,10 +151,9 @@ export function refreshIndex(): void {
   hasIndexed = true;
   if (partsSeen !== loadedPartCount()) indexMadeGlobals();
   const builtins = loadedBuiltins().filter((name) => !name.startsWith('node:_'));
-  const packageFiles = loadedPackageFiles().filter((file) => !isLayerFile(file));
-  for (const specifier of [...builtins, ...packageFiles]) {
-    if (!indexedModules.has(specifier)) indexModule(specifier, exportsOf(specifier));
-  }
+  indexNew(builtins);
+  if (bundledSeen !== loadedKeyCount()) indexBundle();
+  indexNew(loadedPackageFiles().filter((file) => !isLayerFile(file)));
 }
 
 function indexLayer({ specifier, exports, internals }: Layer): void {
@@ -162,6 +176,7 @@ export function addressOf(value: object): Address | undefined {
   if (!hasIndexed) refreshIndex();
   else if (partsSeen !== loadedPartCount()) indexMadeGlobals();
   while (layersIndexed < layers.length) indexLayer(layers[layersIndexed++]);
+  if (bundledSeen !== loadedKeyCount()) refreshIndex();
   return addresses.get(value);
 }
 

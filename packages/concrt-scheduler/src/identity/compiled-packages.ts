@@ -1,11 +1,10 @@
 /**
  * Gives addresses to the exports of a compiled program's packages. Otherwise it is the inspector that
- * shows which package a function is from, and that cannot tell in a bundle, or may be missing.
+ * shows which package a function is from, and that is slow, or missing.
  */
 import { isLayerFile } from '../base/layers';
 import { filesWithLists } from '../closure/compiled-lists';
 import { canReadScopes } from '../inspector/scopes';
-import { bundledRoots } from '../modules/bundled-modules';
 import {
   findPackageRoot,
   isEsModule,
@@ -16,12 +15,7 @@ import {
 } from '../modules/packages';
 import { filesReachedFrom, importsOf, packageNameIn } from '../source/imports';
 import { addressOf, searchPackageFile } from './addresses';
-import { entryFor, importedEntriesOf, isOwnFile } from './entries';
-
-/** Catches up with the modules that have been loaded from the bundle. */
-export function indexBundledPackages(): void {
-  for (const root of bundledRoots()) importedEntriesOf(root).forEach(searchPackageFile);
-}
+import { entryFor, isOwnFile } from './entries';
 
 let declared = { entries: [] as string[], count: 0 };
 
@@ -45,9 +39,9 @@ function declaredEntries(): readonly string[] {
   return declared.entries;
 }
 
-/** Looks for a function in the bundle's packages, in ES modules, and deeper in what was required. */
+/** Looks for a function in ES modules, which no cache lists, and deeper in what was required. */
 export function searchCompiledPackages(fn: object): void {
-  indexBundledPackages();
   const required = canReadScopes() ? [] : loadedPackageFiles().filter((file) => !isLayerFile(file));
-  for (const entry of [...declaredEntries(), ...required]) if (!addressOf(fn)) searchPackageFile(entry);
+  for (const entry of [...declaredEntries(), ...required])
+    if (!addressOf(fn)) searchPackageFile(entry);
 }

@@ -3,7 +3,7 @@ import { analysisOf, type Analysis } from '../analysis/analysis';
 import { isLayerFile } from '../base/layers';
 import { ownValue } from '../base/objects';
 import { bindingsOf, type Bindings, type Leniency } from '../closure/bindings';
-import { filesWithLists } from '../closure/compiled-lists';
+import { isProgramCompiled } from '../closure/compiled-lists';
 import type { Environment } from '../closure/environment';
 import { marks } from '../closure/hooks';
 import { callIntl, intlOwnerOf } from '../closure/intl-functions';
@@ -11,7 +11,7 @@ import { environmentOf, isListed } from '../closure/reader';
 import { noteHolder } from '../closure/receivers';
 import { Refusal } from '../closure/refusal';
 import { addressOf, refreshIndex, searchPackageFile, type Address } from '../identity/addresses';
-import { indexBundledPackages, searchCompiledPackages } from '../identity/compiled-packages';
+import { searchCompiledPackages } from '../identity/compiled-packages';
 import { canReadScopes, readBound, type BoundParts } from '../inspector/scopes';
 import { isPackageFile } from '../modules/packages';
 import { noteSent } from '../packages/suspects';
@@ -69,12 +69,11 @@ export function planFunction(
   if (!metBefore.has(analysis)) {
     metBefore.add(analysis);
     // New code is the sign that new modules may have been loaded.
-    indexBundledPackages();
     refreshIndex();
     const plan = locatedPlan(fn);
     if (plan) return plan;
   }
-  if (filesWithLists().size > 0 && !isListed(fn)) {
+  if (isProgramCompiled() && !isListed(fn)) {
     searchCompiledPackages(fn);
     const plan = locatedPlan(fn);
     if (plan) return plan;

@@ -53,7 +53,9 @@ function originalInScope(fn: object): unknown {
 
 function promisifiedAgain(fn: object): unknown {
   const original = addressOf(fn) ? undefined : (marks.sources.get(fn) ?? originalInScope(fn));
-  return original ? CALL_PROMISIFIED.wrap(promisify, promisify as Promisify, original as never) : fn;
+  return original
+    ? CALL_PROMISIFIED.wrap(promisify, promisify as Promisify, original as never)
+    : fn;
 }
 
 /** A stand-in for a module's `require` or a result of `util.promisify`; any other value as it is. */

@@ -5,6 +5,7 @@ import { fileURLToPath } from 'node:url';
 import { Cache } from '../base/cache';
 import { layers } from '../base/layers';
 import { readText } from '../platform/files';
+import { embedding } from '../platform/threads';
 import { canRunCached, runCached } from './code-cache';
 import { unmarked } from './script-names';
 
@@ -16,6 +17,7 @@ export const isBuiltin = (specifier: string): boolean => Module.isBuiltin(specif
 
 const layerPaths = new Cache<string, string>();
 const esModules = new Set<string>();
+const importedEntries = new Set<string>();
 let hasRequireHook = false;
 let programPackage: string | undefined;
 
@@ -73,7 +75,7 @@ const dependencies = new Map<string, unknown>();
 /** Loads one of this library's own dependencies, at the moment it is first needed. */
 export function loadDependency(name: string): unknown {
   if (!dependencies.has(name)) {
-    const file = canRunCached(module) && !('embedding' in module) && require.resolve(name);
+    const file = canRunCached(module) && !embedding && require.resolve(name);
     dependencies.set(name, file ? runCached(file, createRequire(file)) : loadModule(name));
   }
   return dependencies.get(name);
@@ -141,19 +143,31 @@ export function isPackageFile(file: string): boolean {
   return packageRootOf(file) !== undefined;
 }
 
-/** The files of the CommonJS dependencies that have finished loading. */
+/** Deno has no list of ES modules, and no way to load one as if from a file. The compiler's hook tells. */
+export function noteImportedEntry(file: string): void {
+  importedEntries.add(file);
+}
+
+/** The files of the CommonJS dependencies that have finished loading, and those just above. */
 export function loadedPackageFiles(): string[] {
-  return Object.keys(require.cache).filter(
+  const required = Object.keys(require.cache).filter(
     (file) => isPackageFile(file) && require.cache[file]?.loaded,
   );
+  return [...importedEntries, ...required];
 }
 
 /** The files of a CommonJS package that were loaded from outside it, in that order. */
 export function requiredEntriesOf(root: string): string[] {
-  return Object.keys(require.cache).filter((file) => {
+  const required = Object.keys(require.cache).filter((file) => {
     const loaded = file.startsWith(root) && packageRootOf(file) === root && require.cache[file];
     return loaded && loaded.loaded && !loaded.parent?.filename?.startsWith(root);
   });
+  return [
+    ...new Set([
+      ...[...importedEntries].filter((file) => packageRootOf(file) === root),
+      ...required,
+    ]),
+  ];
 }
 
 export const isRequired = (file: string): boolean => file in require.cache;

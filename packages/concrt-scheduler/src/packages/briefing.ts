@@ -7,7 +7,7 @@
  */
 import { Cache } from '../base/cache';
 import { CaptureError } from '../base/errors';
-import { filesWithLists } from '../closure/compiled-lists';
+import { isProgramCompiled } from '../closure/compiled-lists';
 import { entriesOf, filesOfProgram, learnEntries, loadEntries } from '../identity/entries';
 import { canReadScopes, knownFiles } from '../inspector/scopes';
 import { contextId } from '../memory/arena';
@@ -71,7 +71,7 @@ function checkFor(root: string): Check[] {
   if (!suspicion || entries.length === 0) return [];
   const [{ methods, setters, isUnclear }, exports] = [suspicion, loadEntries(entries)];
   // A program that lists its captures by hand has always been trusted here.
-  const isBlind = filesWithLists().size > 0 && !canReadScopes();
+  const isBlind = isProgramCompiled() && !canReadScopes();
   const isBeyondProof = isBlind && setters.some((setter) => maySetVariable(exports, setter));
   const fingerprint = fingerprintOf(exports, methods, isUnclear);
   return [{ ...suspicion, root, entries, fingerprint, isBeyondProof }];

@@ -9,6 +9,7 @@ import {
   workerData,
   type MessagePort,
   type ResourceLimits,
+  type WorkerOptions,
 } from 'node:worker_threads';
 import { fitThread } from './address-space';
 import { withThreadFlags } from './flags';
@@ -53,6 +54,12 @@ const LEAST_STACK_MB = 0.25;
 /** The build puts them beside the bundle that this code is in. */
 const ENTRY_FILES = { manager: 'manager-main.js', worker: 'worker-main.js' };
 
+const startFromFile = (name: string, options: WorkerOptions): Worker =>
+  new Worker(join(__dirname, name), options);
+
+/** Set where the compiler has put this library into a bundle, and so it has no files. */
+export const { embedding } = module as { embedding?: { startThread: typeof startFromFile } };
+
 const starting = new Set<Worker>();
 let codeCache: CodeCache | undefined;
 
@@ -90,7 +97,7 @@ export function startThread(
     codeCache,
   };
   const make = (execArgv?: string[]) =>
-    new Worker(join(__dirname, ENTRY_FILES[role]), {
+    (embedding?.startThread ?? startFromFile)(ENTRY_FILES[role], {
       name: `concrt ${role}`,
       workerData: { concrtThread },
       transferList: [port2],
@@ -118,7 +125,7 @@ export function exitThread(): never {
   process.exit();
 }
 
-/** Whether this library is still a folder of files that a new thread can start from. */
+/** Whether this library is still in a form that a new thread can start from. */
 export function hasEntryFiles(): boolean {
-  return existsSync(join(__dirname, ENTRY_FILES.worker));
+  return embedding !== undefined || existsSync(join(__dirname, ENTRY_FILES.worker));
 }

@@ -11,6 +11,7 @@ import type { Handle } from '../identity/handle';
 import { encodeWork } from '../marshal/residents';
 import { words } from '../memory/arena';
 import { requireManager } from '../memory/manager-link';
+import { requireMortality } from '../memory/mortality';
 import { allocate, retain } from '../memory/records';
 import { ageBriefings } from '../packages/briefing';
 import { JOB, JobKind } from '../pool/job-record';
@@ -66,6 +67,7 @@ function giveJob(future: number, work: Work, options: SpawnOptions, originals?: 
     (options.isNested ? asyncBody.getStore()?.killAfter : undefined) ??
     Infinity;
   if (killAfter < LONGEST_KILL_AFTER_MS) {
+    requireMortality();
     words[job + JOB.killAfter] = Math.ceil(killAfter);
     words[scope + SCOPE.mortalScope] = scope;
   }

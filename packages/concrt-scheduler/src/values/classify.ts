@@ -28,7 +28,8 @@ const OPAQUE_KINDS: readonly (readonly [(value: object) => boolean, string])[] =
   [types.isGeneratorObject, 'a running generator. Collect its values in an array'],
   [types.isMapIterator, 'an iterator. Collect its values in an array'],
   [types.isSetIterator, 'an iterator. Collect its values in an array'],
-  [types.isExternal, `a native handle. ${MAKE_IT_INSIDE}`],
+  // Deno has no such test.
+  [types.isExternal ?? (() => false), `a native handle. ${MAKE_IT_INSIDE}`],
 ];
 
 const vettedPrototypes = new WeakSet<object>();

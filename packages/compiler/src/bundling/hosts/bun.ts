@@ -6,6 +6,8 @@ import type { Host } from '../host';
 export interface BunConfig {
   readonly entrypoints: readonly string[];
   readonly target?: string;
+  readonly format?: string;
+  readonly bytecode?: boolean;
   readonly splitting?: boolean;
   readonly external?: readonly string[];
   readonly packages?: string;
@@ -29,6 +31,8 @@ export function bunHost(config: BunConfig): Host {
   return {
     root: process.cwd(),
     browserCure: target === 'browser' ? "Set target: 'bun' or 'node'" : undefined,
+    // It writes the source's path for `__filename`.
+    ownFile: config.format === 'cjs' || config.bytecode ? undefined : 'import.meta.url',
     isSplitting: splitting,
     entries: () => (splitting ? [entrypoints] : entrypoints.map((entry) => [entry])),
     async resolve(specifier, importer) {

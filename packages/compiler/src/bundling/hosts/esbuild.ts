@@ -14,6 +14,7 @@ export function esbuildHost(build: PluginBuild): Host {
     entryPoints = [],
     platform = 'browser',
     splitting,
+    format = platform === 'neutral' ? 'esm' : 'cjs',
     bundle,
   } = build.initialOptions;
   const entries = Object.values(entryPoints).map((entry: string | { in: string }) =>
@@ -22,6 +23,7 @@ export function esbuildHost(build: PluginBuild): Host {
   return {
     root: absWorkingDir,
     browserCure: bundle && platform === 'browser' ? "Set platform: 'node'" : undefined,
+    ownFile: format === 'esm' ? 'import.meta.url' : '__filename',
     isSplitting: splitting,
     entries: () => (splitting ? [entries] : entries.map((entry) => [entry])),
     async resolve(specifier, importer, form) {

@@ -19,6 +19,7 @@ export function rollupHost(context: PluginContext, { input }: NormalizedInputOpt
   return {
     root: vite?.root ?? process.cwd(),
     browserCure: isForBrowser ? 'Build for Node, with build.ssr' : undefined,
+    ownFile: 'import.meta.url',
     entries: () => [Object.values(input)],
     async resolve(specifier, importer) {
       // For an import, the plugin for CommonJS would load the module, and so wait for this one.

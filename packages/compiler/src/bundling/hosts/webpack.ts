@@ -20,6 +20,7 @@ export interface Compiler {
   readonly platform: { readonly web?: boolean | null; readonly node?: boolean | null };
   readonly options: {
     readonly entry: Entries | (() => Promise<Entries>);
+    readonly output: { readonly module?: boolean };
     readonly module: { readonly rules: object[] };
   };
   readonly webpack: {
@@ -40,6 +41,7 @@ function webpackHost(compiler: Compiler, factory: ModuleFactory): Host {
   return {
     root: context,
     browserCure: platform.web && !platform.node ? "Set target: 'node'" : undefined,
+    ownFile: options.output.module ? 'import.meta.url' : '__filename',
     async entries() {
       const entries = typeof options.entry === 'function' ? await options.entry() : options.entry;
       return Object.values(entries).map((entry) => entry.import ?? []);
@@ -76,6 +78,7 @@ export function setUpWebpack(compiler: Compiler, startBuild: (host: Host) => voi
     resourceQuery: VIRTUAL_ID,
     type: 'javascript/auto',
     sideEffects: true,
+    parser: { importMeta: false, node: false },
   });
   compiler.hooks.thisCompilation.tap('concrt', (_, { normalModuleFactory }) =>
     startBuild(webpackHost(compiler, normalModuleFactory)),

@@ -1,10 +1,9 @@
 /** `node --import @concrt/compiler/register app.js` compiles a program's own files as they load. */
-import { notePreload } from '@concrt/scheduler/compiler';
-import { hookBun } from './loading/bun';
-import { reportImports } from './loading/deno';
-import { hookNode } from './loading/node';
+/* eslint-disable @typescript-eslint/no-require-imports -- each runtime loads only its own */
+const { bun, deno } = process.versions;
 
-notePreload(__filename);
-if (process.versions.bun) hookBun();
-else hookNode();
-if (process.versions.deno) reportImports();
+if (bun) (require('./loading/bun') as typeof import('./loading/bun')).hookBun();
+else (require('./loading/node') as typeof import('./loading/node')).hookNode();
+if (deno) (require('./loading/deno') as typeof import('./loading/deno')).reportImports();
+
+export {};

@@ -1,7 +1,7 @@
 /** Has Bun pass each of the user's modules through the compiler. */
 import { readFileSync } from 'node:fs';
 import { extname } from 'node:path';
-import { compileLoaded } from './compile-loaded';
+import { OWN_SCRIPT, compileIfNeeded } from './gate';
 
 interface Builder {
   onLoad(
@@ -12,13 +12,9 @@ interface Builder {
 
 declare const Bun: { plugin(plugin: { name: string; setup(builder: Builder): void }): void };
 
-/** A plugin cannot decline a file that its filter takes. */
-const OWN_SCRIPT =
-  /^(?!.*[\\/](node_modules|(concrt-scheduler|ppl|agents-lite|compiler)[\\/]dist)[\\/]).*\.[cm]?[jt]sx?$/;
-
 export function hookBun(): void {
   const load = ({ path }: { path: string }) => ({
-    contents: compileLoaded(readFileSync(path, 'utf8'), path),
+    contents: compileIfNeeded(readFileSync(path, 'utf8'), path),
     // Bun allows JSX in any JavaScript.
     loader: extname(path)
       .replace(/^\.[cm]?/, '')

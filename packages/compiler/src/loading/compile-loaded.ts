@@ -1,16 +1,11 @@
 /** Compiles a module's text on its way into a running program. */
-import { isAbsolute } from 'node:path';
-import { hasHookCalls, isPackageFile } from '@concrt/scheduler/compiler';
-import { SCRIPT_FILE, parseUnit } from '../syntax/unit';
+import { Module } from 'node:module';
+import { join } from 'node:path';
+import { hasHookCalls, notePreload } from '@concrt/scheduler/compiler';
+import { parseUnit } from '../syntax/unit';
 import { compile } from '../transform/compile';
 import { isNeeded, noteHelpers } from './needs';
 import { withSourceMap } from './source-maps';
-
-/** The library's own, which in its repository are not under `node_modules`. */
-const LAYER_FILE = /[\\/](concrt-scheduler|ppl|agents-lite|compiler)[\\/]dist[\\/]/;
-
-export const mayNeedCompiling = (file: string): boolean =>
-  isAbsolute(file) && SCRIPT_FILE.test(file) && !isPackageFile(file) && !LAYER_FILE.test(file);
 
 /** Lines stay as they are, so a map is only for those who look at columns. */
 const isMapWanted = (text: string): boolean =>
@@ -19,10 +14,33 @@ const isMapWanted = (text: string): boolean =>
   Boolean(process.env.NODE_V8_COVERAGE) ||
   process.execArgv.some((flag) => /^--inspect|coverage/.test(flag));
 
-/** Gives the text back if it needs no change, or does not parse. */
+/** The text with blanks for its types, if Node itself would strip them. That spares a second parser. */
+function withoutTypes(text: string, file: string): string {
+  const { stripTypeScriptTypes: strip } = Module as { stripTypeScriptTypes?(text: string): string };
+  const { emitWarning, features } = process;
+  const isNodes = Reflect.get(features, 'typescript') === 'strip' && /\.[cm]?ts$/.test(file);
+  if (!strip || !isNodes || text.includes('sourceMappingURL=data:')) return text;
+  try {
+    // It calls itself experimental, though Node runs it for every such file.
+    process.emitWarning = () => {};
+    return strip(text);
+  } catch {
+    return text;
+  } finally {
+    process.emitWarning = emitWarning;
+  }
+}
+
+/** Loads the parser and the mapper, for a thread that would otherwise be idle. */
+export function warmUp(): void {
+  const { edited } = compile(parseUnit(__filename, 'exports.run = (n) => n')!, {
+    file: __filename,
+  });
+  withSourceMap(edited!, __filename);
+}
+
 export function compileLoaded(text: string, file: string): string {
-  const unit =
-    mayNeedCompiling(file) && !hasHookCalls(text) && isNeeded(file) && parseUnit(file, text);
+  const unit = !hasHookCalls(text) && isNeeded(file) && parseUnit(file, withoutTypes(text, file));
   if (!unit) return text;
   const { edited, collisions, reach } = compile(unit, { file });
   noteHelpers(file, () => reach.specifiersOfWork());
@@ -31,3 +49,5 @@ export function compileLoaded(text: string, file: string): string {
   if (edited === undefined) return text;
   return isMapWanted(text) ? withSourceMap(edited, file) : edited.toString();
 }
+
+notePreload(join(__dirname, '..', 'register.js'));

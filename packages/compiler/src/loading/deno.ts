@@ -9,6 +9,12 @@ interface Context {
   readonly parentURL?: string;
 }
 
+interface Internals {
+  readonly prototype: { load(this: NodeJS.Module, file: string): void };
+  readonly _extensions: Record<string, (module: NodeJS.Module, file: string) => void>;
+  registerHooks(hooks: object): void;
+}
+
 type Resolve = (specifier: string, context: Context) => { url: string };
 
 const pathOf = (url = ''): string => (url.startsWith('file:') ? fileURLToPath(url) : '');
@@ -21,6 +27,19 @@ function resolve(specifier: string, context: Context, next: Resolve): { url: str
   return resolved;
 }
 
+/** With a source from a hook, Deno's `require` runs a module again that has been imported. */
+function bypassHooksForPackages(): void {
+  const { prototype, _extensions: loaders } = Module as unknown as Internals;
+  const { load } = prototype;
+  prototype.load = function (file) {
+    if (!file.endsWith('.mjs') || !isPackageFile(file)) return load.call(this, file);
+    this.filename = file;
+    loaders['.mjs'](this, file);
+    this.loaded = true;
+  };
+}
+
 export function reportImports(): void {
-  (Module as unknown as { registerHooks(hooks: object): void }).registerHooks({ resolve });
+  (Module as unknown as Internals).registerHooks({ resolve });
+  bypassHooksForPackages();
 }

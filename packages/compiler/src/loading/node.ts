@@ -1,9 +1,9 @@
 /** Has Node, or Deno, pass each module through the compiler, after every other tool has had its turn. */
 import { promises } from 'node:fs';
 import { Module, syncBuiltinESMExports, type LoadFnOutput } from 'node:module';
+import { join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import { callSiteOf } from '@concrt/scheduler/compiler';
-import { compileLoaded, mayNeedCompiling } from './compile-loaded';
+import { compileIfNeeded, isOwnScript, loadCompiler } from './gate';
 import { compileOutput } from './hooks';
 
 type Load = (
@@ -22,7 +22,7 @@ const loader = Module as unknown as {
 function hookRequire(): void {
   const { _compile: original } = loader.prototype;
   loader.prototype._compile = function (text, file, ...rest) {
-    return original.call(this, compileLoaded(text, file), file, ...rest);
+    return original.call(this, compileIfNeeded(text, file), file, ...rest);
   };
 }
 
@@ -56,19 +56,26 @@ function hookReading(): void {
     const [url] = args;
     const file = url instanceof URL && url.protocol === 'file:' ? fileURLToPath(url) : '';
     const isLoading =
-      mayNeedCompiling(file) && callSiteOf(readModule).file === 'node:internal/modules/esm/load';
+      isOwnScript(file) &&
+      new Error().stack?.includes('at getSource (node:internal/modules/esm/load');
     const read = readFile(...args);
-    return isLoading ? read.then((bytes) => compileLoaded(bytes.toString(), file)) : read;
+    return isLoading ? read.then((bytes) => compileIfNeeded(bytes.toString(), file)) : read;
   }
   promises.readFile = readModule as typeof readFile;
 }
 
 function hookOnLoadersThread(): void {
-  const hooks = pathToFileURL(require.resolve('./hooks'));
+  const hooks = pathToFileURL(join(__dirname, 'hooks.js'));
   const { moduleLoadList } = process as { moduleLoadList?: string[] };
-  if (moduleLoadList?.includes('NativeModule internal/modules/esm/hooks')) loader.register(hooks);
+  function hookWith(register: typeof loader.register): void {
+    register(hooks);
+    // While that thread does the same. Compiled code needs the library's hooks from its first line.
+    loadCompiler();
+  }
+  if (moduleLoadList?.includes('NativeModule internal/modules/esm/hooks'))
+    hookWith(loader.register);
   else hookReading();
-  repeatAfterOthers('register', (register: typeof loader.register) => register(hooks));
+  repeatAfterOthers('register', hookWith);
 }
 
 export function hookNode(): void {

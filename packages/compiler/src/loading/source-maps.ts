@@ -25,16 +25,18 @@ function mapOf(text: string, file: string): object | undefined {
   }
 }
 
+function composed(maps: readonly object[]): object {
+  // eslint-disable-next-line @typescript-eslint/no-require-imports -- few programs need it
+  const remap = require('@jridgewell/remapping') as (given: typeof maps, load: () => null) => object;
+  return remap(maps, () => null);
+}
+
 /** The edited text, with a map that leads back to the first source. */
 export function withSourceMap(edited: MagicString, file: string): string {
   const earlier = mapOf(edited.original, file);
   const source = pathToFileURL(file).href;
-  let map: object = edited.generateMap({ source, hires: 'boundary', includeContent: !earlier });
-  if (earlier) {
-    // eslint-disable-next-line @typescript-eslint/no-require-imports -- few programs need it
-    const remap = require('@jridgewell/remapping') as (maps: object[], load: () => null) => object;
-    map = remap([map, earlier], () => null);
-  }
+  const own = edited.generateMap({ source, hires: 'boundary', includeContent: !earlier });
+  const map = earlier ? composed([own, earlier]) : own;
   const encoded = Buffer.from(JSON.stringify(map)).toString('base64');
   return `${edited.toString()}\n//# sourceMappingURL=data:application/json;base64,${encoded}`;
 }

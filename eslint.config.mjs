@@ -56,7 +56,7 @@ export default tseslint.config(
   tseslint.configs.recommended,
   { languageOptions: { globals: globals.node } },
   {
-    files: ['entries/*.js', 'test/{fixtures,programs}/**/*.{js,cjs}'],
+    files: ['entries/**', 'test/{fixtures,programs,support}/**/*.{js,cjs}'],
     rules: { '@typescript-eslint/no-require-imports': 'off' },
   },
   {

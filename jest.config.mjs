@@ -34,7 +34,9 @@ export default {
     {
       ...shared,
       displayName: 'compiled',
-      transform: { '\\.ts$': ['<rootDir>/test/support/compiling.cjs', shared.transform['\\.ts$'][1]] },
+      transform: {
+        '\\.ts$': ['<rootDir>/test/support/compiling.cjs', shared.transform['\\.ts$'][1]],
+      },
       globals: { SWEPT_SETTINGS: sweep['concurrency 2'] },
       setupFiles: ['<rootDir>/test/support/apply-settings.ts'],
       testMatch: ['<rootDir>/packages/!(compiler)/test/{,threads/}*.test.ts'],

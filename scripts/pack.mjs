@@ -1,7 +1,7 @@
-// Writes one tarball for each layer to tarballs/, or to the folder given.
+// Writes one tarball for each package to tarballs/, or to the folder given.
 import { mkdirSync, readdirSync, rmSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { layers, root } from './layers.mjs';
+import { published, root } from './layers.mjs';
 import { npm } from './npm.mjs';
 
 const [given] = process.argv.slice(2);
@@ -9,10 +9,10 @@ const destination = given ? resolve(process.env.INIT_CWD ?? '', given) : join(ro
 
 mkdirSync(destination, { recursive: true });
 // Left there, an older version would match `concrt-*.tgz` too.
-const isOurs = (file) => layers.some(({ name }) => file.startsWith(`concrt-${name}-`));
+const isOurs = (file) => published.some(({ name }) => file.startsWith(`concrt-${name}-`));
 for (const file of readdirSync(destination)) {
   if (isOurs(file) && file.endsWith('.tgz')) rmSync(join(destination, file));
 }
 
-const workspaces = layers.map(({ name }) => `--workspace=@concrt/${name}`);
+const workspaces = published.map(({ name }) => `--workspace=@concrt/${name}`);
 npm(['pack', '--loglevel=error', '--pack-destination', destination, ...workspaces], root);

@@ -1,8 +1,10 @@
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { snapshotRepository } from '../support/clones';
+import { DENYING_INSPECTOR } from '../support/compiled';
 import { LAYERS, compile, install, runBothWays, runMixed } from '../support/consumers';
-import { ROOT } from '../support/processes';
+import { ROOT, node, succeed } from '../support/processes';
+import { write } from '../support/projects';
 
 /** npm installs the development tools in its clone, and builds there. */
 const DEADLINE_MS = 400_000;
@@ -23,6 +25,18 @@ describe('installed from a git URL', () => {
 
   test.each(LAYERS)('concrt/%s works by import and by require', async (layer) => {
     expect(await runBothWays(folder, layer)).toEqual([`${layer} works\n`, `${layer} works\n`]);
+  });
+
+  test('concrt/compiler runs a program with no inspector, and has its plugins', async () => {
+    const plugins = ['esbuild', 'vite', 'rollup', 'webpack', 'bun'];
+    write(folder, {
+      'compiled.mjs': `import { createTask } from 'concrt/ppl';
+        ${plugins.map((name) => `import ${name} from 'concrt/compiler/${name}';`).join('\n')}
+        const count = [${plugins}].filter((each) => typeof each === 'function').length;
+        console.log(await createTask(async () => count), esbuild().name);`,
+    });
+    const flags = [...DENYING_INSPECTOR, '--import', 'concrt/compiler/register'];
+    expect(await succeed(folder, node(...flags, 'compiled.mjs'))).toBe('5 concrt\n');
   });
 
   test('import and require reach one pool', async () => {

@@ -12,7 +12,9 @@ describe.each(LAYERS)('the tarball of %s', (layer) => {
     expect(compile(folder, [layer], '@concrt/')).toBe('');
     expect(await runBothWays(folder, layer)).toEqual([`${layer} works\n`, `${layer} works\n`]);
   });
+});
 
+describe.each([...LAYERS, 'compiler'])('the manifest of %s', (layer) => {
   test.each([
     ['publint', '--strict', 'All good'],
     ['@arethetypeswrong/cli', '--no-definitely-typed', 'No problems found'],
@@ -30,6 +32,11 @@ test('import and require reach one pool', async () => {
 
 test("every package asks for the Node that the scheduler's dependencies do", () => {
   const rangeOf = (folder: string) => JSON.parse(read(join(ROOT, folder), 'package.json')).engines;
-  for (const folder of ['.', 'packages/concrt-scheduler', 'packages/ppl', 'packages/agents-lite'])
+  for (const folder of [
+    '.',
+    ...readdirSync(join(ROOT, 'packages'))
+      .filter((name) => name !== 'examples')
+      .map((name) => `packages/${name}`),
+  ])
     expect(rangeOf(folder)).toEqual(rangeOf('node_modules/eslint-scope'));
 });

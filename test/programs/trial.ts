@@ -26,7 +26,8 @@ const MAX_ROUNDS = 2;
 const CHECKED = { CONCRT_CHECK: '1', CONCRT_MAX_CONCURRENCY: '2' };
 const UNCHECKED = { CONCRT_MAX_CONCURRENCY: '4' };
 
-const NEED_INSPECTOR: string[] = [];
+/** Each copies a package's object that holds closures. With no inspector, the error offers `everywhere`. */
+const NEED_INSPECTOR = ['luxon-meetings.mjs', 'xml-feeds.cjs'];
 
 const NO_PARALLEL_FORM = '// Has no parallel form.\n';
 const REFUSAL = /^Capture(Write)?Error\b/m;
@@ -96,18 +97,10 @@ async function tryIn(folder: string, program: string): Promise<Verdict> {
   async function compareCompiled(mustPass: boolean) {
     for (const way of COMPILED_WAYS) {
       const command = await commandFor(way, folder, program);
-      const passed = command && (await startParallel(way, CHECKED, command)).status === 0;
+      const passed =
+        command !== undefined && (await startParallel(way, CHECKED, command)).status === 0;
       if (passed !== (mustPass && !(way.includes('denied') && NEED_INSPECTOR.includes(program))))
-        console.log(
-          `XX ${program} ${passed ? 'passed' : 'failed'} when ${way} must=${mustPass}\n` +
-            log
-              .at(-1)
-              .split('\n')
-              .filter((l) => l.length < 700 && /Error/.test(l))
-              .slice(0, 3)
-              .join('\n')
-              .slice(0, 600),
-        );
+        throw failure(`${passed ? 'passed' : 'failed'} when ${way}`);
     }
   }
 

@@ -25,3 +25,10 @@ export function expectImportsWorked(folder: string, name: string) {
   expect(ways).not.toEqual([]);
   expect(outcomes).toEqual(Object.fromEntries(ways.map((way) => [way, true])));
 }
+
+/** Checks all that `whole.ts` wrote down. Only the compiler can run it. */
+export function expectWholeAppWorked(folder: string, thrower: string) {
+  expectAppWorked(folder, thrower, '[\\w$]+');
+  for (const name of ['imports', 'esm-imports', 'compiled']) expectImportsWorked(folder, name);
+  expect(read(folder, 'entry.log')).toBe('ran\n');
+}

@@ -3,6 +3,7 @@ import { parallelInvoke, sharedArray } from '@concrt/ppl';
 
 export const CONCURRENCY = Number(process.env.CONCRT_MAX_CONCURRENCY);
 export const IS_CHECKED = process.env.CONCRT_CHECK === '1';
+export const IS_COMPILED = String(() => [() => 0]).includes('$concrt');
 
 const DEADLINE_MS = 20_000;
 

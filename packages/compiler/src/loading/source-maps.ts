@@ -27,7 +27,10 @@ function mapOf(text: string, file: string): object | undefined {
 
 function composed(maps: readonly object[]): object {
   // eslint-disable-next-line @typescript-eslint/no-require-imports -- few programs need it
-  const remap = require('@jridgewell/remapping') as (given: typeof maps, load: () => null) => object;
+  const remap = require('@jridgewell/remapping') as (
+    given: typeof maps,
+    load: () => null,
+  ) => object;
   return remap(maps, () => null);
 }
 

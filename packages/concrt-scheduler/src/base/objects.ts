@@ -21,6 +21,16 @@ export function classOf(prototype: object): object | undefined {
   return typeof type === 'function' && ownValue(type, 'prototype') === prototype ? type : undefined;
 }
 
+/** The methods and accessors of a class, static or not. */
+export function methodsOf(type: object): object[] {
+  return [type, ownValue(type, 'prototype') as object]
+    .flatMap((holder) =>
+      Reflect.ownKeys(holder).map((key) => Object.getOwnPropertyDescriptor(holder, key)!),
+    )
+    .flatMap((descriptor) => Object.values(descriptor) as unknown[])
+    .filter((part): part is object => typeof part === 'function' && part !== type);
+}
+
 /** Whether a function's prototype is another function, and not just `Function.prototype`. */
 export function isUserVisibleParent(parent: unknown): boolean {
   return typeof parent === 'function' && Object.hasOwn(parent, 'prototype');

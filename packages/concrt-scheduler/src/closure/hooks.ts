@@ -4,7 +4,7 @@
  */
 import { Hook } from '../analysis/hook-calls';
 import { Adopting, makeHiddenField } from '../base/hidden-field';
-import { isObject, ownValue } from '../base/objects';
+import { isObject, methodsOf, ownValue } from '../base/objects';
 import type { BoundParts } from '../inspector/scopes';
 import { promisify } from '../platform/host';
 
@@ -55,13 +55,8 @@ const isUnlisted = (value: unknown): value is object =>
 function markClass(type: object, list: CompiledList, accessors?: () => Accessor[]): object {
   new Listed(type, list);
   if (accessors) marks.accessors.set(type, accessors);
-  for (const holder of [type, ownValue(type, 'prototype') as object]) {
-    for (const key of Reflect.ownKeys(holder)) {
-      const parts = Object.values(Object.getOwnPropertyDescriptor(holder, key)!);
-      for (const method of parts.filter(isUnlisted))
-        marks.owners.set(new Listed(method, list), type);
-    }
-  }
+  for (const method of methodsOf(type).filter(isUnlisted))
+    marks.owners.set(new Listed(method, list), type);
   return type;
 }
 

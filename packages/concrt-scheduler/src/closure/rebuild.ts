@@ -7,8 +7,10 @@
  */
 import { CLASS_KEYS, SUPERCLASS } from '../analysis/classes';
 import { ASKING, RECIPE } from '../analysis/inner-lists';
+import { placeAfter } from '../analysis/positions';
 import { Cache } from '../base/cache';
 import { CaptureError, type CaptureWriteError } from '../base/errors';
+import { methodsOf, textOf } from '../base/objects';
 import { noteEvaluated } from '../inspector/evaluated';
 import type { Origin } from '../modules/origin';
 import { scriptNameFor } from '../modules/script-names';
@@ -18,6 +20,7 @@ import {
   UNDECLARED,
   UNREADABLE,
   environmentOver,
+  knownEnvironmentOf,
   knownEnvironments,
   type Environment,
 } from './environment';
@@ -152,6 +155,23 @@ function setTraps(
   }
 }
 
+/** A method may move on without its class, and has the same variables. */
+function shareWithMethods(type: object, recipe: Recipe): void {
+  const [around, ownName] = [knownEnvironmentOf(type)!, /^class\s+([\w$]+)/.exec(recipe.text)?.[1]];
+  for (const method of methodsOf(type)) {
+    const read = (): Environment => {
+      const before = recipe.text.slice(0, Math.max(0, recipe.text.indexOf(textOf(method))));
+      return {
+        origin: placeAfter(around.origin, before),
+        place: around.place && placeAfter(around.place, before),
+        isStrict: () => true,
+        lookUp: (name) => (name === ownName ? type : around.lookUp(name)),
+      };
+    };
+    knownEnvironments.set(method, { read });
+  }
+}
+
 /** Makes the function of a recipe, given as JSON. Each recipe is compiled once on a thread. */
 export function rebuild(recipeJson: string, { self, superclass, keys }: Prerequisites): Rebuilt {
   const compiled = compiledRecipes.obtain(recipeJson, compile);
@@ -162,7 +182,7 @@ export function rebuild(recipeJson: string, { self, superclass, keys }: Prerequi
   const fn = steps.next().value as object;
   if (keyHolder.privates) noteAccessors(fn, keyHolder.privates);
 
-  const bind: Rebuilt['bind'] = (given, refuse) => {
+  const setVariables: Rebuilt['bind'] = (given, refuse) => {
     const values = given.map((value, index) => overlaid(value, names[index]));
     steps.next(values);
     setTraps(traps, recipe, values, refuse);
@@ -177,6 +197,10 @@ export function rebuild(recipeJson: string, { self, superclass, keys }: Prerequi
       place: recipe.source && recipe,
       isStrict: () => recipe.strict,
     });
+  };
+  const bind: Rebuilt['bind'] = (given, refuse) => {
+    setVariables(given, refuse);
+    if (/^class\b/.test(recipe.text)) shareWithMethods(fn, recipe);
   };
   return { fn, names, bind };
 }

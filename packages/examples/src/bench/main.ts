@@ -12,7 +12,7 @@ import { report, reportGrowth, reportMisses } from './output/report';
 import { buildOneTbb } from './peers/onetbb';
 import type { HandOver, Measurement, Plan, Result, Row } from './row';
 import { isCold } from './rows';
-import { CROWDED, THREADS, VARIANTS } from './variants';
+import { COMPILED, CROWDED, THREADS, VARIANTS } from './variants';
 
 function runChild<Output>(file: string, args: string[], threads = THREADS): Output {
   const output = execFileSync(process.execPath, [join(__dirname, file), ...args], {
@@ -25,7 +25,7 @@ function runChild<Output>(file: string, args: string[], threads = THREADS): Outp
 
 function variantsOf({ kind, goals }: Row, { isThorough, isCrowded }: Options): string[] {
   return Object.keys(VARIANTS).filter((name) => {
-    if (isThorough && (kind === 'loop' || kind === 'program')) return true;
+    if ((isThorough || name === COMPILED) && (kind === 'loop' || kind === 'program')) return true;
     const hasGoal = goals.some((goal) => 'of' in goal && goal.of === name);
     return hasGoal && (name !== CROWDED || isCrowded);
   });

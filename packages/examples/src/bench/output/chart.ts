@@ -3,9 +3,15 @@ import { element, label, svgDocument, type Markup } from '../../svg';
 import type { Result, Row } from '../row';
 import { speedOf } from './figures';
 
-const COLOURS = { concrt: '#1f6fb2', listed: '#7fb8e0', piscina: '#f0a04b', oneTBB: '#a0a0a0' };
+const COLOURS = {
+  concrt: '#1f6fb2',
+  listed: '#7fb8e0',
+  compiled: '#2e9e6b',
+  piscina: '#f0a04b',
+  oneTBB: '#a0a0a0',
+};
 const LEFT = 360;
-const WIDTH = 860;
+const WIDTH = 920;
 const TOP = 64;
 const BAR = 11;
 const GAP = 9;

@@ -1,6 +1,6 @@
 /** The tables of docs/performance.md. Bold marks a miss. */
 import type { HandOver, Result, Row } from '../row';
-import { VARIANTS } from '../variants';
+import { COMPILED, VARIANTS } from '../variants';
 import { CORES, describeCosts, estimatedSpeeds } from './estimate';
 import { contendersOf, digits, duration, speedOf, timeOf } from './figures';
 import { verdicts } from './verdicts';
@@ -48,9 +48,11 @@ const serial: Column = [
 
 function speedTargets({ goals }: Row, result: Result): string {
   const targets = goals.flatMap((goal) => {
-    if (!('atLeast' in goal) || (goal.of !== undefined && goal.of !== 'listed')) return [];
+    // Where lists have a goal, the compiler has the same.
+    const shown = goals.some((each) => 'of' in each && each.of === 'listed') ? 'listed' : COMPILED;
+    if (!('atLeast' in goal) || (goal.of !== undefined && goal.of !== shown)) return [];
     const versus = goal.versus === contendersOf(result)[0] ? '' : `× ${goal.versus}`;
-    return `${goal.of ? 'listed ' : ''}${goal.atLeast}${versus}`;
+    return `${goal.of ? `${goal.of} ` : ''}${goal.atLeast}${versus}`;
   });
   return targets.join('; ');
 }

@@ -4,7 +4,7 @@ import { capture, parallelFor } from '@concrt/ppl';
 import { numbers } from '../inputs';
 import { splitAmongPeers } from '../peers/pools';
 import type { Contest, Row, Run } from '../row';
-import { speedUp } from '../variants';
+import { COMPILED, speedUp } from '../variants';
 
 type ConstantSum = typeof import('../peers/constant-sum.mjs');
 
@@ -55,8 +55,7 @@ export const vectorRows: Row[] = [
     kind: 'loop',
     blocks: 7,
     runsPerBlock: 100,
-    // Lists alone still leave a call for each index. It takes a compiler to make the body a loop.
-    goals: [{ of: 'compiled', versus: 'serial', atLeast: 1.4 }],
+    goals: [{ of: COMPILED, versus: 'serial', atLeast: 1.4 }],
     isInCpp: true,
     prepare: () => vectorSum(200_000),
   },

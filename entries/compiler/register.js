@@ -1,0 +1,1 @@
+require('@concrt/compiler/register');

@@ -1,0 +1,3 @@
+import concrt = require('@concrt/compiler/rollup');
+
+export = concrt;

@@ -1,7 +1,7 @@
 /** The compiler with each bundler, and on Bun and Deno, from the installed tarballs. */
 import { cpSync, mkdtempSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { DENYING_INSPECTOR } from '../support/compiled';
+import { DENYING_INSPECTOR, IS_THOROUGH } from '../support/compiled';
 import { LAYERS, install } from '../support/consumers';
 import { node, run, succeed } from '../support/processes';
 import {
@@ -37,7 +37,7 @@ beforeAll(async () => {
 /** A project below the installed tools, with a copy of a folder or with some files. */
 function project(source: string | Record<string, string>) {
   const folder = mkdtempSync(join(home, 'project-'));
-  write(folder, { 'package.json': { type: 'module', sideEffects: true } });
+  write(folder, { 'package.json': { type: 'module' } });
   if (typeof source === 'string') cpSync(source, folder, { recursive: true });
   else write(folder, source);
   cpSync(join(FIXTURES, 'builds'), folder, { recursive: true });
@@ -95,7 +95,8 @@ describe.each([
       bundler === 'bun' ? { target: 'bun' } : {},
     );
     await succeed(folder, start('app.mjs'));
-    expectWholeAppWorked(folder, 'helper.ts:');
+    // Bun finds no source map for a copy if the path has a space, as this one does.
+    expectWholeAppWorked(folder, bundler === 'bun' ? 'app.mjs:' : 'helper.ts:');
   });
 
   test('runs the source through the hook', async () => {
@@ -104,7 +105,7 @@ describe.each([
     expectWholeAppWorked(folder, 'helper.ts:');
   });
 
-  test.each(['features.mjs', 'processes.mjs'])(
+  test.each(['features.mjs', ...(IS_THOROUGH ? ['processes.mjs'] : [])])(
     'passes the checks of %s',
     async (file) => {
       const folder = project(join(FIXTURES, 'runtimes'));

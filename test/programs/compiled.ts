@@ -1,12 +1,11 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { DENYING_INSPECTOR, REGISTER } from '../support/compiled';
+import { DENYING_INSPECTOR, IS_THOROUGH, REGISTER } from '../support/compiled';
 import { ROOT, node, run } from '../support/processes';
 
 const ALL_WAYS = ['compiled and denied', 'compiled', 'bundled', 'bundled and denied'];
 
-/** All would take too long for every run. */
-export const COMPILED_WAYS = process.env.COMPILED_WAYS === 'all' ? ALL_WAYS : ALL_WAYS.slice(0, 1);
+export const COMPILED_WAYS = IS_THOROUGH ? ALL_WAYS : ALL_WAYS.slice(0, 1);
 
 function buildScript(program: string, outfile: string) {
   const isModule = program.endsWith('.mjs');

@@ -36,7 +36,9 @@ function makePlugin(options: Options = {}, { framework }: { framework: string })
   const isTransformed = (id: string) => isWebpack && parseId(id)[1].kind !== 'layer';
 
   function resolveId(specifier: string): string | undefined {
-    if (VIRTUAL_ID.test(specifier)) return isWebpack ? undefined : specifier;
+    // Rollup's plugin for CommonJS has to resolve such a module itself.
+    const isLeft = isWebpack || (build.host.lacksRequire && specifier.endsWith('.cjs'));
+    if (VIRTUAL_ID.test(specifier)) return isLeft ? undefined : specifier;
     const layer = layerOf(specifier);
     if (layer && build.host.browserCure) throw browserError(build.host.browserCure);
     return layer && build.embedsLibrary ? layerId(layer) : undefined;

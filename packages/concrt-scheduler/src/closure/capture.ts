@@ -7,7 +7,7 @@ import { Cache } from '../base/cache';
 import { CaptureError } from '../base/errors';
 import { textOf } from '../base/objects';
 import { callSiteOf, findNear, type Origin } from '../modules/origin';
-import { jsc } from '../platform/runtimes';
+import { jsc } from '../base/runtimes';
 import { UNDECLARED, knownEnvironments, type Environment, type Listed } from './environment';
 import { unlistedPart, variablesFrom, type Path } from './listed-parts';
 

@@ -12,7 +12,7 @@ import { loadedKeyCount } from '../modules/bundled-modules';
 import { callSiteOf, type Origin } from '../modules/origin';
 import { isAbsolutePath, programFile } from '../modules/packages';
 import { readText } from '../platform/files';
-import { isNode } from '../platform/runtimes';
+import { isNode } from '../base/runtimes';
 import { UNDECLARED, UNREADABLE, isBuiltinGlobal, type Environment } from './environment';
 import { marks, type CompiledList } from './hooks';
 import { unlistedPart, variablesFrom, type Path } from './listed-parts';

@@ -1,7 +1,7 @@
 import { makeHiddenField } from '../base/hidden-field';
 import type { Origin } from '../modules/origin';
 import { realGlobal } from '../platform/host';
-import { denoCore, isNode, jsc } from '../platform/runtimes';
+import { denoCore, isNode, jsc } from '../base/runtimes';
 
 /** What a lookup gives for a name that no enclosing scope declares. */
 export const UNDECLARED = Symbol('undeclared');

@@ -2,7 +2,7 @@ import type { Debugger, Session } from 'node:inspector';
 import { textOf } from '../base/objects';
 import { noteEsModule, pathOf } from '../modules/packages';
 import { evaluate } from '../platform/host';
-import { isNode } from '../platform/runtimes';
+import { isNode } from '../base/runtimes';
 import { evaluatedHolding } from './evaluated';
 import { fileHolding, loadedFiles, type Sample } from './loaded-files';
 import { ask, withSession } from './session';

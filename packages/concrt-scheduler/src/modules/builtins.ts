@@ -1,7 +1,7 @@
 /** Which parts of Node this thread has loaded. */
 import { builtinModules } from 'node:module';
 import { realGlobal } from '../platform/host';
-import { isNode } from '../platform/runtimes';
+import { isNode } from '../base/runtimes';
 import { isBuiltin } from './packages';
 
 const { moduleLoadList = [] } = realGlobal.process as { moduleLoadList?: string[] };

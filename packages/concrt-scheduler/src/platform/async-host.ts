@@ -2,7 +2,7 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { isMainThread } from 'node:worker_threads';
 import { clearTimeout, setImmediate, setTimeout, type Timeout } from './host';
-import { denoCore } from './runtimes';
+import { denoCore } from '../base/runtimes';
 
 /** A value that follows an async function across its awaits. It costs nothing until first run. */
 export function makeAsyncVariable<Value>(): {

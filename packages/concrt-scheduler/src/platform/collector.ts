@@ -1,6 +1,6 @@
 import { getHeapStatistics, setFlagsFromString } from 'node:v8';
 import { createContext, runInContext, type Context } from 'node:vm';
-import { isNode, jsc } from './runtimes';
+import { isNode, jsc } from '../base/runtimes';
 
 interface Collector {
   readonly context: Context;

@@ -5,7 +5,7 @@
  */
 import timers from 'node:timers';
 import { MessageChannel, type MessagePort } from 'node:worker_threads';
-import { isNode } from './runtimes';
+import { isNode } from '../base/runtimes';
 
 export interface Timeout {
   /** Lets the process end before it fires. */

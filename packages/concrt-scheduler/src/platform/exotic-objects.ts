@@ -1,7 +1,7 @@
 /** What JavaScript can only tell of an array or a view by listing every index, or not at all. */
 import { inspect } from 'node:util';
 import { Serializer, serialize } from 'node:v8';
-import { jsc } from './runtimes';
+import { jsc } from '../base/runtimes';
 
 const NO_VALUES = {
   maxArrayLength: 0,

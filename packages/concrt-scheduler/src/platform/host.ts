@@ -3,7 +3,7 @@ import { performance } from 'node:perf_hooks';
 import { format, promisify, types } from 'node:util';
 import { runInThisContext } from 'node:vm';
 import { workerData } from 'node:worker_threads';
-import { isNode } from './runtimes';
+import { isNode } from '../base/runtimes';
 
 export { clearTimeout, setImmediate, setTimeout, type Timeout } from './event-loop-timers';
 export { Buffer, format, promisify, types };

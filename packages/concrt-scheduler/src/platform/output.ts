@@ -7,7 +7,7 @@ import { fstatSync, writeSync } from 'node:fs';
 import { Writable } from 'node:stream';
 import { textOf } from '../base/objects';
 import { Buffer, realGlobal } from './host';
-import { isNode, jsc } from './runtimes';
+import { isNode, jsc } from '../base/runtimes';
 import { threadData } from './threads';
 
 export const STREAMS = ['stdout', 'stderr'] as const;

@@ -1,7 +1,7 @@
 /** What belongs to the whole process, but Node keeps or caches for each thread. */
 import { realpathSync } from 'node:fs';
 import { realGlobal } from './host';
-import { denoCore, jsc } from './runtimes';
+import { denoCore, jsc } from '../base/runtimes';
 
 export type CommandLine = readonly [argv: readonly string[], execArgv: readonly string[]];
 

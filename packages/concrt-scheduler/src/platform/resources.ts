@@ -3,7 +3,7 @@ import timers from 'node:timers';
 import { syncBuiltinESMExports } from 'node:module';
 import { countPolls } from './async-host';
 import { realGlobal } from './host';
-import { denoCore, isNode, jsc } from './runtimes';
+import { denoCore, isNode, jsc } from '../base/runtimes';
 
 /** Bun lists nothing, and Deno only some things. There, only a loop that runs empty shows anything. */
 export const listsResources = isNode;

@@ -14,7 +14,7 @@ import {
 import { fitThread } from './address-space';
 import { withThreadFlags } from './flags';
 import { realGlobal, startDate, uptimeMs } from './host';
-import { denoCore } from './runtimes';
+import { denoCore } from '../base/runtimes';
 
 export type { MessagePort as Port, Worker as Thread };
 

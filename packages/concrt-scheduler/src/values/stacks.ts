@@ -2,7 +2,7 @@
 import { contextId } from '../memory/arena';
 import { ROOT_CONTEXT } from '../memory/layout';
 import { withFileNames, withSourceMaps } from '../modules/source-maps';
-import { denoCore } from '../platform/runtimes';
+import { denoCore } from '../base/runtimes';
 import { readPrimitive, writePrimitive } from './primitives';
 import type { Reader, Writer } from './stream';
 

@@ -1,7 +1,9 @@
 /** Tells the runtime which packages the user's ES modules import, which Deno does not show it. */
+import { existsSync } from 'node:fs';
 import { Module } from 'node:module';
+import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { isPackageFile, noteImportedEntry } from '@concrt/scheduler/compiler';
+import { isPackageFile, manifestOf, noteImportedEntry } from '@concrt/scheduler/compiler';
 import { SCRIPT_FILE } from '../syntax/unit';
 import { layerOf } from '../transform/library';
 
@@ -27,12 +29,21 @@ function resolve(specifier: string, context: Context, next: Resolve): { url: str
   return resolved;
 }
 
+/** By its extension, or else by the nearest manifest. */
+function isEsModule(file: string): boolean {
+  if (!file.endsWith('.js')) return file.endsWith('.mjs');
+  let folder = dirname(file);
+  while (!existsSync(join(folder, 'package.json')) && folder !== dirname(folder))
+    folder = dirname(folder);
+  return manifestOf(folder).type === 'module';
+}
+
 /** With a source from a hook, Deno's `require` runs a module again that has been imported. */
 function bypassHooksForPackages(): void {
   const { prototype, _extensions: loaders } = Module as unknown as Internals;
   const { load } = prototype;
   prototype.load = function (file) {
-    if (!file.endsWith('.mjs') || !isPackageFile(file)) return load.call(this, file);
+    if (!isPackageFile(file) || !isEsModule(file)) return load.call(this, file);
     this.filename = file;
     loaders['.mjs'](this, file);
     this.loaded = true;

@@ -133,7 +133,7 @@ class Writer {
   /** Returns the name, after giving one to `export default function () {}`. */
   private nameOf(node: FunctionDeclaration): string {
     if (node.id) return node.id.name;
-    const [head] = /^(async\s+)?function(\s*\*)?/.exec(this.unit.text.slice(startOf(node)))!;
+    const [head] = /^(\/\*[^]*?\*\/|[^(<])*/.exec(this.unit.text.slice(startOf(node)))!;
     this.insertions.add(startOf(node) + head.length, ` ${DEFAULT_EXPORT}`);
     return `Object.defineProperty(${DEFAULT_EXPORT},"name",{value:"default"})`;
   }

@@ -21,10 +21,15 @@ import { Template } from './template';
 
 type Entries = ReturnType<CompiledList>;
 
-interface Reader {
-  /** Its index among the entries. */
-  readonly at: number;
-  readonly path: Path;
+/** How a list reads one name. */
+interface Variable {
+  /** The index of the entry that reads all of it, or -1. */
+  whole: number;
+  /** The entries that read a part of it, and their paths. */
+  readonly parts: number[];
+  readonly paths: Path[];
+  /** It is called for what is read. */
+  readonly isCalled: boolean;
 }
 
 const FIRST_READER = 2;
@@ -62,6 +67,8 @@ function read(reader: () => unknown): unknown {
   }
 }
 
+const isReadable = (value: unknown): boolean => value !== UNDECLARED && value !== UNREADABLE;
+
 function parseReader(reader: object): { name?: string; call?: string; keys?: string } {
   const text = textOf(reader).replace(/\/\*[^]*?\*\/|\s+|['"]use strict['"];/g, '');
   return READER.exec(text.replace(/\[['"`]([\w$]+)['"`]\]/g, '.$1'))?.groups ?? {};
@@ -77,14 +84,11 @@ interface Places {
 
 /** What all the lists of one text have in common. */
 class Listing {
-  /** By a name, the entries that read it or a part of it. */
-  readonly readers = new Map<string, Reader[]>();
-  /** The names that are called for what is read. */
-  readonly called = new Set<string>();
+  readonly variables = new Map<string, Variable>();
   /** What `keepNames` calls its helper, once minified. */
   readonly namer: string | undefined;
   readonly isStrict: boolean;
-  readonly isDotted: boolean = false;
+  readonly isDotted: boolean;
   private readonly origin: Origin;
   /** Set for a bundle, whose sites are relative. */
   private readonly bundleFile: string | undefined;
@@ -103,11 +107,20 @@ class Listing {
       this.namer ??= NAMER.exec(textOf(entries[at] as object))?.[1];
       const { name, call, keys } = parseReader(entries[at] as object);
       if (name === undefined) continue;
-      this.isDotted ||= keys !== '';
-      if (call) this.called.add(name);
-      const path = `${name}${keys}`.split('.');
-      this.readers.set(name, [...(this.readers.get(name) ?? []), { at, path }]);
+      const variable = this.variables.get(name) ?? {
+        whole: -1,
+        parts: [],
+        paths: [],
+        isCalled: call !== undefined,
+      };
+      this.variables.set(name, variable);
+      if (keys === '') variable.whole = at;
+      else {
+        variable.parts.push(at);
+        variable.paths.push(`${name}${keys}`.split('.'));
+      }
     }
+    this.isDotted = [...this.variables.values()].some(({ whole }) => whole < 0);
   }
 
   /** Undefined for a function that a decorator has put in a method's place. */
@@ -117,7 +130,7 @@ class Listing {
     if (!around.includes(text)) return undefined;
     const isCovered = [...analysis.free.keys()].every(
       (name) =>
-        this.readers.has(name) ||
+        this.variables.has(name) ||
         name === analysis.ownName ||
         name === this.namer ||
         CONSTANT.test(name) ||
@@ -150,27 +163,24 @@ class CompiledVariables implements Environment {
   }
 
   lookUp(name: string): unknown {
-    const readers = this.listing.readers.get(name);
-    if (readers === undefined) return name === this.listing.namer ? keepName : UNDECLARED;
-    const whole = readers.find(({ path }) => path.length === 1);
-    const value = whole ? this.valueAt(whole.at) : this.partsOf(name, readers);
-    if (this.listing.called.has(name)) return GIVING.wrap(read, value);
-    const isGlobal =
-      name in globalThis &&
+    const variable = this.listing.variables.get(name);
+    if (variable === undefined) return name === this.listing.namer ? keepName : UNDECLARED;
+    const value = variable.whole < 0 ? this.partsOf(name, variable) : this.valueAt(variable.whole);
+    if (variable.isCalled && isReadable(value)) return GIVING.wrap(read, value);
+    return name in globalThis &&
       isBuiltinGlobal(name) &&
-      Object.is(value, Reflect.get(globalThis, name));
-    return isGlobal ? UNDECLARED : value;
+      Object.is(value, Reflect.get(globalThis, name))
+      ? UNDECLARED
+      : value;
   }
 
   private valueAt(at: number): unknown {
     return read(this.entries[at] as () => unknown);
   }
 
-  private partsOf(name: string, readers: readonly Reader[]): unknown {
-    const values = readers.map(({ at }) => this.valueAt(at));
-    if (values.some((value) => value === UNDECLARED || value === UNREADABLE)) return UNREADABLE;
-    const paths = readers.map(({ path }) => path);
-    return variablesFrom(paths, values)[name];
+  private partsOf(name: string, { parts, paths }: Variable): unknown {
+    const values = parts.map((at) => this.valueAt(at));
+    return values.every(isReadable) ? variablesFrom(paths, values)[name] : UNREADABLE;
   }
 }
 

@@ -62,7 +62,10 @@ function markClass(type: object, list: CompiledList, accessors?: () => Accessor[
 
 function markMethods(object: object, ...methods: readonly Method[]): object {
   for (const [key, part, list] of methods) {
-    const method: unknown = Object.getOwnPropertyDescriptor(object, key)?.[part];
+    const method: unknown =
+      part === 'value' && Object.hasOwn(object, key)
+        ? Reflect.get(object, key)
+        : Object.getOwnPropertyDescriptor(object, key)?.[part];
     if (isUnlisted(method)) new Listed(method, list);
   }
   return object;

@@ -25,7 +25,7 @@ export function esbuildHost(build: PluginBuild): Host {
     browserCure: bundle && platform === 'browser' ? "Set platform: 'node'" : undefined,
     ownFile: format === 'esm' ? 'import.meta.url' : '__filename',
     isSplitting: splitting,
-    entries: () => (splitting ? [entries] : entries.map((entry) => [entry])),
+    entries: () => (splitting || !bundle ? [entries] : entries.map((entry) => [entry])),
     async resolve(specifier, importer, form) {
       if (importer && !bundle) return 'external';
       const from = importer

@@ -14,6 +14,7 @@ interface ViteEnvironment {
 export function rollupHost(context: PluginContext, { input }: NormalizedInputOptions): Host {
   const vite = (context as { environment?: ViteEnvironment }).environment?.config;
   const isForBrowser = vite?.consumer === 'client' || vite?.ssr?.target === 'webworker';
+  const lacksRequire = !('rolldownVersion' in context.meta);
   const emitChunk = (id: string) =>
     `import.meta.ROLLUP_FILE_URL_${context.emitFile({ type: 'chunk', id, name: 'concrt', preserveSignature: 'strict' })}`;
   return {
@@ -21,16 +22,16 @@ export function rollupHost(context: PluginContext, { input }: NormalizedInputOpt
     browserCure: isForBrowser ? 'Build for Node, with build.ssr' : undefined,
     ownFile: 'import.meta.url',
     entries: () => [Object.values(input)],
-    async resolve(specifier, importer) {
-      // For an import, the plugin for CommonJS would load the module, and so wait for this one.
-      const custom = { 'node-resolve': { isRequire: true } };
+    async resolve(specifier, importer, form) {
+      // For an import, Rollup's plugin for CommonJS would load the module, and so wait for this one.
+      const custom = { 'node-resolve': { isRequire: lacksRequire || form === 'require' } };
       const found = await context
         .resolve(specifier, importer, { isEntry: !importer, custom })
         .catch(() => null);
       return found?.external ? 'external' : found ? { file: found.id } : undefined;
     },
     emitChunk,
-    lacksRequire: !('rolldownVersion' in context.meta),
+    lacksRequire,
   };
 }
 

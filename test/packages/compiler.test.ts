@@ -168,6 +168,14 @@ describe('in a bundle', () => {
     expect(stderr).toContain('everywhere(() => own.setLocale("de"))');
   });
 
+  test('an excluded package is shaken, and a bad list is refused', async () => {
+    const code = "import { where } from 'modern'; console.log(where());";
+    const hasAll = async (options: object) =>
+      read(await deployed(code, options), 'app.cjs').includes('nested');
+    expect([await hasAll({}), await hasAll({ exclude: ['modern'] })]).toEqual([true, false]);
+    await expect(deployed(code, { exclude: 'modern' })).rejects.toThrow();
+  });
+
   test('a package with a top-level await is no obstacle', async () => {
     const code = `import { where } from 'awaiting'; ${FORMATTING} console.log(where());`;
     const folder = await deploy(

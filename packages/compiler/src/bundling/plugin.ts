@@ -6,11 +6,11 @@ import type { Unit } from '../syntax/unit';
 import { layerOf } from '../transform/library';
 import { Build } from './build';
 import type { Host } from './host';
-import type { Options } from './options';
 import { bunHost, type BunConfig } from './hosts/bun';
 import { esbuildHost, loaderFor } from './hosts/esbuild';
 import { allowingChunks, rollupHost } from './hosts/rollup';
 import { setUpWebpack, type Compiler } from './hosts/webpack';
+import { vetOptions, type Options } from './options';
 import { isOwnScript } from './program';
 import { VIRTUAL_ID, layerId, parseId } from './virtual-ids';
 
@@ -26,6 +26,7 @@ function forbidCaching(context: UnpluginBuildContext): void {
 }
 
 function makePlugin(options: Options = {}, { framework }: { framework: string }): UnpluginOptions {
+  vetOptions(options);
   const units = new Map<string, Unit | undefined>();
   let build: Build;
   let esbuild: PluginBuild;

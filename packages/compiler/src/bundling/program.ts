@@ -113,6 +113,7 @@ export class Program {
     return described;
   }
 
+  /** Every package is one, and so is whatever else a function loads, since that may be work. */
   private targetOf(unit: Unit, load: Load, resolution: Resolution): Target | undefined {
     const { specifier: name, form } = load;
     const file = typeof resolution === 'object' ? resolution.file : undefined;

@@ -1,6 +1,6 @@
 /** Recognises this library's exports, however they were imported. */
 import { readFileSync } from 'node:fs';
-import { filesReachedFrom, fixedKey, importsOf, ownFileAt } from '@concrt/scheduler/compiler';
+import { fixedKey, importsOf, ownFileAt } from '@concrt/scheduler/compiler';
 import type { Identifier, Node, Pattern } from 'estree';
 import { loadAt } from '../syntax/loads';
 import type { Unit, Variable } from '../syntax/unit';
@@ -13,20 +13,22 @@ const PASSING_ON = /\bexport\s*[*{]|\bmodule\.exports\s*=\s*(\{\s*\.\.\.)?requir
 /** The name of the layer that a specifier means, if it does. */
 export const layerOf = (specifier: string): string | undefined => LAYER.exec(specifier)?.[1];
 
-const importsLayer = (file: string): boolean =>
-  importsOf(file).some(({ specifier }) => layerOf(specifier) !== undefined);
+/** By a file's imports, which are forgotten when it may have changed. */
+const passers = new WeakMap<object, boolean>();
 
 /** Whether a specifier names a layer, or a file of the user's that may pass its exports on. */
-export function leadsToLibrary(specifier: string, importer: string, seen = new Set()): boolean {
+export function leadsToLibrary(specifier: string, importer: string): boolean {
   if (layerOf(specifier)) return true;
   const file = ownFileAt(specifier, importer);
-  if (file === undefined || seen.has(file) || !filesReachedFrom([file]).some(importsLayer))
-    return false;
-  seen.add(file);
-  return (
-    PASSING_ON.test(readFileSync(file, 'utf8')) &&
-    importsOf(file).some((each) => leadsToLibrary(each.specifier, file, seen))
-  );
+  if (file === undefined) return false;
+  const imports = importsOf(file);
+  if (!passers.has(imports)) {
+    // Meanwhile it does not, which ends a circle.
+    passers.set(imports, false);
+    const leads = imports.some((each) => leadsToLibrary(each.specifier, file));
+    passers.set(imports, leads && PASSING_ON.test(readFileSync(file, 'utf8')));
+  }
+  return passers.get(imports)!;
 }
 
 /** A module, and the keys that lead from it to a value. */

@@ -19,7 +19,8 @@ const DECLARATION = new RegExp(
   'g',
 );
 const CALL = new RegExp(
-  String.raw`(?<=(?:(?<names>[\w$]+|\{[^{}]*\})\s*=\s*(?:\(?await\s+|[\w$]+\()?)?)\b(?<callee>require|import)\(\s*${SPECIFIER}`,
+  // The look ahead spares a look behind at every blank, which would take quadratic time.
+  String.raw`(?=require\(|import\()(?<=(?:(?<names>[\w$]+|\{[^{}]*\})\s*=\s*(?:\(?await\s+|[\w$]+\()?)?)\b(?<callee>require|import)\(\s*${SPECIFIER}`,
   'g',
 );
 const SUFFIXES = ['', '.js', '.ts', '.tsx', '/index.js', '/index.ts'];

@@ -1,4 +1,4 @@
-// Runs the suites through the compiler: `npm run test:compiled`. It takes about 12 minutes.
+// Runs the suites through the compiler: `npm run test:compiled`. It takes about 8 minutes.
 // With --quick, only the tests that force work onto another thread, and only with the inspector denied.
 import { spawnSync } from 'node:child_process';
 import { createRequire } from 'node:module';

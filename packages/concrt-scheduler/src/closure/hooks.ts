@@ -4,7 +4,7 @@
  */
 import { Hook } from '../analysis/hook-calls';
 import { Adopting, makeHiddenField } from '../base/hidden-field';
-import { isObject, methodsOf, ownValue } from '../base/objects';
+import { isObject, methodsOf, ownValue, textOf } from '../base/objects';
 import type { BoundParts } from '../inspector/scopes';
 import { promisify } from '../platform/host';
 
@@ -81,9 +81,14 @@ export function bindAndMark(parts: BoundParts): object {
   return bound;
 }
 
-/** A socket has a `bind` too. Under jest, `Function` is another realm's. */
+/** Under jest, the hooks may be another realm's. */
+const isNativeBind = (bind: unknown): boolean =>
+  bind === Function.prototype.bind ||
+  (typeof bind === 'function' && textOf(bind) === textOf(Function.prototype.bind));
+
+/** A socket has a `bind` too. */
 const binderFor = (target: unknown): unknown =>
-  typeof target === 'function' && target.bind === bindAndMark.bind
+  typeof target === 'function' && isNativeBind(target.bind)
     ? { bind: (self: unknown, ...args: unknown[]) => bindAndMark({ target, self, args }) }
     : target;
 

@@ -100,6 +100,9 @@ test('a million short-lived locks and events reuse their shared memory', () => {
       lowest = Math.min(lowest, lock.record);
       highest = Math.max(highest, event.record);
     }
+    // Or the figure would depend on how long ago the last collection was.
+    require('node:v8').setFlagsFromString('--expose-gc');
+    require('node:vm').runInNewContext('gc')();
     console.log((highest - lowest) * 4 < 8 * 2 ** 20, process.memoryUsage().heapUsed < 100 * 2 ** 20);`,
   );
   expect(result).toEqual(succeededWith('true true\n'));

@@ -45,6 +45,7 @@ export const SEARCH_SPIN_MS = 0;
 export const DURATION_BUCKETS = 0;
 export const HEARTBEAT_MS = Infinity;
 export const TURN_MS = Infinity;
+export const canStopThreads = true;
 
 export { no as hasEventLoop, no as hasPrivateWork, no as hasWorkToOffer, no as isHost };
 export { no as isManagerLost, no as lacksSetUps, no as shareWhileIdle };
@@ -54,7 +55,7 @@ export { nothing as noteCodeRan, nothing as noteVisibleLeftovers };
 export { nothing as noteEnded, nothing as noteSubmitted };
 export { nothing as exposeLoops, nothing as goOutside, nothing as takeBackProcessor };
 export { nothing as onLoopEmpty, nothing as onUncaught };
-export { nothing as prepareToPrint, nothing as trackIntervals };
+export { nothing as completeGlobals, nothing as prepareToPrint, nothing as trackIntervals };
 export { unexpected as catchUp, unexpected as noteSetUpsRan, unexpected as handOverGroups };
 export { unexpected as countHosted, unexpected as exitThread, unexpected as expectTurn };
 export { unexpected as host, unexpected as parkEmptyLoop, unexpected as recordSpan };

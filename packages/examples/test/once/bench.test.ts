@@ -150,7 +150,9 @@ describe('the command', () => {
       status: 0,
       stderr: expect.stringContaining('targets met'),
     });
-    expect(stdout).toMatch(/^## Warm loops and recursions\n\n.* concrt \| 16 threads \|\n/);
+    expect(stdout).toMatch(
+      /^## Warm loops and recursions\n\n.* concrt \| compiled \| 16 threads \|\n/,
+    );
     expect(stdout).toMatch(/^\| The first call .* serial \d.* concrt \d.*\(< 15 ms\) \|$/m);
     expect(readFileSync(join(folder, 'a.svg'), 'utf8')).toContain(rowOf('table').title);
   }, 180_000);

@@ -20,7 +20,7 @@ exports.createTransformer = (options) => {
     getCacheKey: (...args) => types.getCacheKey(...args) + version,
     process(source, file, settings) {
       const { code } = types.process(source, file, settings);
-      const { edited } = compile(parseUnit(file, code), { file });
+      const edited = compile(parseUnit(file, code), { file });
       return { code: edited ? withSourceMap(edited, file) : code };
     },
   };

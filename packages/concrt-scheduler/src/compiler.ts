@@ -3,7 +3,7 @@ import './index';
 
 // What a text can tell
 export { Hook, calleeFor, hasHookCalls } from './analysis/hook-calls';
-export { LINE_BREAK } from './analysis/positions';
+export { lineStartsIn } from './analysis/positions';
 export { IMPORT, IMPORT_META } from './analysis/surroundings';
 export {
   endOf,

@@ -5,7 +5,6 @@ import type MagicString from 'magic-string';
 import { loadsIn } from '../syntax/loads';
 import type { Unit } from '../syntax/unit';
 import { findCollisions } from '../transform/collisions';
-import { Reach } from '../transform/reach';
 import { layerModule, libraryModule } from './embedding';
 import type { Host } from './host';
 import type { Options } from './options';
@@ -81,9 +80,10 @@ export class Build {
   private vet({ unit }: OwnFile, warn: (message: string) => void): void {
     const { root } = this.host;
     const faults = [
-      ...findCollisions(unit, new Reach(unit), shownPath(root, unit.file)).map(
-        ({ message, mayBeExpected }) => ({ message, isCertain: !mayBeExpected }),
-      ),
+      ...findCollisions(unit, shownPath(root, unit.file)).map(({ message, mayBeExpected }) => ({
+        message,
+        isCertain: !mayBeExpected,
+      })),
       ...lateSettingsIn(unit.file),
     ].map((fault) => ({ ...fault, message: fault.message.replaceAll(root + sep, '') }));
     for (const { message, isCertain } of faults) if (!isCertain) warn(message);

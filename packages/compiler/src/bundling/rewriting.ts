@@ -86,5 +86,5 @@ export function rewrite(unit: Unit, { name, targets, first }: Rewriting): MagicS
   for (const each of namespaces) head.push(`${CALLS.namespace[1]}(${each});`);
   const statement = unit.program.body.find((each) => !('directive' in each));
   if (statement && head.some(Boolean)) insertions.add(startOf(statement), `;${head.join('')}`);
-  return compile(unit, { file: name, renamed }, insertions).edited;
+  return compile(unit, { file: name, renamed }, insertions);
 }

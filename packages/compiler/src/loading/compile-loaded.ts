@@ -3,7 +3,9 @@ import { Module } from 'node:module';
 import { join } from 'node:path';
 import { hasHookCalls, notePreload } from '@concrt/scheduler/compiler';
 import { parseUnit } from '../syntax/unit';
+import { findCollisions } from '../transform/collisions';
 import { compile } from '../transform/compile';
+import { reachOf } from '../transform/reach';
 import { isNeeded, noteHelpers } from './needs';
 import { withSourceMap } from './source-maps';
 
@@ -33,7 +35,7 @@ function withoutTypes(text: string, file: string): string {
 
 /** Loads the parser and the mapper, for a thread that would otherwise be idle. */
 export function warmUp(): void {
-  const { edited } = compile(parseUnit(__filename, 'exports.run = (n) => n')!, {
+  const edited = compile(parseUnit(__filename, 'exports.run = (n) => n')!, {
     file: __filename,
   });
   withSourceMap(edited!, __filename);
@@ -42,9 +44,9 @@ export function warmUp(): void {
 export function compileLoaded(text: string, file: string): string {
   const unit = !hasHookCalls(text) && isNeeded(file) && parseUnit(file, withoutTypes(text, file));
   if (!unit) return text;
-  const { edited, collisions, reach } = compile(unit, { file });
-  noteHelpers(file, () => reach.specifiersOfWork());
-  for (const { message, mayBeExpected } of collisions)
+  const edited = compile(unit, { file });
+  noteHelpers(file, () => reachOf(unit).specifiersOfWork());
+  for (const { message, mayBeExpected } of findCollisions(unit, file))
     if (!mayBeExpected) process.stderr.write(`concrt: ${message}\n`);
   if (edited === undefined) return text;
   return isMapWanted(text) ? withSourceMap(edited, file) : edited.toString();

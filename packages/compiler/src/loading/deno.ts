@@ -2,10 +2,10 @@
 import { existsSync } from 'node:fs';
 import { Module } from 'node:module';
 import { dirname, join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { isPackageFile, manifestOf, noteImportedEntry } from '@concrt/scheduler/compiler';
 import { SCRIPT_FILE } from '../syntax/unit';
 import { layerOf } from '../transform/library';
+import { fileAt } from './gate';
 
 interface Context {
   readonly parentURL?: string;
@@ -19,12 +19,10 @@ interface Internals {
 
 type Resolve = (specifier: string, context: Context) => { url: string };
 
-const pathOf = (url = ''): string => (url.startsWith('file:') ? fileURLToPath(url) : '');
-
 function resolve(specifier: string, context: Context, next: Resolve): { url: string } {
   const resolved = next(specifier, context);
-  const file = pathOf(resolved.url);
-  const isEntry = isPackageFile(file) && !isPackageFile(pathOf(context.parentURL));
+  const file = fileAt(resolved.url);
+  const isEntry = isPackageFile(file) && !isPackageFile(fileAt(context.parentURL));
   if (isEntry && SCRIPT_FILE.test(file) && !layerOf(specifier)) noteImportedEntry(file);
   return resolved;
 }

@@ -1,6 +1,7 @@
 /** Lets the files that plainly need no compiling pass, without loading the compiler or the library. */
 import { readFileSync } from 'node:fs';
 import { isAbsolute, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { compileFunction } from 'node:vm';
 
 /** A script that is neither a package's nor, where that is linked, the library's own. */
@@ -11,6 +12,9 @@ const LIBRARY_OR_OWN_FILE = /concrt|['"]\.\.?\//;
 type Compiler = typeof import('./compile-loaded');
 
 let compiler: Compiler | undefined;
+
+/** Empty unless it is a `file:` URL. */
+export const fileAt = (url = ''): string => (url.startsWith('file:') ? fileURLToPath(url) : '');
 
 export const isOwnScript = (file: string): boolean => isAbsolute(file) && OWN_SCRIPT.test(file);
 

@@ -1,11 +1,10 @@
 /** Node's `load` hook, in its two forms. */
 import type { LoadFnOutput, LoadHook } from 'node:module';
-import { fileURLToPath } from 'node:url';
-import { compileIfNeeded, isOwnScript, loadCompiler } from './gate';
+import { compileIfNeeded, fileAt, isOwnScript, loadCompiler } from './gate';
 
 export function compileOutput(url: string, loaded: LoadFnOutput): LoadFnOutput {
   const { format, source } = loaded;
-  const file = url.startsWith('file:') ? fileURLToPath(url) : '';
+  const file = fileAt(url);
   if (!source || !/^(module|commonjs)/.test(format ?? 'module') || !isOwnScript(file))
     return loaded;
   const text = typeof source === 'string' ? source : new TextDecoder().decode(source);

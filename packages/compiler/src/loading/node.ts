@@ -2,8 +2,8 @@
 import { promises } from 'node:fs';
 import { Module, syncBuiltinESMExports, type LoadFnOutput } from 'node:module';
 import { join } from 'node:path';
-import { fileURLToPath, pathToFileURL } from 'node:url';
-import { compileIfNeeded, isOwnScript, loadCompiler } from './gate';
+import { pathToFileURL } from 'node:url';
+import { compileIfNeeded, fileAt, isOwnScript, loadCompiler } from './gate';
 import { compileOutput } from './hooks';
 
 type Load = (
@@ -54,7 +54,7 @@ function hookReading(): void {
   const { readFile } = promises;
   function readModule(...args: Parameters<typeof readFile>): Promise<string | Buffer> {
     const [url] = args;
-    const file = url instanceof URL && url.protocol === 'file:' ? fileURLToPath(url) : '';
+    const file = url instanceof URL ? fileAt(url.href) : '';
     const isLoading =
       isOwnScript(file) &&
       new Error().stack?.includes('at getSource (node:internal/modules/esm/load');

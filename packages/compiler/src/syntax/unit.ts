@@ -1,16 +1,16 @@
 /** One parsed file, and which variable each name in it means. */
 import {
-  LINE_BREAK,
+  lineStartsIn,
   parentsIn,
   parse,
   resolveScopes,
   type Parents,
 } from '@concrt/scheduler/compiler';
-import type { Reference, Scope, ScopeManager, Variable } from 'eslint-scope';
+import type { Reference, ScopeManager, Variable } from 'eslint-scope';
 import type { Function as FunctionNode, Node, Program } from 'estree';
 import { parseTypeScript } from './typescript';
 
-export type { FunctionNode, Reference, Scope, Variable };
+export type { Variable };
 
 export const SCRIPT_FILE = /\.[cm]?[jt]sx?$/;
 
@@ -18,6 +18,14 @@ export const isFunction = (node: Node | undefined): node is FunctionNode =>
   node !== undefined && /^(Arrow)?Function(Expression|Declaration)$/.test(node.type);
 
 export const isClass = (node: Node): boolean => /^Class(Expression|Declaration)$/.test(node.type);
+
+/** A variable's one declaration, if nothing assigns to it afterwards. */
+export function onlyDefinitionOf(
+  variable: Variable | null | undefined,
+): { readonly type: string; readonly node: Node; readonly name: Node } | undefined {
+  const isAssigned = variable?.references.some((each) => each.isWrite() && !each.init);
+  return variable?.defs.length === 1 && !isAssigned ? (variable.defs[0] as never) : undefined;
+}
 
 export class Unit {
   readonly parents: Parents;
@@ -40,8 +48,7 @@ export class Unit {
     for (const { references } of this.scopes.scopes)
       for (const { identifier, resolved } of references)
         this.variables.set(identifier as Node, resolved);
-    const breaks = Array.from(text.matchAll(LINE_BREAK), (end) => end.index + end[0].length);
-    this.lineStarts = [0, ...breaks];
+    this.lineStarts = lineStartsIn(text);
   }
 
   /** Undefined for a global, and for any other node than a variable's name in use. */

@@ -9,9 +9,9 @@ import {
   startOf,
 } from '@concrt/scheduler/compiler';
 import type { Node } from 'estree';
-import { isFunction, type Unit, type Variable } from '../syntax/unit';
+import { isFunction, onlyDefinitionOf, type Unit, type Variable } from '../syntax/unit';
 import { libraryExportAt } from './library';
-import type { Reach } from './reach';
+import { reachOf } from './reach';
 
 const LOOP = /^parallel(For|ForEach|Transform)(Async)?$/;
 const OTHER_WORK = /^(parallel(Invoke|Reduce)(Async)?|createTask)$/;
@@ -25,15 +25,10 @@ export interface Collision {
 
 /** What a variable is given at its declaration, if it never gets anything else. */
 function onlyValueOf(variable: Variable | null | undefined): Node | undefined {
-  if (
-    variable?.defs.length !== 1 ||
-    variable.references.some((each) => each.isWrite() && !each.init)
-  )
-    return undefined;
-  const [{ node, type }] = variable.defs as unknown as { node: Node; type: string }[];
+  const { node, type } = onlyDefinitionOf(variable) ?? {};
   if (type === 'FunctionName') return node;
   return (
-    (node.type === 'VariableDeclarator' && node.id.type === 'Identifier' && node.init) || undefined
+    (node?.type === 'VariableDeclarator' && node.id.type === 'Identifier' && node.init) || undefined
   );
 }
 
@@ -79,7 +74,8 @@ function mayBeExpected(unit: Unit, call: Node): boolean {
 }
 
 /** @param file what the messages call it */
-export function findCollisions(unit: Unit, reach: Reach, file: string): Collision[] {
+export function findCollisions(unit: Unit, file: string): Collision[] {
+  const reach = reachOf(unit);
   const found = new Map<string, Collision>();
   for (const node of unit.parents.keys()) {
     if (node.type !== 'CallExpression' || !reach.mayBeLibrary(node.callee)) continue;

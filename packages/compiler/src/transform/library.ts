@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { fixedKey, importsOf, ownFileAt } from '@concrt/scheduler/compiler';
 import type { Identifier, Node, Pattern } from 'estree';
 import { loadAt } from '../syntax/loads';
-import type { Unit, Variable } from '../syntax/unit';
+import { onlyDefinitionOf, type Unit, type Variable } from '../syntax/unit';
 
 const LAYER = /^@?concrt\/(scheduler|ppl|agents-lite)$/;
 /** What compilers put around a `require` that was an `import`. */
@@ -54,10 +54,10 @@ function sourceInPattern(pattern: Pattern, name: Node, whole?: Source): Source |
 }
 
 function sourceOfVariable(unit: Unit, variable: Variable, seen: Set<Variable>): Source | undefined {
-  const isAssigned = variable.references.some((each) => each.isWrite() && !each.init);
-  if (variable.defs.length !== 1 || isAssigned || seen.has(variable)) return undefined;
+  const definition = onlyDefinitionOf(variable);
+  if (definition === undefined || seen.has(variable)) return undefined;
   seen.add(variable);
-  const [{ node, name }] = variable.defs as unknown as { node: Node; name: Node }[];
+  const { node, name } = definition;
   if (node.type === 'VariableDeclarator')
     return node.init ? sourceInPattern(node.id, name, sourceOf(unit, node.init, seen)) : undefined;
   const load = node.type.startsWith('Import') ? loadAt(unit.parents.get(node)!) : undefined;

@@ -96,3 +96,10 @@ export class Reach {
     return specifiersBehind(this.unit, handedOver);
   }
 }
+
+const reaches = new WeakMap<Unit, Reach>();
+
+export function reachOf(unit: Unit): Reach {
+  if (!reaches.has(unit)) reaches.set(unit, new Reach(unit));
+  return reaches.get(unit)!;
+}

@@ -1,10 +1,11 @@
 import { runInNewContext } from 'node:vm';
 import { transformSync } from 'esbuild';
 import { parseUnit } from '../../dist/syntax/unit';
+import { findCollisions } from '../../dist/transform/collisions';
 import { compile } from '../../dist/transform/compile';
 
 const compiled = (text: string, file = '/app/main.js') => compile(parseUnit(file, text)!, { file });
-const outputOf = (text: string, file?: string) => compiled(text, file).edited?.toString() ?? text;
+const outputOf = (text: string, file?: string) => compiled(text, file)?.toString() ?? text;
 
 /** Hooks that do what the library's do to a program: they give back their first argument. */
 function runWithHooks(text: string) {
@@ -62,7 +63,7 @@ test('no line moves, and each site is where its function now begins', () => {
 test('a function that can only be called where it is made gets no list', () => {
   const text = `function total(xs) { const twice = (x) => 2 * x; return xs.map((x) => twice(x)); }
     setTimeout(() => total([1]), 0);`;
-  expect(compiled(text).edited).toBeUndefined();
+  expect(compiled(text)).toBeUndefined();
 });
 
 test('a helper gets one if a function that may move calls it', () => {
@@ -88,7 +89,8 @@ test('a list names no type, so that TypeScript still drops its import', () => {
 });
 
 describe('a write that must collide', () => {
-  const collisionsIn = (text: string) => compiled(text).collisions;
+  const collisionsIn = (text: string) =>
+    findCollisions(parseUnit('/app/main.js', text)!, '/app/main.js');
   const LOOP = '(0, 9, (i) => {\n sum += i; });';
 
   test.each([

@@ -7,7 +7,8 @@
  */
 import type { Scope } from 'eslint-scope';
 import type { ArrowFunctionExpression, Node } from 'estree';
-import { LINE_BREAK } from './positions';
+import { UNKNOWN_ORIGIN } from '../modules/origin';
+import { placeAfter } from './positions';
 import {
   applyEdits,
   fixedPath,
@@ -68,8 +69,8 @@ function listFor(scope: Scope, wrapped: string, parents: Parents, declared: Decl
   if (outer.some((use) => !use.resolved && !declared.get(use.identifier.name))) return [];
   const names = new Set(outer.map(({ identifier }) => identifier.name));
   if (usesOuterThis(arrow, parents)) names.add('this');
-  const lines = wrapped.slice(1, startOf(arrow)).split(LINE_BREAK);
-  const place = [lines.length - 1, lines.at(-1)!.length, scope.isStrict];
+  const { line, column } = placeAfter(UNKNOWN_ORIGIN, wrapped.slice(1, startOf(arrow)));
+  const place = [line, column, scope.isStrict];
   // With an object, V8 would name other functions after its keys in stack traces.
   const list = `[${RECIPE},${place.join()},${JSON.stringify([...names])},[${[...names].join()}]]`;
   const isBlock = arrow.body.type === 'BlockStatement';

@@ -2,15 +2,16 @@
 import type { Script, ScriptPosition } from '../inspector/scopes';
 import type { Origin } from '../modules/origin';
 
-export const LINE_BREAK = /\r\n|[\n\r\u2028\u2029]/g;
+const LINE_BREAK = /\r\n|[\n\r\u2028\u2029]/g;
 
 const lineStartsByScript = new WeakMap<Script, number[]>();
 
+export function lineStartsIn(text: string): number[] {
+  return [0, ...Array.from(text.matchAll(LINE_BREAK), (end) => end.index + end[0].length)];
+}
+
 function lineStartsOf(script: Script): number[] {
-  if (!lineStartsByScript.has(script)) {
-    const ends = Array.from(script.text.matchAll(LINE_BREAK), (end) => end.index + end[0].length);
-    lineStartsByScript.set(script, [0, ...ends]);
-  }
+  if (!lineStartsByScript.has(script)) lineStartsByScript.set(script, lineStartsIn(script.text));
   return lineStartsByScript.get(script)!;
 }
 

@@ -11,7 +11,7 @@ const ENTRIES = ['**/src/{index,internal,compiler,worker-main}.ts', '**/manager-
 const FOLDERS = `
   base platform modules inspector
   memory tracing pool waiters completion manager
-  analysis source closure identity advice packages values writes marshal
+  analysis source closure identity advice packages values writes marshal copies
   context sharing ranges execution forks blocking loops groups spawning
   sync schedulers layers
 `

@@ -36,7 +36,7 @@ export { bindHandle } from './memory/handles';
 export { isShared } from './values/classify';
 
 // Copies
-export { Copy } from './marshal/copy';
+export { Copy } from './copies/copy';
 export { decode } from './marshal/decoder';
 export { encode } from './marshal/encoder';
 export { consume } from './marshal/slot';

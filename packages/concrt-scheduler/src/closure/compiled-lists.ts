@@ -190,7 +190,8 @@ export const hasCompiledList = (fn: object): boolean => marks.listOf(fn) !== und
 export function compiledEnvironmentOf(fn: object, analysis: Analysis): Environment | undefined {
   const list = marks.listOf(fn);
   if (list === undefined) return undefined;
-  const [entries, text] = [list(), textOf(list)];
+  const entries = list();
+  const text = textOf(list);
   let listing = listings.get(text);
   if (listing === undefined) listings.set(text, (listing = new Listing(entries)));
   const places = listing.placesOf(fn, analysis);

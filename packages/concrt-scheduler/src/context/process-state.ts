@@ -30,7 +30,7 @@ export function publishProcessState(): void {
   if (contextId !== ROOT_CONTEXT) return;
   announceDirectory();
   publishOutput();
-  const [argv, execArgv] = commandLine();
+  const { 0: argv, 1: execArgv } = commandLine();
   if (areEqual(argv, published[0]) && areEqual(execArgv, published[1])) return;
   const blob = encode(JSON.stringify([argv, execArgv]), 'process.argv');
   published = [[...argv], [...execArgv]];

@@ -67,11 +67,14 @@ export class Scope {
       if (!above.isClosed) unshared.push(above);
     }
     let record = above?.record ?? 0;
-    for (const scope of unshared.reverse()) {
-      scope.record = record = makeScopeRecord(record, scope.token?.record ?? 0);
-      words[record + SCOPE.canceled] = Number(scope.canceled);
-      scope.holding = noteHolding(record);
-    }
+    while (unshared.length > 0) record = unshared.pop()!.shareBelow(record);
+    return record;
+  }
+
+  private shareBelow(parent: number): number {
+    const record = (this.record = makeScopeRecord(parent, this.token?.record ?? 0));
+    if (this.canceled) words[record + SCOPE.canceled] = 1;
+    this.holding = noteHolding(record);
     return record;
   }
 

@@ -9,7 +9,7 @@ import { Scope } from '../context/scope';
 import { isChecking } from '../context/settings';
 import { tick } from '../context/ticker';
 import { traceWork } from '../context/work-spans';
-import { withCopy } from '../marshal/copy';
+import { withCopy } from '../copies/copy';
 import { decode } from '../marshal/decoder';
 import { encode } from '../marshal/encoder';
 import { contextId, words } from '../memory/arena';

@@ -14,7 +14,7 @@ import { flushResults, keepResults } from '../context/thread-results';
 import { traceWork } from '../context/work-spans';
 import { asyncBody, endBody } from '../identity/async-body';
 import { FutureHandle } from '../identity/handle';
-import { withCopy, type Copy } from '../marshal/copy';
+import { withCopy, type Copy } from '../copies/copy';
 import { words } from '../memory/arena';
 import { letGo, noteHolding } from '../memory/holdings';
 import { mortalScope, setMortalScope } from '../memory/mortality';
@@ -194,11 +194,13 @@ function execute(
 export function runJob(job: number, isOutermost: boolean): void {
   const record = words[job + JOB.scope];
   const outerJob = noteHandling(words[record + SCOPE.isSpawned] === 1 ? job : 0);
-  const [latch, holding] = [holdLatch(record, job), noteHolding(job)];
+  const latch = holdLatch(record, job);
+  const holding = noteHolding(job);
   const outerMortal = mortalScope();
   const mortal = words[record + SCOPE.mortalScope];
   const scheduler = currentScheduler();
-  const [attachments, oversubscriptions] = [attachmentDepth(), oversubscriptionDepth()];
+  const attachments = attachmentDepth();
+  const oversubscriptions = oversubscriptionDepth();
   const started = now() - totalTimeParked();
   const scope = new BorrowedScope(record);
   const depth = enter(scope);

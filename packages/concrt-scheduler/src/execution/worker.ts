@@ -9,7 +9,8 @@ import { reportUnobserved } from '../context/unobserved';
 import { asyncBody } from '../identity/async-body';
 import { contextId, words } from '../memory/arena';
 import { collectIfDue } from '../memory/handles';
-import { CONTEXT, contextBase } from '../memory/layout';
+import { letGo, noteHolding } from '../memory/holdings';
+import { ARENA, CONTEXT, contextBase } from '../memory/layout';
 import { release, retain } from '../memory/records';
 import { onLoopEmpty, onUncaught } from '../platform/async-host';
 import { now, setImmediate } from '../platform/host';
@@ -37,6 +38,7 @@ import { SCOPE } from '../pool/scope-record';
 import { handOverGroups, hasPrivateWork } from '../sharing/private-deque';
 import { TURN_MS } from '../sharing/turns';
 import { expectTurn } from './event-loop';
+import { follow } from './following';
 import { countHosted, host, isHost, parkEmptyLoop } from './hosting';
 import { noteIdleLoopEmpty, waitForWork } from './idling';
 import { SEARCH_SPIN_MS } from './join';
@@ -50,6 +52,7 @@ let turnEnds = 0;
 /** Says whether that has shut the scheduler down. Needs the pool lock. */
 function goIdle(seenWakes: number): boolean {
   setState(contextId, State.idle);
+  Atomics.add(words, ARENA.epoch, 1);
   if (wakeCount() !== seenWakes || hasMail()) unpark(contextId);
   dispatch(home);
   const hasShutDown = shutDownIfSpent(home);
@@ -132,7 +135,14 @@ function claimHosted(job: number): void {
   countHosted(-1);
 }
 
-const runOutermost = (job: number): void => runJob(job, true);
+function runOutermost(job: number): void {
+  const team = retain(words[job + JOB.team]);
+  if (team === 0) return runJob(job, true);
+  const holding = noteHolding(team);
+  runJob(job, true);
+  if (!isHost()) follow(team, home);
+  letGo(team, holding);
+}
 
 function take(job: number): void {
   stopSearching();

@@ -26,6 +26,8 @@ export interface Sharing<Instance extends object> {
   onArrival?(instance: Instance): void;
   /** A property whose getter gives out a copy, so that a write through it would be lost. */
   readonly copiedOut?: string;
+  /** None of its methods blocks, or starts work. */
+  readonly onlyComputes?: boolean;
   /** Users' subclasses are shared too. `share` and `adopt` must then see to their fields. */
   readonly isExtensible?: boolean;
 }

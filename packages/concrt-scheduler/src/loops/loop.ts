@@ -5,11 +5,16 @@ import { isChecking } from '../context/settings';
 import { traceWork } from '../context/work-spans';
 import { abandonAbove, enter, leave } from '../execution/frames';
 import { joinChecked } from '../execution/in-place';
-import { join } from '../execution/join';
+import { SEARCH_SPIN_MS, join } from '../execution/join';
 import { currentScope } from '../forks/fork';
-import { withCopy } from '../marshal/copy';
+import { withCopy } from '../copies/copy';
+import { wasSealed } from '../copies/residents';
 import { words } from '../memory/arena';
+import { retain } from '../memory/records';
+import { reachesZeroSoon } from '../pool/watching';
+import { uptimeMs } from '../platform/host';
 import { JOB, JobKind } from '../pool/job-record';
+import { canSpin, idleProcessors } from '../pool/parking';
 import { SCOPE } from '../pool/scope-record';
 import { driverOfCopy, driverOfOriginal, twinOverVariables, type LoopBody } from '../ranges/driver';
 import { PrivateRanges, SharedRanges } from '../ranges/ranges';
@@ -21,13 +26,22 @@ import { applyLoopPatches, patching } from '../sharing/replies';
 import { admitForNow, type Site } from '../sharing/site';
 import { isLongEnough, spanStart } from '../tracing/events';
 import { Originals } from '../writes/originals';
+import { runRound, suitsRound, teamFor } from './rounds';
 
 /** Iteration numbers must fit in 32 bits, so a longer loop runs as several, one after another. */
-const MAX_ROUND = 2 ** 30;
-/** What a shared loop loses besides its offer: a helper starts late, and the owner waits for it. */
-const MEETING_MS = 0.1;
+const MAX_PASS = 2 ** 30;
+/**
+ * What a shared loop loses besides its offer: a helper starts late, and the owner waits for it. That
+ * is less in a series of loops, between which helpers stay awake.
+ */
+const [MEETING_MS, MEETING_AWAKE_MS] = [0.1, 0.03];
 /** Roughly what it takes to call a body, to read its variables, and to read them from a list. */
 const [CALL_MS, READ_MS, LISTED_READ_MS] = [4e-6, 0.3, 0.02];
+
+let lastEnded = -Infinity;
+
+/** The least work that gains from being shared. Two threads save less than half of it. */
+const worthOf = (cost: number, meeting: number): number => 3 * cost + meeting;
 
 class Loop extends WorkSource {
   private readonly unshared: PrivateRanges;
@@ -40,6 +54,7 @@ class Loop extends WorkSource {
     private readonly first: number,
     private readonly step: number,
     count: number,
+    private readonly meeting: number,
   ) {
     super(currentScope());
     this.unshared = new PrivateRanges(count);
@@ -56,12 +71,13 @@ class Loop extends WorkSource {
 
   looksSmall(clock: number): boolean {
     const { runner, site, unshared } = this;
+    if (runner.isPaced && runner.iterationsRun === 0) return false;
     if (runner.isOnTrial(site)) return true;
     if (clock - runner.grainStarted >= site.worth) return false;
     // First iterations are slow on cold caches, so the site is believed until that gets costly.
     if (runner.elapsed < site.cost && site.isCheap(unshared.end)) return true;
     if (runner.elapsed < MEASURABLE_MS) return false;
-    return unshared.remaining * runner.unitTime < site.worth + MEETING_MS;
+    return unshared.remaining * runner.unitTime < site.worth + this.meeting;
   }
 
   /** A loop of many iterations is timed as it goes, so a probe can only show that offers have got cheaper. */
@@ -69,22 +85,20 @@ class Loop extends WorkSource {
     const { runner, site, unshared } = this;
     if (runner.isOnTrial(site)) return false;
     if (unshared.end <= 2 * concurrency()) return !site.isStraight;
-    const gain = unshared.end * site.unitTime - MEETING_MS;
+    const gain = unshared.end * site.unitTime - this.meeting;
     return runner.iterationsRun === 0 && gain > 0 && site.account.mayProveWorth(gain);
   }
 
   offerNext(): void {
-    const { runner, unshared } = this;
+    const { runner, site, unshared } = this;
     this.unlist();
-    runner.job = makeJob(
-      this,
-      JobKind.loop,
-      this.body,
-      this.site,
-      (this.originals = new Originals()),
-    );
-    const ranges = SharedRanges.from(unshared, this.first, this.step);
+    runner.job = makeJob(this, JobKind.loop, this.body, site, (this.originals = new Originals()));
+    const pace = runner.isPaced ? runner.unitTime : 0;
+    const ranges = SharedRanges.from(unshared, this.first, this.step, pace);
     words[runner.job + JOB.ranges] = ranges.record;
+    if (pace > 0) words[runner.job + JOB.grace] = 0;
+    site.isSealed = suitsRound(unshared.end * site.pace) && wasSealed(this.body);
+    if (site.isSealed) words[runner.job + JOB.team] = retain(teamFor(this.scheduler));
     runner.ranges = ranges;
     runner.invite();
   }
@@ -98,35 +112,57 @@ class Loop extends WorkSource {
     return runner.job !== 0 && runner.unitTime < 4 * CALL_MS && saving > READ_MS;
   }
 
-  private runInlined(): void {
-    const { body, runner, site } = this;
+  /** Sharing the twin spares a second reading. */
+  private adoptTwin(): boolean {
+    const { body, site } = this;
     const twin = site.mayHaveTwin ? twinOverVariables(body, site.analysis!) : undefined;
-    site.mayHaveTwin = twin !== undefined;
-    // Sharing the twin spares a second reading.
-    if (twin) return void runner.run(driverOfCopy((this.body = twin)), workClock());
+    this.body = twin ?? body;
+    return (site.mayHaveTwin = twin !== undefined);
+  }
+
+  private runInlined(hasTwin: boolean): void {
+    const { body, runner, site } = this;
+    if (hasTwin) return void runner.run(driverOfCopy(body), workClock());
     if (runner.job === 0) return void runner.run(driverOfOriginal(body, site.text), workClock());
     withCopy(words[runner.job + JOB.payload], 'body', (fn: LoopBody, copy) =>
       patching(runner.job, copy, () => void runner.run(driverOfCopy(fn), workClock())),
     );
   }
 
-  private runOwnPart(clock: number): void {
-    const { body, runner, site } = this;
-    if (isChecking() && tryOffer(this)) return joinChecked(this.record);
-    if (this.failure) return;
-    const wouldGain = () => this.wouldGainFromInlining();
-    if (wouldGain() || !runner.run(driverOfOriginal(body, site.text), clock, wouldGain))
-      this.runInlined();
+  /** Work that the site's latest loops show to be worth sharing needs no timing first. */
+  private paceIfWorthwhile(): void {
+    const { runner, site, unshared } = this;
+    const expected = unshared.end * site.pace;
+    const cost = site.isSealed ? site.roundCost : site.cost;
+    if (expected < worthOf(cost, this.meeting) || site.isOnTrial(0, expected)) return;
+    // Older work would be offered first.
+    if (this.older === undefined && idleProcessors(this.scheduler) > 0 && canSpin())
+      runner.keepPace(site.pace, unshared.end);
   }
 
-  run(clock: number): void {
+  private runOwnPart(): void {
+    const { runner, site } = this;
+    if (isChecking() && tryOffer(this)) return joinChecked(this.record);
+    if (this.failure) return;
+    const hasTwin = this.wouldGainFromInlining() && this.adoptTwin();
+    this.paceIfWorthwhile();
+    const wouldGain = () => this.wouldGainFromInlining();
+    if (
+      hasTwin ||
+      wouldGain() ||
+      !runner.run(driverOfOriginal(this.body, site.text), workClock(), wouldGain)
+    )
+      this.runInlined(hasTwin || this.adoptTwin());
+  }
+
+  run(): void {
     const { runner, site } = this;
     const depth = enter(this);
     try {
       this.list();
       const start = spanStart();
       try {
-        this.runOwnPart(clock);
+        this.runOwnPart();
       } catch (error) {
         abandonAbove(depth);
         this.fail(error);
@@ -134,6 +170,8 @@ class Loop extends WorkSource {
       if (isLongEnough(start)) traceWork(this.body, 'loop', start);
       this.unlist();
       runner.withdrawInvitations();
+      // A search for more work would only interrupt the helpers' last grains.
+      if (runner.isPaced && runner.job !== 0) reachesZeroSoon(this.record + SCOPE.pending);
       join(this.record);
     } finally {
       leave(depth);
@@ -141,12 +179,30 @@ class Loop extends WorkSource {
     if (runner.job !== 0) this.attempt(() => applyLoopPatches(runner.job, this.originals!));
     if (runner.job !== 0) dropJob(runner.job);
     if (this.record !== 0 && words[this.record + SCOPE.stolen] > 0) {
-      site.noteStolen((runner.elapsed * this.unshared.end) / runner.iterationsRun >= site.worth);
+      site.noteStolen(
+        (runner.elapsed * this.unshared.end) / runner.iterationsRun >=
+          worthOf(site.cost, this.meeting),
+      );
     } else if (runner.iterationsRun === this.unshared.end) {
       site.noteInPlace(runner.elapsed, runner.iterationsRun);
     }
+    if (runner.iterationsRun > 0) site.notePace(runner.elapsed / runner.iterationsRun);
     this.close();
   }
+}
+
+function runPass(site: Site, body: LoopBody, first: number, step: number, count: number): void {
+  const time = uptimeMs();
+  const meeting = time - lastEnded < SEARCH_SPIN_MS ? MEETING_AWAKE_MS : MEETING_MS;
+  const mayBeRound =
+    site.isSealed && count > 1 && count * site.pace >= worthOf(site.roundCost, meeting);
+  const rests = mayBeRound ? runRound(site, body, first, step, count, time) : undefined;
+  if (rests === undefined) new Loop(body, site, first, step, count, meeting).run();
+  for (let at = 0; rests && at < rests.length; at++) {
+    const [from, to] = rests[at];
+    new Loop(body, site, first + from * step, step, to - from, MEETING_AWAKE_MS).run();
+  }
+  lastEnded = uptimeMs();
 }
 
 /**
@@ -157,8 +213,8 @@ export function runLoop(first: number, last: number, step: number, body: LoopBod
   const site = admitForNow(body, 'body', 'loop');
   for (let start = first; start < last;) {
     const span = Math.min(last - start, Number.MAX_SAFE_INTEGER);
-    const count = Math.min(Math.floor((span - 1) / step) + 1, MAX_ROUND);
-    new Loop(body, site, start, step, count).run(workClock());
+    const count = Math.min(Math.floor((span - 1) / step) + 1, MAX_PASS);
+    runPass(site, body, start, step, count);
     start = start + (count - 1) * step + step;
   }
 }

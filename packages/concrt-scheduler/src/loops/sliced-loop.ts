@@ -302,7 +302,7 @@ class SlicedLoop extends WorkSource {
     if (isChecking() && this.joining === undefined && room() > 0 && hasStack())
       return this.runChecked();
     this.runRange(0, this.work.count);
-    while (this.tickets?.claim(1)) {
+    while (this.tickets?.claim(1, 1, 1)) {
       const slice = this.slices!.take();
       const [from, to] = [words[slice + SLICE.from], words[slice + SLICE.to]];
       const wasted = GRAIN_MS + this.copying.forOne * this.work.weight * (to - from);

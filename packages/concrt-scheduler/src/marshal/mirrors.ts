@@ -6,7 +6,7 @@
  * The source must show that the work only reads it, since nothing could tell whose a write was.
  */
 import { analysisOf, type Analysis } from '../analysis/analysis';
-import { handingsOf, type Subject } from '../analysis/byte-reads';
+import { handingsOf, type Subject } from '../analysis/array-uses';
 import { isObject } from '../base/objects';
 import type { Environment } from '../closure/environment';
 import { environmentOf } from '../closure/reader';
@@ -52,7 +52,7 @@ function onlyReads(
 ): boolean {
   // Another thread loads its own version of a package's function.
   if (isPackageFile(environment.origin.file)) return false;
-  return !!handingsOf(analysis, subject)?.every(({ callee, position }) => {
+  return !!handingsOf(analysis, subject, 'reading')?.every(({ callee, position }) => {
     const fn = calleeAt(callee, environment);
     const positions = assumed.get(fn) ?? [];
     if (positions.includes(position)) return true;

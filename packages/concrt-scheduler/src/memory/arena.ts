@@ -1,4 +1,5 @@
 import { SchedulerResourceAllocationError } from '../base/errors';
+import { isNode } from '../base/runtimes';
 import { freeAddressBytes } from '../platform/address-space';
 import { threadData } from '../platform/threads';
 import { ARENA, ARENA_WORDS, ROOT_CONTEXT } from './layout';
@@ -9,6 +10,11 @@ const LEAST_HEAP_MB = 16;
 const SHARE_OF_FREE_SPACE = 1 / 4;
 /** V8 would abort if the arena left it less. */
 const LEAST_LEFT_MB = 64;
+const WASM_PAGES_PER_MB = 16;
+
+interface Wasm {
+  readonly Memory: new (options: object) => { readonly buffer: SharedArrayBuffer };
+}
 
 function refuse(megabytes: number, options?: ErrorOptions): never {
   throw new SchedulerResourceAllocationError(
@@ -18,6 +24,21 @@ function refuse(megabytes: number, options?: ErrorOptions): never {
   );
 }
 
+/**
+ * V8 compiles an access to a growable buffer three times as slowly. A plain one would count against
+ * the system's memory at once, and at each `fork`. WebAssembly's has neither fault, but takes 10 GB
+ * of address space.
+ */
+function reserveAsWasm(megabytes: number): SharedArrayBuffer | undefined {
+  const pages = megabytes * WASM_PAGES_PER_MB;
+  try {
+    const { Memory } = Reflect.get(globalThis, 'WebAssembly') as Wasm;
+    return new Memory({ initial: pages, maximum: pages, shared: true }).buffer;
+  } catch {
+    return undefined;
+  }
+}
+
 /** Reserved, not filled: the system supplies each page when it is first touched. */
 function reserve(): SharedArrayBuffer {
   const freeMb = freeAddressBytes() / MB;
@@ -25,8 +46,9 @@ function reserve(): SharedArrayBuffer {
   const shareMb = Math.floor(freeMb * SHARE_OF_FREE_SPACE);
   const megabytes = Math.min((ARENA_WORDS * 4) / MB, Math.max(leastMb, shareMb));
   if (megabytes + LEAST_LEFT_MB > freeMb) refuse(megabytes);
+  const asWasm = isNode && freeMb === Infinity ? reserveAsWasm(megabytes) : undefined;
   try {
-    return new SharedArrayBuffer(megabytes * MB, { maxByteLength: megabytes * MB });
+    return asWasm ?? new SharedArrayBuffer(megabytes * MB, { maxByteLength: megabytes * MB });
   } catch (cause) {
     refuse(megabytes, { cause });
   }
@@ -39,6 +61,9 @@ export const words = new Int32Array(arena, 0, arena.byteLength / 4);
 
 /** The arena in 64-bit steps, for two words that must change together. */
 export const pairs = new BigInt64Array(arena, 0, words.length / 2);
+
+/** The same steps, for a number that is no 32-bit integer. */
+export const doubles = new Float64Array(arena, 0, words.length / 2);
 
 /** The context that this thread is. */
 export const contextId: number = threadData?.contextId ?? ROOT_CONTEXT;

@@ -88,7 +88,7 @@ export function withReserve<Result>(action: () => Result): Result {
 /** Makes a record that is nothing but links to these. The caller holds it. */
 export function allocateLinks(records: readonly number[]): number {
   const list = allocateWords(records.length, records.length);
-  words.set(records.map(retain), list);
+  for (let at = 0; at < records.length; at++) words[list + at] = retain(records[at]);
   return list;
 }
 

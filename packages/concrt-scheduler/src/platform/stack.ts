@@ -1,7 +1,7 @@
-/** V8 wants 40 KB to compile a function, which it may have to do at any call. These take 64 KB. */
-const PADDING: readonly number[] = new Array<number>(8192).fill(0);
+const { parse } = JSON;
 
-function nothing(): void {}
+/** V8 wants 40 KB to compile a function, which it may have to do at any call. Its arguments take 64 KB. */
+const padded = Function.prototype.bind(undefined, ...new Array<number>(8192).fill(0)) as () => void;
 
 /**
  * Call before a change that other threads depend on, and that must not stop half way. It takes
@@ -9,7 +9,8 @@ function nothing(): void {}
  * @throws RangeError if the stack is nearly full
  */
 export function requireStack(): void {
-  Reflect.apply(nothing, undefined, PADDING);
+  // Called as a reviver, where no optimiser can inline it and drop the arguments.
+  parse('0', padded);
 }
 
 export function hasStack(): boolean {

@@ -230,6 +230,8 @@ export function announceWork(scheduler: number): void {
 export function announceTask(scheduler: number): void {
   const hasTaker = Atomics.exchange(words, scheduler + SCHEDULER.nextTaker, 0) !== 0;
   Atomics.add(words, scheduler + SCHEDULER.news, 1);
+  // A loop that has proved far heavier than it was last time may be in one long grain.
+  Atomics.add(words, ARENA.epoch, 1);
   if (!hasTaker) dispatchIfFree(scheduler);
 }
 

@@ -10,6 +10,8 @@ export const JOB = defineRecord({
   result: link('each thread that runs it'),
   /** For an offer: where a thief counts it, if it proves worth its cost. */
   account: link('its maker'),
+  /** For a short loop: what a worker may follow afterwards. */
+  team: link('its maker'),
   /** A `JobKind`. */
   kind: word('its maker'),
   /** Microseconds of work that would repay the sharing. */

@@ -1,7 +1,8 @@
 /** This thread's own moves between having a processor and not. `dispatch.ts` has the protocol. */
 import { contextId, words } from '../memory/arena';
 import { ARENA, CONTEXT, ROOT_CONTEXT, contextBase } from '../memory/layout';
-import { now } from '../platform/host';
+import { changesSoon } from './watching';
+import { now, uptimeMs } from '../platform/host';
 import { State } from './contexts';
 import { busyProcessors } from './crowding';
 import { breakDeadlock } from './deadlock';
@@ -9,7 +10,6 @@ import { dispatch, dispatchUnreserved, enqueueReady, unpark, unparkAs, withPool 
 import { SCHEDULER } from './scheduler-record';
 import { setSearching, setState } from './states';
 
-const LOOKS_PER_CLOCK_READ = 32;
 /** Parking now would cost the offerer a second wake-up, and this thread its delay. */
 const SPIN_FOR_COMING_WORK_MS = 3;
 
@@ -90,15 +90,13 @@ export function spin(
 ): boolean {
   if (!canSpin()) return false;
   const scheduler = attachedScheduler();
-  const started = now();
-  for (let spun = 0; !(isPolite && isProcessorWanted()); spun = now() - started) {
+  const wakes = own + CONTEXT.wakes;
+  const other = news === undefined ? wakes : scheduler + SCHEDULER.news;
+  const started = uptimeMs();
+  for (let spun = 0; !(isPolite && isProcessorWanted()); spun = uptimeMs() - started) {
     const isComing = news !== undefined && words[scheduler + SCHEDULER.isWorkComing] !== 0;
     if (spun >= (isComing ? SPIN_FOR_COMING_WORK_MS : durationMs)) break;
-    for (let looks = 0; looks < LOOKS_PER_CLOCK_READ; looks++) {
-      if (Atomics.load(words, own + CONTEXT.wakes) !== seenWakes) return true;
-      if (news !== undefined && Atomics.load(words, scheduler + SCHEDULER.news) !== news)
-        return true;
-    }
+    if (changesSoon(wakes, seenWakes, other, news ?? seenWakes)) return true;
   }
   return false;
 }
@@ -121,13 +119,12 @@ export function backOff(seenWakes: number, durationMs: number): void {
 }
 
 function park(state: State, isStillWaiting: () => boolean): boolean {
-  const wasSearching = words[own + CONTEXT.isSearching] === 1;
   setState(contextId, state);
   if (!isStillWaiting()) {
     setState(contextId, State.running);
     return false;
   }
-  if (!wasSearching) Atomics.add(words, ARENA.epoch, 1);
+  Atomics.add(words, ARENA.epoch, 1);
   if (state === State.blocked) dispatchUnreserved(attachedScheduler());
   else dispatch(attachedScheduler());
   breakDeadlock();

@@ -6,15 +6,13 @@
  * so it is done once. Nothing here takes a lock or needs room in the store.
  */
 import { QueueFullError } from '../base/errors';
-import { arena, words } from '../memory/arena';
+import { doubles, words } from '../memory/arena';
 import { uptimeMs } from '../platform/host';
 import { addDuration } from './durations';
 import { SCHEDULER } from './scheduler-record';
 import { SCOPE } from './scope-record';
 
 const Phase = { none: 0, waiting: 1, running: 2 } as const;
-
-const doubles = new Float64Array(arena, 0, words.length / 2);
 
 function enterPhase(scope: number, phase: number): void {
   const scheduler = words[scope + SCOPE.meteredBy];

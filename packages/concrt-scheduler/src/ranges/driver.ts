@@ -11,21 +11,24 @@ import type { Analysis } from '../analysis/analysis';
 import { Cache } from '../base/cache';
 import { CaptureError } from '../base/errors';
 import { isObject, textOf } from '../base/objects';
-import { bindingsOf } from '../closure/bindings';
+import { bindingsOf, valueOf } from '../closure/bindings';
+import { UNDECLARED, type Environment } from '../closure/environment';
 import { environmentOf } from '../closure/reader';
 import {
   compileAround,
   ingredientsOf,
   rebuild,
+  remake,
   strictnessOf,
   type Ingredients,
   type Recipe,
 } from '../closure/rebuild';
 import { Refusal, refuseAssignment } from '../closure/refusal';
 import { words } from '../memory/arena';
-import { ARENA } from '../memory/layout';
+import type { Origin } from '../modules/origin';
 import { evaluate } from '../platform/host';
 import { requireSynchronous } from '../sharing/site';
+import { FACTORY, HEAD, LOOP, bareLoopFor } from './loop-texts';
 
 export type LoopBody = (index: number) => unknown;
 
@@ -42,6 +45,9 @@ export type Driver = (
   cursor: { progress: number },
 ) => number;
 
+/** V8 may hold a whole number as a double, and would then compile the body for doubles. */
+export const asSmall = (whole: number): number => ((whole | 0) === whole ? whole | 0 : whole);
+
 /** A driver with parameters after its own five: the body, or the body's captures. */
 type OpenDriver = (...parameters: unknown[]) => number;
 type DriverFactory = (
@@ -50,30 +56,13 @@ type DriverFactory = (
   fixed?: readonly unknown[],
 ) => OpenDriver;
 
-const FACTORY = '($concrtWords, $concrtCheck, $concrtFixed) =>';
-const HEAD = 'function ($concrtAt, $concrtStep, $concrtCount, $concrtEpoch, $concrtCursor';
-const LOOP = `
-  let $concrtDone = 0;
-  do {
-    $concrtCursor.progress = $concrtDone;
-    const $concrtResult = $concrtBody($concrtAt);
-    if (typeof $concrtResult === 'object') $concrtCheck($concrtResult);
-    $concrtAt += $concrtStep;
-  } while (++$concrtDone < $concrtCount && $concrtWords[${ARENA.epoch}] === $concrtEpoch);
-  return $concrtDone;`;
-/** For a body that cannot block or take long, a whole grain is over before anyone could mind. */
-const BARE_LOOP = `
-  const $concrtLast = $concrtAt + ($concrtCount - 1) * $concrtStep;
-  for (; $concrtAt <= $concrtLast; $concrtAt += $concrtStep) $concrtBody($concrtAt);
-  return $concrtCount;`;
-
 /** At 2 ns saved on each, this many iterations repay compiling. */
 const ITERATIONS_UNTIL_FIXED = 2_000_000;
 /**
  * A new driver starts with short calls. V8 would optimise it from the middle of one long call alone,
  * discard that code at the next, and at times never try again.
  */
-const [SHORT_CALLS, SHORT_COUNT] = [6, 64];
+const [SHORT_CALLS, SHORT_COUNT] = [6, 67];
 /** The most iterations in one call of a bare driver, which V8 optimises whole only after many calls. */
 const BARE_COUNT = 4096;
 /** For each recipe: enough for a few buffers that take turns. */
@@ -87,6 +76,15 @@ interface Inlining {
   fixed?: WeakRef<OpenDriver>;
 }
 
+interface LatestTwin {
+  readonly twin: LoopBody;
+  readonly origin: Origin;
+  /** Its free names that are no variables. */
+  readonly globals: readonly string[];
+}
+
+/** A twin holds arrays, and so is let go at each full collection. */
+const latestTwins = new WeakMap<Analysis, WeakRef<LatestTwin>>();
 const generalDrivers = [new WeakMap<Recipe, OpenDriver>(), new WeakMap<Recipe, OpenDriver>()];
 const callingDrivers = new Cache<string, OpenDriver>();
 const inlinings = new WeakMap<Recipe, Map<string, Inlining>>();
@@ -121,15 +119,41 @@ export function driverOfCopy(body: LoopBody): Driver {
  */
 export function twinOverVariables(body: LoopBody, analysis: Analysis): LoopBody | undefined {
   try {
-    const bindings = bindingsOf(analysis, environmentOf(body, analysis), body);
+    const environment = environmentOf(body, analysis);
+    const latest = latestTwins.get(analysis)?.deref();
+    const revised = latest && reviseTwin(latest, environment);
+    if (revised) return revised;
+    const bindings = bindingsOf(analysis, environment, body);
     if (!bindings.isPlain || !bindings.values.every(isInert)) return undefined;
     const { fn, bind } = rebuild(bindings.recipeJson, bindings);
     bind(bindings.values, refuseAssignment);
-    return Object.defineProperty(fn as LoopBody, 'name', { value: body.name });
+    const twin = Object.defineProperty(fn as LoopBody, 'name', { value: body.name });
+    const globals = [...analysis.free.keys()].filter((name) => !bindings.names.includes(name));
+    latestTwins.set(analysis, new WeakRef({ twin, origin: environment.origin, globals }));
+    return twin;
   } catch (error) {
     if (error instanceof CaptureError || error instanceof Refusal) return undefined;
     throw error;
   }
+}
+
+/** The latest twin over the variables as they are now, if these are of the same kinds. */
+function reviseTwin(
+  { twin, origin, globals }: LatestTwin,
+  environment: Environment,
+): LoopBody | undefined {
+  if (environment.origin !== origin) return undefined;
+  for (let at = 0; at < globals.length; at++)
+    if (valueOf(globals[at], environment) !== UNDECLARED) return undefined;
+  const { recipe, values } = ingredientsOf(twin)!;
+  let revised: unknown[] | undefined;
+  for (let at = 0; at < values.length; at++) {
+    const value = environment.lookUp(recipe.constants[at]);
+    if (Object.is(value, values[at])) continue;
+    if (typeof value === 'symbol' || !isInert(value)) return undefined;
+    (revised ??= values.slice())[at] = value;
+  }
+  return revised ? (remake(twin, revised) as LoopBody) : twin;
 }
 
 /** Any other object could run code of its own, from a getter. */
@@ -147,7 +171,7 @@ function compileInlining(recipe: Recipe, isBare: boolean, fixed: readonly unknow
     recipe,
     `${FACTORY} { /* ${compiled++} */ ${declared.join('')} return ${HEAD}${parameters.join('')}) ` +
       `{ ${strictnessOf(recipe)} const $concrtBody = (`,
-    `); ${isBare ? BARE_LOOP : LOOP} }; }`,
+    `); ${isBare ? bareLoopFor(recipe.text) : LOOP} }; }`,
   );
   return (factory as DriverFactory)(words, requireSynchronous, fixed);
 }
@@ -165,7 +189,8 @@ function generalDriver(recipe: Recipe, isBare: boolean): OpenDriver {
 
 function inliningFor({ recipe, values }: Ingredients, isBare: boolean): Inlining {
   let key = isBare ? 'bare' : '';
-  for (const value of values) key += ArrayBuffer.isView(value) ? `,${numberOfView(value)}` : ',';
+  for (let at = 0; at < values.length; at++)
+    key += ArrayBuffer.isView(values[at]) ? `,${numberOfView(values[at] as object)}` : ',';
   let known = inlinings.get(recipe);
   if (!known) inlinings.set(recipe, (known = new Map()));
   let inlining = known.get(key);

@@ -6,8 +6,8 @@
  * to give part of one back. A thief moves the high end to the middle, and puts what it took in its
  * own empty slot. A word's value says all there is to know about it, so ABA does no harm.
  */
-import { contextId, pairs, words } from '../memory/arena';
-import { defineRecord, pair } from '../memory/fields';
+import { contextId, doubles, pairs, words } from '../memory/arena';
+import { defineRecord, pair, word } from '../memory/fields';
 import { MAX_CONTEXTS } from '../memory/layout';
 import { allocate } from '../memory/records';
 import { contextCount } from '../pool/contexts';
@@ -17,10 +17,17 @@ export interface Ranges {
   readonly claimed: number;
   /** How many unclaimed iterations this thread has. */
   readonly remaining: number;
-  /** Claims up to `grain` iterations, and says how many. 0 means that none is left anywhere. */
-  claim(grain: number): number;
+  /**
+   * Claims up to `most` iterations, and says how many. 0 means that none is left anywhere.
+   * @param parts of which it takes only one from this thread's range, unless that is under `least`
+   */
+  claim(most: number, least: number, parts: number): number;
   /** Returns the last `count` iterations of the latest claim. */
   giveBack(count: number): void;
+}
+
+function grainOf(size: number, most: number, least: number, parts: number): number {
+  return Math.min(size, most, Math.max(least, (size / parts) | 0));
 }
 
 export class PrivateRanges implements Ranges {
@@ -33,8 +40,8 @@ export class PrivateRanges implements Ranges {
     return this.end - this.next;
   }
 
-  claim(grain: number): number {
-    const count = Math.min(grain, this.remaining);
+  claim(most: number, least: number, parts: number): number {
+    const count = grainOf(this.end - this.next, most, least, parts);
     this.claimed = this.next;
     this.next += count;
     return count;
@@ -48,6 +55,9 @@ export class PrivateRanges implements Ranges {
 const RANGES = defineRecord({
   first: pair('its maker'),
   step: pair('its maker'),
+  /** Milliseconds for an iteration, if the loop is paced; else 0. */
+  pace: pair('its maker'),
+  count: word('its maker'),
   /** They share cache lines, which is harmless at one claim in tens of microseconds. */
   slots: pair('its context moves the low end, and a thief the high', MAX_CONTEXTS),
 });
@@ -67,20 +77,31 @@ export class SharedRanges implements Ranges {
   constructor(readonly record: number) {}
 
   /** Puts what is left of a private range in this thread's slot. The caller holds the record. */
-  static from({ next, end }: PrivateRanges, first: number, step: number): SharedRanges {
+  static from({ next, end }: PrivateRanges, first: number, step: number, pace = 0): SharedRanges {
     const ranges = new SharedRanges(allocate(RANGES));
-    pairs[(ranges.record + RANGES.first) / 2] = BigInt(first);
-    pairs[(ranges.record + RANGES.step) / 2] = BigInt(step);
+    doubles[(ranges.record + RANGES.first) / 2] = first;
+    doubles[(ranges.record + RANGES.step) / 2] = step;
+    doubles[(ranges.record + RANGES.pace) / 2] = pace;
+    words[ranges.record + RANGES.count] = end - next;
     Atomics.store(pairs, ranges.slot(contextId), pack(next, end));
     return ranges;
   }
 
   get first(): number {
-    return Number(pairs[(this.record + RANGES.first) / 2]);
+    return doubles[(this.record + RANGES.first) / 2];
   }
 
   get step(): number {
-    return Number(pairs[(this.record + RANGES.step) / 2]);
+    return doubles[(this.record + RANGES.step) / 2];
+  }
+
+  /** How many iterations it began with. */
+  get count(): number {
+    return words[this.record + RANGES.count];
+  }
+
+  get pace(): number {
+    return doubles[(this.record + RANGES.pace) / 2];
   }
 
   get remaining(): number {
@@ -99,10 +120,13 @@ export class SharedRanges implements Ranges {
 
   /** The context with the most unclaimed iterations, or -1. */
   private fullest(): number {
-    let [fullest, most] = [-1, 0];
+    let fullest = -1;
+    let most = 0;
     for (let context = 0, count = contextCount(); context < count; context++) {
       const size = this.sizeOf(context);
-      if (size > most) [fullest, most] = [context, size];
+      if (size <= most) continue;
+      fullest = context;
+      most = size;
     }
     return fullest;
   }
@@ -111,17 +135,17 @@ export class SharedRanges implements Ranges {
     return this.fullest() >= 0;
   }
 
-  claim(grain: number): number {
+  claim(most: number, least: number, parts: number): number {
     const slot = this.slot(contextId);
     for (;;) {
       const seen = (packed[0] = Atomics.load(pairs, slot));
       const low = ends[0];
       const high = ends[1];
       if (low === high) {
-        if (this.stealHalf()) continue;
+        if (this.stealHalf(least)) continue;
         return 0;
       }
-      const count = Math.min(grain, high - low);
+      const count = grainOf(high - low, most, least, parts);
       if (Atomics.compareExchange(pairs, slot, seen, pack(low + count, high)) === seen) {
         this.claimed = low;
         return count;
@@ -129,13 +153,14 @@ export class SharedRanges implements Ranges {
     }
   }
 
-  private stealHalf(): boolean {
+  /** Takes all of a range that is no more than one grain. */
+  private stealHalf(least: number): boolean {
     for (let victim = this.fullest(); victim >= 0; victim = this.fullest()) {
       const seen = (packed[0] = Atomics.load(pairs, this.slot(victim)));
       const low = ends[0];
       const high = ends[1];
       if (low === high) continue;
-      const middle = low + ((high - low) >> 1);
+      const middle = high - low <= least ? low : low + ((high - low) >> 1);
       if (Atomics.compareExchange(pairs, this.slot(victim), seen, pack(low, middle)) === seen) {
         Atomics.store(pairs, this.slot(contextId), pack(middle, high));
         return true;

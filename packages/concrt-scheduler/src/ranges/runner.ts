@@ -1,5 +1,11 @@
-/** One thread's part in a loop: it claims grains, sized by the clock, until none is left. */
-import { concurrency, currentScheduler } from '../context/attachment';
+/**
+ * One thread's part in a loop: it claims grains, sized by the clock, until none is left.
+ *
+ * Between grains it looks around, for idle threads and for others' turns. A paced loop, whose site
+ * has been timed, starts at full grains and looks seldom. If it then proves heavier, a thread that
+ * has run out of work cuts the grain short: once as it starts to search, and again as it gives up.
+ */
+import { currentScheduler } from '../context/attachment';
 import type { Scope } from '../context/scope';
 import { words } from '../memory/arena';
 import { ARENA } from '../memory/layout';
@@ -12,24 +18,24 @@ import { offer, withdraw } from '../sharing/offers';
 import { GRAIN_MS, shareIfWorthwhile, shareNowAndThen } from '../sharing/policy';
 import type { Site } from '../sharing/site';
 import { giveWay, hasQueuedTasks } from '../sharing/turns';
-import { driverOfCopy, type Driver, type LoopBody } from './driver';
+import { asSmall, driverOfCopy, type Driver, type LoopBody } from './driver';
 import { SharedRanges, type Ranges } from './ranges';
 
 const MAX_GRAIN_GROWTH = 16;
+const MAX_GRAIN = 2 ** 29;
 /**
  * Grains lengthen with the loop. At their shortest, V8 would soon spend a tenth of a second on each
  * thread to optimise the code between them. A thread that runs out of work cuts them short anyway.
  */
 const [GRAINS_PER_AGE, LONGEST_GRAIN_MS] = [4, 1];
 /** While every thread is busy, the end of a range is not cut finer than this. */
-const LAST_GRAIN_MS = GRAIN_MS / 8;
+const LAST_GRAIN_MS = GRAIN_MS / 4;
 /** Below this, a timing says more about the clock and the caches than about the body. */
 export const MEASURABLE_MS = 0.01;
+/** Under a search's spin, so that a look is due by the time a searcher gives up. */
+const PACED_LOOK_MS = 0.2;
 /** What it costs a thread to decode a body and join in. */
 const JOINING_MS = 0.03;
-
-/** V8 may hold a whole number as a double, and would then compile the body for doubles. */
-const asSmall = (whole: number): number => ((whole | 0) === whole ? whole | 0 : whole);
 
 /** The runners whose bodies are on this thread's stack. */
 const inGrains: LoopRunner[] = [];
@@ -54,10 +60,14 @@ export class LoopRunner {
   limit = Infinity;
   /** A helper's time in the loop that repays its coming back. */
   leavesAfter = Infinity;
-  /** For a slice: how long this thread has spent on the rest of the same loop. */
+  /** Counts towards the loop's age: this thread's time on earlier slices, or a paced loop's to come. */
   headStart = 0;
+  /** The `elapsed` at which it next looks around. */
+  looksAt = 0;
+  isPaced = false;
   private offers: Offer[] = [];
   private readonly scheduler = currentScheduler();
+  private readonly processors = words[this.scheduler + SCHEDULER.processors];
 
   constructor(
     private readonly scope: Scope,
@@ -72,8 +82,7 @@ export class LoopRunner {
    */
   invite(): void {
     const { scheduler } = this;
-    const unstarted =
-      words[scheduler + SCHEDULER.processors] - 1 - words[scheduler + SCHEDULER.workers];
+    const unstarted = this.processors - 1 - words[scheduler + SCHEDULER.workers];
     const wanted = Math.min(
       idleProcessors(scheduler),
       Math.max(2, unstarted),
@@ -100,40 +109,53 @@ export class LoopRunner {
     return site.isOnTrial(this.elapsed, this.ranges.remaining * unitTime);
   }
 
-  /**
-   * Never so much of the rest that a costly stretch at the end would fall to one thread. Call after
-   * reading the epoch, so that a thread which is not seen to be idle here stops the driver.
-   */
-  private nextGrain(previous: number): number {
+  /** Expects so many iterations on all threads together, each of so many milliseconds. */
+  keepPace(unitTime: number, count: number): void {
+    this.isPaced = true;
+    this.unitTime = unitTime;
+    // The first grain is then half of a fair share.
+    this.headStart = (GRAINS_PER_AGE * unitTime * count) / (2 * this.processors);
+  }
+
+  /** Never so much of the rest that a costly stretch at the end would fall to one thread. */
+  private claimGrain(limit: number, isAnyIdle: boolean): number {
     const { elapsed, unitTime } = this;
     const age = this.headStart + elapsed;
     const duration = Math.max(GRAIN_MS, Math.min(age / GRAINS_PER_AGE, LONGEST_GRAIN_MS));
-    let grain = Math.min(duration / unitTime, previous * MAX_GRAIN_GROWTH);
-    const isAnyIdle = idleProcessors(this.scheduler) > 0;
-    if (this.job !== 0 || (isAnyIdle && elapsed >= MEASURABLE_MS)) {
-      const least = isAnyIdle ? 1 : LAST_GRAIN_MS / unitTime;
-      grain = Math.min(grain, Math.max(least, this.ranges.remaining / concurrency()));
-    }
-    return Math.max(1, Math.floor(grain)) | 0;
+    const most = Math.min(duration / unitTime, limit) | 0 || 1;
+    const least = isAnyIdle ? 1 : Math.min(LAST_GRAIN_MS / unitTime, most) | 0 || 1;
+    const isDivided = this.job !== 0 || (isAnyIdle && elapsed >= MEASURABLE_MS);
+    return this.ranges.claim(most, least, isDivided ? this.processors : 1);
+  }
+
+  private lookAround(isAnyIdle: boolean): void {
+    if (this.job !== 0) this.keepInviting();
+    if (this.iterationsRun === 0) shareIfWorthwhile(this.grainStarted);
+    else if (this.elapsed >= MEASURABLE_MS) shareNowAndThen(this.grainStarted);
+    const isCalm = this.job !== 0 && (!isAnyIdle || this.iterationsRun === 0);
+    if (this.isPaced && isCalm) this.looksAt = this.elapsed + PACED_LOOK_MS;
   }
 
   /**
-   * @param shouldStop asked after each grain
+   * @param shouldStop asked at each look
    * @returns false if it stopped early for that
    */
   run(drive: Driver, startedAt: number, shouldStop?: () => boolean): boolean {
     this.grainStarted = startedAt;
-    for (let done = 0; this.iterationsRun < this.limit;) {
+    for (let most = this.isPaced ? MAX_GRAIN : 1; this.iterationsRun < this.limit;) {
+      // First, so that a thread which is not seen to be idle below stops the driver.
       const epoch = Atomics.load(words, ARENA.epoch);
-      const count = this.ranges.claim(done === 0 ? 1 : this.nextGrain(done));
+      const looks = this.elapsed >= this.looksAt;
+      const isAnyIdle = looks && idleProcessors(this.scheduler) > 0;
+      const count = this.claimGrain(most, isAnyIdle);
       if (count === 0) return true;
       const index = this.first + this.ranges.claimed * this.step;
-      if (this.job !== 0) this.keepInviting();
-      if (this.iterationsRun === 0) shareIfWorthwhile(this.grainStarted);
-      else if (this.elapsed >= MEASURABLE_MS) shareNowAndThen(this.grainStarted);
+      if (looks) this.lookAround(isAnyIdle);
       if (this.scope.shouldSkip()) return true;
-      done = this.runGrain(drive, index, count, epoch);
+      const done = this.runGrain(drive, index, count, epoch);
       this.noteGrain(done);
+      most = Math.min(done * MAX_GRAIN_GROWTH, MAX_GRAIN);
+      if (this.elapsed < this.looksAt) continue;
       if (this.leavesForQueue()) return true;
       giveWay(this.grainStarted);
       if (shouldStop?.()) return false;
@@ -175,7 +197,7 @@ export class LoopRunner {
   }
 
   withdrawInvitations(): void {
-    for (const made of this.offers) withdraw(made);
+    while (this.offers.length > 0) withdraw(this.offers.pop()!);
   }
 
   private noteGrain(count: number): void {
@@ -201,6 +223,10 @@ export function helpWithLoop(
   runner.job = job;
   runner.limit = limit;
   runner.leavesAfter = leavesAfter;
+  const { pace } = ranges;
+  if (pace > 0) runner.keepPace(pace, ranges.count);
+  // There is nobody to invite.
+  if (pace > 0 && idleProcessors(currentScheduler()) === 0) runner.looksAt = PACED_LOOK_MS;
   // The owner had its chance to withdraw, so further threads need not wait.
   words[job + JOB.grace] = 0;
   try {

@@ -2,7 +2,7 @@
 import { settle } from '../completion/latch';
 import { publishProcessState } from '../context/process-state';
 import { setUpsNeeded } from '../context/set-ups';
-import { encodeWork } from '../marshal/residents';
+import { encodeWork } from '../copies/residents';
 import { contextId, words } from '../memory/arena';
 import { letGo, noteHolding } from '../memory/holdings';
 import { shielded } from '../memory/mortality';

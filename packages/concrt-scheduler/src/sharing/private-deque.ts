@@ -168,7 +168,8 @@ export function shareWhileIdle(): boolean {
 
 /** Runs a job's action, and then sees to it that none of the job's work is left private. */
 export function withOwnSources(jobScope: number, action: () => void): void {
-  const [outerSerial, outerFloor] = [lastSerial, ticketFloor];
+  const outerSerial = lastSerial;
+  const outerFloor = ticketFloor;
   ticketFloor = lastTicket();
   try {
     action();

@@ -1,6 +1,6 @@
 /** How the writes of a job that `writesBack` reach its maker. */
 import { CancellationUnwind } from '../base/unwind';
-import type { Copy } from '../marshal/copy';
+import type { Copy } from '../copies/copy';
 import { decode } from '../marshal/decoder';
 import { words } from '../memory/arena';
 import { CELL } from '../memory/cell';

@@ -22,6 +22,7 @@ const START_MS = 30;
 /** Reading variables is slow, so after this many calls it is done only now and then. */
 const CALLS_ALWAYS_VETTED = 16;
 const VETTING_INTERVAL_MS = 50;
+const WARM_UP_ROUNDS = 16;
 
 const sites = new Cache<string, Site>();
 
@@ -44,6 +45,15 @@ export class Site {
   /** Milliseconds for a task or an iteration: the lesser of two runs, as one may hold a pause. */
   unitTime = Infinity;
   private latestUnitTime = Infinity;
+  /** The same for a loop's own iterations, with thieves or without. 0 until it has run twice. */
+  pace = 0;
+  private latestPace = 0;
+  /** The loop that it last shared could have been a team's round. */
+  isSealed = false;
+  /** The least milliseconds that opening a round has taken; 0 until a few have been timed. */
+  roundCost = 0;
+  private leastRoundCost = Infinity;
+  private roundsTimed = 0;
   /** It last ran with no thief involved. A quick run that had a thief may have needed one. */
   private hasRunAlone = false;
   private timeInPlace = 0;
@@ -148,6 +158,16 @@ export class Site {
     this.timeInPlace += duration;
     this.account.timeUnshared += duration;
     this.hasRunAlone = true;
+  }
+
+  noteRound(cost: number): void {
+    if (cost < this.leastRoundCost) this.leastRoundCost = cost;
+    if (++this.roundsTimed >= WARM_UP_ROUNDS) this.roundCost = this.leastRoundCost;
+  }
+
+  notePace(unitTime: number): void {
+    this.pace = Math.min(unitTime, this.latestPace);
+    this.latestPace = unitTime;
   }
 
   /** @param wasWorthIt by default, as the thieves found */

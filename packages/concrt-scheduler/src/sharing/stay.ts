@@ -6,7 +6,7 @@
  * Until they are seen to be unchanged, they may refer to an item or a result, and so the slices are
  * held. Those that are held together are answered together, in one reply.
  */
-import { Copy } from '../marshal/copy';
+import { Copy } from '../copies/copy';
 import { words } from '../memory/arena';
 import { now } from '../platform/host';
 import { JOB } from '../pool/job-record';

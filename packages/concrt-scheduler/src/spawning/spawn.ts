@@ -8,7 +8,7 @@ import { currentScheduler, requireOpen } from '../context/attachment';
 import { setUpsNeeded } from '../context/set-ups';
 import { asyncBody, tokenOfTask } from '../identity/async-body';
 import type { Handle } from '../identity/handle';
-import { encodeWork } from '../marshal/residents';
+import { encodeWork } from '../copies/residents';
 import { words } from '../memory/arena';
 import { requireManager } from '../memory/manager-link';
 import { requireMortality } from '../memory/mortality';

@@ -14,7 +14,7 @@ import { environmentOf } from '../closure/reader';
 import { sendCallbackHome } from '../completion/cancellation';
 import { reportUnobserved } from '../context/unobserved';
 import { expectTurn } from '../execution/event-loop';
-import { withCopy } from '../marshal/copy';
+import { withCopy } from '../copies/copy';
 import { encode } from '../marshal/encoder';
 import { contextId, words } from '../memory/arena';
 import { embedded, word } from '../memory/fields';

@@ -31,7 +31,7 @@ export const Tag = {
   original: 13,
   /** Begins work whose reply may name its objects. Its id follows. */
   answerable: -1,
-  /** Begins work that is written as `marshal/revisions.ts` says. */
+  /** Begins work that is written as `copies/revisions.ts` says. */
   revision: -2,
   /** A root that is several lists, each a name and then a `list` or a value. */
   lists: -3,

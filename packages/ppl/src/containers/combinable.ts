@@ -26,6 +26,7 @@ export class Combinable<Value> {
         if (instance.#values.isAdopted) instance.#values.initialise = copy;
       }
     })(),
+    onlyComputes: true,
     share: (instance) => instance.#values.share(instance),
     adopt(record) {
       const instance = new Combinable<unknown>(Object);

@@ -62,3 +62,5 @@ export { unexpected as host, unexpected as parkEmptyLoop, unexpected as recordSp
 export { unexpected as reportUnobserved, unexpected as watchFailure, unexpected as watchManager };
 export { unexpected as tellManager, unexpected as types };
 export { nothing as printForwarded };
+export { unexpected as follow };
+export { unexpected as letGo, unexpected as noteHolding };

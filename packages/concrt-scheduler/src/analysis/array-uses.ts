@@ -1,4 +1,4 @@
-/** Whether a function only reads a typed array or a Buffer, and keeps it from all code but its callees. */
+/** Whether a function only reads, or only indexes, a typed array, and keeps it from all code but its callees. */
 import type { Reference, ScopeManager, Variable } from 'eslint-scope';
 import type { MemberExpression, Node, Program } from 'estree';
 import type { Analysis } from './analysis';
@@ -14,7 +14,7 @@ import {
 } from './syntax';
 import { isCallee, isStoredTo } from './uses';
 
-/** The array is an argument of an outside function, which must only read it too. */
+/** The array is an argument of an outside function, which must keep to the same use. */
 export interface Handing {
   readonly callee: readonly string[];
   readonly position: number;
@@ -22,6 +22,9 @@ export interface Handing {
 
 /** An outside name, or a parameter's position. */
 export type Subject = string | number;
+
+/** Reading changes no byte. Indexing may, but names no property other than the length. */
+export type Use = 'reading' | 'indexing';
 
 /** They neither write, nor show the array or its buffer to any other code. */
 const READING_METHOD =
@@ -41,7 +44,10 @@ class Tracer {
   private readonly parents: Parents;
   private readonly scopes: ScopeManager;
 
-  constructor(private readonly program: Program) {
+  constructor(
+    private readonly program: Program,
+    private readonly use: Use,
+  ) {
     this.parents = parentsIn(program);
     this.scopes = resolveScopes(program);
   }
@@ -75,7 +81,7 @@ class Tracer {
     const parent = this.parents.get(node)!;
     switch (parent.type) {
       case 'ForOfStatement':
-        return parent.right === node;
+        return parent.right === node && this.use === 'reading';
       case 'VariableDeclarator':
         return this.variable(parent.id);
       case 'CallExpression':
@@ -89,6 +95,10 @@ class Tracer {
 
   private member(access: MemberExpression): boolean {
     const [parent, key] = [this.parents.get(access)!, fixedKey(access)];
+    if (this.use === 'indexing')
+      return key === undefined
+        ? !isCallee(access, parent) && parent.type !== 'ChainExpression'
+        : key === 'length';
     // In brackets, an optional access is still called or deleted as a method would be.
     if (parent.type === 'ChainExpression' || isStoredTo(access, this.parents)) return false;
     if (!isCallee(access, parent))
@@ -107,18 +117,23 @@ class Tracer {
   }
 }
 
-const known = new WeakMap<Analysis, Map<Subject, readonly Handing[] | undefined>>();
+const known = new WeakMap<Analysis, Map<string, readonly Handing[] | undefined>>();
 
-function trace({ text, obstacle }: Analysis, subject: Subject): Handing[] | undefined {
+function trace({ text, obstacle }: Analysis, subject: Subject, use: Use): Handing[] | undefined {
   const program = obstacle || /\barguments\b/.test(text) ? undefined : parse(`(${text})`, 'script');
-  const tracer = program && new Tracer(program);
+  const tracer = program && new Tracer(program, use);
   return tracer?.subject(subject) ? tracer.handings : undefined;
 }
 
-/** Undefined if the function may do more with the subject than read it and hand it on. */
-export function handingsOf(analysis: Analysis, subject: Subject): readonly Handing[] | undefined {
+/** Undefined if the function may do more with the subject than use it so and hand it on. */
+export function handingsOf(
+  analysis: Analysis,
+  subject: Subject,
+  use: Use,
+): readonly Handing[] | undefined {
   if (!known.has(analysis)) known.set(analysis, new Map());
   const bySubject = known.get(analysis)!;
-  if (!bySubject.has(subject)) bySubject.set(subject, trace(analysis, subject));
-  return bySubject.get(subject);
+  const key = `${use} ${subject}`;
+  if (!bySubject.has(key)) bySubject.set(key, trace(analysis, subject, use));
+  return bySubject.get(key);
 }

@@ -15,17 +15,19 @@ import { ingredientsOf, remake } from '../closure/rebuild';
 import { addressOf } from '../identity/addresses';
 import { readExport } from '../identity/module-objects';
 import { handleFor, sharingFor } from '../identity/sharing';
+import type { Origin } from '../modules/origin';
 import { types } from '../platform/host';
 import { Tag, namedKeysOf } from '../values/format';
 import { isPrimitiveTag, readPrimitive, writePrimitive } from '../values/primitives';
 import { Writer, type Reader } from '../values/stream';
-import { sizeOf } from './kept-helpers';
+import { sizeOf } from '../marshal/kept-helpers';
 import { Kind, type Outline, type Part } from './outlines';
 
 /** Only a value that is `revised` has been written. */
 const Found = { same: 0, revised: 1, unlike: 2 } as const;
 type Found = (typeof Found)[keyof typeof Found];
 
+export const UNCHANGED = -1;
 const END = -1;
 /** No primitive that can be revised, and no object. */
 const GETTER = Symbol('getter');
@@ -36,6 +38,9 @@ function dataOf(object: object, key: string): unknown {
   const found = Object.getOwnPropertyDescriptor(object, key);
   return found === undefined || 'value' in found ? found?.value : GETTER;
 }
+
+const isSamePlace = (one: Origin, other: Origin): boolean =>
+  one.line === other.line && one.column === other.column && one.file === other.file;
 
 class Reviser {
   private readonly writer = new Writer();
@@ -52,9 +57,10 @@ class Reviser {
   }
 
   revise(fn: object): number {
-    if (this.write(this.outline.root, fn)) return this.writer.finish(this.mentioned);
+    const found = this.compare(this.outline.root, fn);
+    if (found === Found.revised) return this.writer.finish(this.mentioned);
     this.writer.discard();
-    return 0;
+    return found === Found.same ? UNCHANGED : 0;
   }
 
   /** Writes a value even if it is the same. Says whether it could. */
@@ -135,16 +141,17 @@ class Reviser {
     if (fn !== part.value && (typeof fn !== 'function' || textOf(fn) !== part.text))
       return Found.unlike;
     const environment = environmentOf(fn, part.analysis!);
-    const { file, line, column } = environment.origin;
     const { names, parts, slots, origin } = part;
-    if (line !== origin!.line || column !== origin!.column || file !== origin!.file)
+    if (environment.origin !== origin && !isSamePlace(environment.origin, origin!))
       return Found.unlike;
     this.begin(Tag.function, part);
     let all: Found = Found.same;
     for (let at = 0; at < names.length && all !== Found.unlike; at++) {
+      const value = environment.lookUp(names[at]);
+      if (parts[at].isLeaf && Object.is(value, parts[at].value)) continue;
       const start = this.writer.position;
       this.writer.int(slots[at]);
-      const found = this.compare(parts[at], environment.lookUp(names[at]));
+      const found = this.compare(parts[at], value);
       if (found === Found.same) this.writer.rewind(start);
       else all = found;
     }
@@ -174,7 +181,7 @@ class Reviser {
 
 /**
  * Encodes a function as a revision of a blob. The caller holds the result.
- * @returns 0 if it does not fit the blob's outline
+ * @returns 0 if it does not fit the blob's outline; `UNCHANGED` if `emptyRevision` would do
  */
 export function revise(outline: Outline, base: number, fn: object): number {
   const { premises } = outline;
@@ -183,6 +190,13 @@ export function revise(outline: Outline, base: number, fn: object): number {
     if (premise[0][premise[1]] !== premise[2]) return 0;
   }
   return new Reviser(outline, base).revise(fn);
+}
+
+/** A revision with no differences, which the caller holds. */
+export function emptyRevision({ root }: Outline, base: number): number {
+  const writer = new Writer();
+  for (const each of [Tag.revision, base, Tag.seen, root.number]) writer.int(each);
+  return writer.finish([base]);
 }
 
 /** @param objects those of the earlier blob, by their numbers */

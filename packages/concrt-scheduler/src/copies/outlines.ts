@@ -4,6 +4,7 @@
  * `revisions.ts` compares a later closure with it.
  */
 import type { Analysis } from '../analysis/analysis';
+import { handingsOf, type Subject } from '../analysis/array-uses';
 import type { Demand } from '../analysis/uses';
 import { classOf, isObject, ownValue, textOf } from '../base/objects';
 import { UNDECLARED } from '../closure/environment';
@@ -15,9 +16,9 @@ import { sharingFor } from '../identity/sharing';
 import type { Origin } from '../modules/origin';
 import { types } from '../platform/host';
 import { Tag, namedKeysOf, propertyKeys } from '../values/format';
-import type { Entry } from './encoding';
-import type { SourcePlan } from './functions';
-import { sizeOf } from './kept-helpers';
+import type { Entry } from '../marshal/encoding';
+import type { SourcePlan } from '../marshal/functions';
+import { sizeOf } from '../marshal/kept-helpers';
 
 export const Kind = {
   /** Any other primitive may take its place. */
@@ -46,6 +47,8 @@ export class Part {
   /** For a view or a function: code can see its identity and its properties. It has no properties. */
   isExposed = false;
   size = 0;
+  /** Whenever its very value is found in its place, nothing in that can have changed. */
+  isLeaf = false;
   /** The latest comparison to have reached it, and what that found in its place. */
   visit = 0;
   found: unknown = undefined;
@@ -56,7 +59,9 @@ export class Part {
     readonly kind: (typeof Kind)[keyof typeof Kind],
     readonly value: unknown,
     readonly number = -1,
-  ) {}
+  ) {
+    this.isLeaf = kind <= Kind.fixed;
+  }
 }
 
 /** A property of a built-in, which must not have been replaced since. */
@@ -76,6 +81,20 @@ function isBare(fn: object, { isClass }: Analysis): boolean {
   );
 }
 
+/** Whether a function, and those that it hands a typed array to, only index that. */
+function onlyIndexes(fn: Part, subject: Subject, callers: readonly Part[] = []): boolean {
+  if (fn.kind !== Kind.function || callers.includes(fn)) return false;
+  const handings = handingsOf(fn.analysis!, subject, 'indexing');
+  return !!handings?.every(({ callee, position }) => {
+    if (callee[0] === 'Atomics') return fn.parts[fn.names.indexOf('Atomics')]?.value === UNDECLARED;
+    const part = callee.reduce<Part | undefined>(
+      (at, name) => at?.parts[at.names.indexOf(name)],
+      fn,
+    );
+    return part !== undefined && onlyIndexes(part, position, [...callers, fn]);
+  });
+}
+
 export class Outline {
   readonly root: Part;
   readonly byObject = new Map<unknown, Part>();
@@ -90,6 +109,20 @@ export class Outline {
     private readonly entries: ReadonlyMap<object, Entry | number>,
   ) {
     this.root = entries.size > MAX_OBJECTS ? this.giveUp() : this.partFor(fn);
+    if (this.isComplete) this.findLeaves();
+  }
+
+  /** Looking for a long array's properties takes longer than all the rest of a comparison. */
+  private findLeaves(): void {
+    const all = [...this.byObject.values()];
+    const isIndexedIn = (holder: Part, view: Part) =>
+      holder.parts.every((part, at) => part !== view || onlyIndexes(holder, holder.names[at]));
+    for (const part of all) {
+      if (part.kind === Kind.view) part.isExposed &&= !all.every((each) => isIndexedIn(each, part));
+      const hasNoVariables = part.parts.every(({ value }) => value === UNDECLARED);
+      if (part.kind === Kind.view || (part.kind === Kind.function && hasNoVariables))
+        part.isLeaf = !part.isExposed;
+    }
   }
 
   private giveUp(): Part {

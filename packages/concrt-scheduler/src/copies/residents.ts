@@ -14,11 +14,12 @@ import { spanStart, traceCopy } from '../tracing/events';
 import { Tag } from '../values/format';
 import { Reader } from '../values/stream';
 import { Originals } from '../writes/originals';
-import { decodeWork, type DecodedWork } from './decoder';
-import { encode } from './encoder';
-import type { Entry } from './encoding';
+import { decodeWork, type DecodedWork } from '../marshal/decoder';
+import { encode } from '../marshal/encoder';
+import type { Entry } from '../marshal/encoding';
 import { Outline } from './outlines';
-import { readRevised, revise } from './revisions';
+import { UNCHANGED, emptyRevision, readRevised, revise } from './revisions';
+import { isSealed } from './sealing';
 
 /** A site that does not fit its outline waits twice as many sharings each time before it tries again. */
 const LONGEST_PAUSE = 256;
@@ -30,6 +31,8 @@ class Resident {
 /** The resident on the thread that made the blob. */
 class Source extends Resident {
   private readonly briefings: readonly (readonly [root: string, json: string])[];
+  readonly isSealed: boolean;
+  private unchanged = 0;
 
   constructor(
     readonly blob: number,
@@ -39,16 +42,21 @@ class Source extends Resident {
   ) {
     super();
     this.briefings = [...outline.packages].map((root) => [root, briefingFor(root, true)]);
+    this.isSealed = isSealed(outline);
     bindHandle(retain(blob), this);
   }
 
-  revise(fn: object, { purpose, setUps }: Terms): number {
+  revise(fn: object, purpose: Terms['purpose'], setUps: number): number {
     if (purpose !== this.terms.purpose || setUps !== this.terms.setUps) return 0;
     for (let at = 0; at < this.briefings.length; at++) {
-      const [root, json] = this.briefings[at];
-      if (briefingFor(root, true) !== json) return 0;
+      const briefing = this.briefings[at];
+      if (briefingFor(briefing[0], true) !== briefing[1]) return 0;
     }
-    return revise(this.outline, this.blob, fn);
+    const revision = revise(this.outline, this.blob, fn);
+    if (revision !== UNCHANGED) return revision;
+    if (this.unchanged === 0)
+      bindHandle((this.unchanged = emptyRevision(this.outline, this.blob)), this);
+    return retain(this.unchanged);
   }
 }
 
@@ -93,7 +101,7 @@ export function encodeWork(fn: object, terms: Terms, originals?: Originals): num
   const source = residence?.source?.deref();
   if (source) {
     const start = spanStart();
-    const revision = source.revise(fn, terms);
+    const revision = source.revise(fn, terms.purpose, terms.setUps);
     if (revision !== 0) {
       residence!.pause = 0;
       originals?.follow(source.originals);
@@ -113,12 +121,22 @@ export function encodeWork(fn: object, terms: Terms, originals?: Originals): num
   return blob;
 }
 
+/** Whether the latest work of this text was resident, and sealed. */
+export const wasSealed = (fn: object): boolean =>
+  residenceOf(fn)?.source?.deref()?.isSealed === true;
+
+/** Encodes a loop's body as a revision, which the caller holds. 0 unless it fits a sealed resident. */
+export function reviseSealed(body: object, setUps: number): number {
+  const source = residenceOf(body)?.source?.deref();
+  return source?.isSealed ? source.revise(body, 'loop', setUps) : 0;
+}
+
 /** A work function as this thread has it, and the decoding that its objects are from. */
-export function receiveWork(blob: number, label: string): [unknown, DecodedWork] {
+export function receiveWork(blob: number, label: string): { fn: unknown; decoded: DecodedWork } {
   const reader = new Reader(blob);
   if (reader.int() !== Tag.revision) {
     const decoded = decodeWork(blob, label, false);
-    return [decoded.root, decoded];
+    return { fn: decoded.root, decoded };
   }
   const start = spanStart();
   const base = reader.int();
@@ -129,5 +147,5 @@ export function receiveWork(blob: number, label: string): [unknown, DecodedWork]
   const { decoded } = resident;
   const fn = readRevised(reader, decoded.objects);
   if (start !== 0) traceCopy('in', blob, true, start);
-  return [fn, decoded];
+  return { fn, decoded };
 }

@@ -7,11 +7,11 @@ import { requireSetUpsFor } from '../identity/own-values';
 import { now } from '../platform/host';
 import { Tag, type List } from '../values/format';
 import type { Patch } from '../writes/patch';
-import { decodeWork, type DecodedWork } from './decoder';
-import { encode, encodeLists, type Place } from './encoder';
+import { decodeWork, type DecodedWork } from '../marshal/decoder';
+import { encode, encodeLists, type Place } from '../marshal/encoder';
 import { receiveWork } from './residents';
-import { consume } from './slot';
-import { encodeThrown } from './transfer';
+import { consume } from '../marshal/slot';
+import { encodeThrown } from '../marshal/transfer';
 
 /** These are the same on every thread already, and encoding one may bring it up to date. */
 const isUncopied = (tag: Tag | undefined): boolean => tag === Tag.located || tag === Tag.shareable;
@@ -50,7 +50,7 @@ export class Copy {
       this.decoded = decodeWork(blob, label, false, base.decoded);
       this.value = this.decoded.root;
     } else {
-      [this.value, this.decoded] = receiveWork(blob, label);
+      ({ fn: this.value, decoded: this.decoded } = receiveWork(blob, label));
     }
     this.decodingTime = now() - started;
     this.hasCode = this.decoded.hasCode;

@@ -1,0 +1,209 @@
+/** Short loops as the rounds of this thread's team. `ranges/team.ts` has the protocol. */
+import { Scope } from '../context/scope';
+import { setUpsNeeded } from '../context/set-ups';
+import { isChecking } from '../context/settings';
+import { takeBackProcessor } from '../execution/event-loop';
+import { leave, thread } from '../execution/frames';
+import { join } from '../execution/join';
+import { currentScope } from '../forks/fork';
+import { reviseSealed } from '../copies/residents';
+import { contextId, doubles, words } from '../memory/arena';
+import { letGo, noteHolding } from '../memory/holdings';
+import { ARENA, CONTEXT, contextBase } from '../memory/layout';
+import { mortalScope } from '../memory/mortality';
+import { allocate, release, retain } from '../memory/records';
+import { reachesZeroSoon } from '../pool/watching';
+import { uptimeMs } from '../platform/host';
+import { hasStack } from '../platform/stack';
+import { State } from '../pool/contexts';
+import { room, type Offer } from '../pool/deque';
+import { JOB, JobKind } from '../pool/job-record';
+import { idleProcessors } from '../pool/parking';
+import { SCHEDULER } from '../pool/scheduler-record';
+import { SCOPE, makeScopeRecord } from '../pool/scope-record';
+import {
+  driverOfCopy,
+  driverOfOriginal,
+  twinOverVariables,
+  type Driver,
+  type LoopBody,
+} from '../ranges/driver';
+import { PrivateRanges, SharedRanges } from '../ranges/ranges';
+import { MAX_CHUNKS, Member, TEAM } from '../ranges/team';
+import { offer, withdraw } from '../sharing/offers';
+import { hasPrivateWork } from '../sharing/private-deque';
+import type { Site } from '../sharing/site';
+import { TURN_MS } from '../sharing/turns';
+import { isTracing } from '../tracing/file';
+
+/** What is left of a round, as ranges of its iterations. */
+export type Rests = readonly (readonly [from: number, to: number])[];
+
+const NONE: Rests = [];
+const CHUNK_MS = 0.004;
+const NAP_MS = 0.1;
+/** With this much work for each thread of the team, idle processors are worth waking. */
+const WAKING_MS = 0.1;
+
+const own = contextBase(contextId);
+
+class Team extends Scope {
+  readonly team = allocate(TEAM);
+  private readonly teamHolding = noteHolding(this.team);
+  private readonly member: Member;
+  isBusy = false;
+
+  constructor(
+    readonly scheduler: number,
+    readonly setUps: number,
+  ) {
+    super(undefined);
+    this.member = new Member(this.team, scheduler, true);
+    words[this.team + TEAM.scope] = retain(this.share());
+  }
+
+  disband(): void {
+    current = undefined;
+    letGo(this.team, this.teamHolding);
+    this.close();
+  }
+
+  /** Whether the followers, or the one that a round can call, are all the help that so much work could use. */
+  isReadyFor(expected: number): boolean {
+    const { scheduler } = this;
+    const followers = words[this.team + TEAM.followers];
+    const threads = 1 + (followers || 1);
+    if (this.isBusy || words[own + CONTEXT.scheduler] !== scheduler) return false;
+    if (setUpsNeeded() !== this.setUps) return false;
+    if (followers > 0 && words[scheduler + SCHEDULER.free] <= 0) return true;
+    return (
+      (followers > 0 || idleProcessors(scheduler) > 0) &&
+      (threads >= Math.min(words[ARENA.cores], words[scheduler + SCHEDULER.processors]) ||
+        expected < threads * WAKING_MS)
+    );
+  }
+
+  /** Offers a loop of no iterations, after which its thief follows. Nothing waits for that. */
+  private call(): Offer | undefined {
+    if (room() === 0 || !hasStack()) return undefined;
+    const job = allocate(JOB);
+    try {
+      words[job + JOB.kind] = JobKind.loop;
+      words[job + JOB.setUps] = this.setUps;
+      words[job + JOB.team] = retain(this.team);
+      words[job + JOB.scope] = makeScopeRecord(0, 0);
+      words[job + JOB.ranges] = SharedRanges.from(new PrivateRanges(0), 0, 1).record;
+      return offer(job, this.scheduler);
+    } finally {
+      release(job);
+    }
+  }
+
+  /** @param payload the caller's reference to it is taken over */
+  open(
+    payload: number,
+    first: number,
+    step: number,
+    count: number,
+    expected: number,
+    cancels: number,
+  ): void {
+    const { team } = this;
+    words[team + TEAM.payload] = payload;
+    words[team + TEAM.count] = count;
+    words[team + TEAM.chunks] = Math.min(count, MAX_CHUNKS, expected / CHUNK_MS + 1);
+    words[team + TEAM.cancels] = cancels;
+    doubles[(team + TEAM.first) / 2] = first;
+    doubles[(team + TEAM.step) / 2] = step;
+    words[team + TEAM.taken] = words[team + TEAM.restCount] = 0;
+  }
+
+  /** Runs the round that has been filled in. The stack may overflow at any call, and it still waits. */
+  run(site: Site, drive: Driver, startedAt: number, dueAt: number): Rests {
+    const { team, member, record } = this;
+    const pending = record + SCOPE.pending;
+    const call = words[team + TEAM.followers] === 0 ? this.call() : undefined;
+    let isDone = false;
+    words[team + TEAM.news] = Atomics.load(words, this.scheduler + SCHEDULER.news);
+    doubles[(team + TEAM.deadline) / 2] = dueAt + TURN_MS;
+    this.isBusy = true;
+    Atomics.add(words, team + TEAM.round, 1);
+    try {
+      isDone = member.takePart(drive);
+      if (member.iterationsRun > 0) site.notePace((uptimeMs() - startedAt) / member.iterationsRun);
+    } catch (thrown) {
+      this.failure = { thrown };
+      Atomics.add(words, ARENA.cancels, 1);
+      Atomics.add(words, ARENA.epoch, 1);
+    }
+    Atomics.add(words, team + TEAM.round, 1);
+    try {
+      this.awaitFollowers(dueAt);
+    } catch (thrown) {
+      this.failure ??= { thrown };
+    }
+    for (let inside; (inside = Atomics.load(words, pending)) !== 0;)
+      Atomics.wait(words, pending, inside, NAP_MS);
+    this.isBusy = false;
+    if (call) withdraw(call);
+    release(Atomics.exchange(words, team + TEAM.payload, 0));
+    if (this.failure || words[record + SCOPE.canceled] !== 0) this.disband();
+    return isDone && words[team + TEAM.restCount] === 0 ? NONE : member.rests(!isDone);
+  }
+
+  /** A follower that is overdue has most likely lost its core. Once it is late, a join stops it. */
+  private awaitFollowers(dueAt: number): void {
+    const pending = this.record + SCOPE.pending;
+    for (let overdue = 0; overdue <= TURN_MS; overdue = uptimeMs() - dueAt) {
+      if (reachesZeroSoon(pending)) return;
+      if (overdue > 0) Atomics.wait(words, pending, words[pending] || 1, NAP_MS);
+    }
+    if (!hasStack()) return;
+    join(this.record);
+    words[this.record + SCOPE.waiter] = 0;
+  }
+}
+
+let current: Team | undefined;
+
+/** The record of this thread's team, for the helpers of an ordinary loop to follow afterwards. */
+export function teamFor(scheduler: number): number {
+  if (current?.isBusy) return 0;
+  if (current && (current.scheduler !== scheduler || current.setUps !== setUpsNeeded()))
+    current.disband();
+  return (current ??= new Team(scheduler, setUpsNeeded())).team;
+}
+
+/** Whether a loop that should take so long may be a round, once its site is sealed and followed. */
+export const suitsRound = (expected: number): boolean =>
+  expected < TURN_MS && mortalScope() === 0 && !isTracing() && !isChecking();
+
+/**
+ * Runs a loop of a sealed site as a round, if it can. It then blocks until every thread has left that.
+ * @returns what is left to run; undefined if nothing was tried
+ */
+export function runRound(
+  site: Site,
+  body: LoopBody,
+  first: number,
+  step: number,
+  count: number,
+  calledAt: number,
+): Rests | undefined {
+  const expected = count * site.pace;
+  const team = current;
+  if (!suitsRound(expected) || !team?.isReadyFor(expected)) return undefined;
+  const cancels = Atomics.load(words, ARENA.cancels);
+  if (currentScope()?.isCanceling() || hasPrivateWork()) return undefined;
+  if (words[own + CONTEXT.state] !== State.running) takeBackProcessor();
+  const twin = site.mayHaveTwin ? twinOverVariables(body, site.analysis!) : undefined;
+  const drive = twin ? driverOfCopy(twin) : driverOfOriginal(body, site.text);
+  const payload = reviseSealed(twin ?? body, team.setUps);
+  if (payload === 0) return undefined;
+  team.open(payload, first, step, count, expected, cancels);
+  const startedAt = uptimeMs();
+  site.noteRound(startedAt - calledAt);
+  const rests = team.run(site, drive, startedAt, startedAt + expected);
+  if (thread.depth === 0) leave(0);
+  return rests;
+}

@@ -4,9 +4,13 @@ import { isAbsolute, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { compileFunction } from 'node:vm';
 
-/** A script that is neither a package's nor, where that is linked, the library's own. */
-export const OWN_SCRIPT =
-  /^(?!.*[\\/](node_modules|(concrt-scheduler|ppl|agents-lite|compiler)[\\/]dist)[\\/]).*\.[cm]?[jt]sx?$/;
+/** Where the library's packages lie side by side, if they are linked from a clone. */
+const PACKAGES = join(__dirname, '../../..').replace(/[^\w]/g, '\\$&');
+
+/** A script that is neither a package's nor the library's own. Bun takes only a pattern. */
+export const OWN_SCRIPT = new RegExp(
+  String.raw`^(?!.*[\\/]node_modules[\\/]|${PACKAGES}[\\/](concrt-scheduler|ppl|agents-lite|compiler)[\\/]dist[\\/]).*\.[cm]?[jt]sx?$`,
+);
 const LIBRARY_OR_OWN_FILE = /concrt|['"]\.\.?\//;
 
 type Compiler = typeof import('./compile-loaded');

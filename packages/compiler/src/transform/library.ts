@@ -15,6 +15,13 @@ export const layerOf = (specifier: string): string | undefined => LAYER.exec(spe
 
 /** By a file's imports, which are forgotten when it may have changed. */
 const passers = new WeakMap<object, boolean>();
+const texts = new WeakMap<object, string>();
+
+function textOfFile(file: string): string {
+  const imports = importsOf(file);
+  if (!texts.has(imports)) texts.set(imports, readFileSync(file, 'utf8'));
+  return texts.get(imports)!;
+}
 
 /** Whether a specifier names a layer, or a file of the user's that may pass its exports on. */
 export function leadsToLibrary(specifier: string, importer: string): boolean {
@@ -26,7 +33,7 @@ export function leadsToLibrary(specifier: string, importer: string): boolean {
     // Meanwhile it does not, which ends a circle.
     passers.set(imports, false);
     const leads = imports.some((each) => leadsToLibrary(each.specifier, file));
-    passers.set(imports, leads && PASSING_ON.test(readFileSync(file, 'utf8')));
+    passers.set(imports, leads && PASSING_ON.test(textOfFile(file)));
   }
   return passers.get(imports)!;
 }
@@ -98,7 +105,7 @@ function exportNamed(
   if (layerOf(specifier)) return name;
   const file = depth < 8 ? ownFileAt(specifier, importer) : undefined;
   if (file === undefined) return undefined;
-  const text = readFileSync(file, 'utf8');
+  const text = textOfFile(file);
   const passed = importsOf(file).filter(({ offset }) => text.startsWith('export', offset));
   const named = passed.find(({ names }) => names.has(name));
   if (named) return exportNamed(named.names.get(name)!, named.specifier, file, depth + 1);

@@ -80,6 +80,7 @@ export default tseslint.config(
     ignores: ENTRIES,
     rules: { 'no-restricted-syntax': ['error', ON_IMPORT, REACHING_IN] },
   },
+  { files: ['packages/ppl/src/lines/**'], rules: { 'no-restricted-imports': 'off' } },
   ...FOLDERS.map(onlyDownwards),
   {
     files: [`${SCHEDULER}/*/**/*.ts`],

@@ -1,4 +1,5 @@
 import { registerLayer } from '@concrt/scheduler/internal';
+import { defineEndings } from './chains/chain';
 import { internals } from './internals';
 
 export {
@@ -44,11 +45,12 @@ export {
   sharedArray,
 } from '@concrt/scheduler';
 export type { MutableList, TypedArray } from './algorithms/lists';
-export type { AlgorithmOptions } from './algorithms/options';
+export type { AlgorithmOptions, AsyncBodyOptions } from './algorithms/options';
 export { parallelFor, parallelForAsync } from './algorithms/parallel-for';
 export { parallelForEach, parallelForEachAsync } from './algorithms/parallel-for-each';
 export { parallelInvoke, parallelInvokeAsync, type ResultsOf } from './algorithms/parallel-invoke';
 export { parallelReduce, parallelReduceAsync } from './algorithms/parallel-reduce';
+export { parallelScan, parallelScanAsync } from './algorithms/parallel-scan';
 export {
   parallelTransform,
   parallelTransformAsync,
@@ -61,6 +63,10 @@ export {
   StaticPartitioner,
   type Partitioner,
 } from './algorithms/partitioners';
+export type { IfPromise, Returning, Synchronous } from './algorithms/synchronous';
+export type { ChainOptions, LinesOptions } from './chains/options';
+export { parallel, type Parallel } from './chains/parallel';
+export type { AsyncParallelChain, Flattened, Ordered, ParallelChain } from './chains/types';
 export { Combinable, type Local } from './containers/combinable';
 export { ConcurrentPriorityQueue } from './containers/concurrent-priority-queue';
 export { ConcurrentQueue } from './containers/concurrent-queue';
@@ -101,4 +107,5 @@ export {
 export { Task, type TaskOptions, type TaskResult, type TaskStatus } from './tasks/task';
 export { TaskCompletionEvent } from './tasks/task-completion-event';
 
+defineEndings();
 registerLayer('@concrt/ppl', module, internals);

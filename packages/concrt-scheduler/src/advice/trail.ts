@@ -37,5 +37,6 @@ export function pathOf(trail: Trail): string {
   const steps = stepsOf(trail).map(stepText);
   if (steps.length > MAX_STEPS_SHOWN) steps.splice(6, steps.length - MAX_STEPS_SHOWN, '…');
   // The library's own wrappers are left out: they have no label, or that of what they wrap.
-  return steps.join('').replace(/^((body|task)? > )+(?=(body|compare|items)\b)|^ > /, '');
+  const path = steps.join('').replace(/^.*?\bchain\.(stages\[\d+\]|reduction)\.(?=\w)/, '');
+  return path.replace(/^((body|task)? > )+(?=(body|compare|items)\b)|^ > /, '');
 }

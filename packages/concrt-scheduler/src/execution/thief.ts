@@ -39,6 +39,7 @@ import { requireSynchronous } from '../sharing/site';
 import { ageOfJob, startTurn } from '../sharing/turns';
 import { laneName, recordInstant, spanStart } from '../tracing/events';
 import { isTracing } from '../tracing/file';
+import { forgetTables } from '../values/number-arrays';
 import { abandonAbove, enter, leave } from './frames';
 import { countHosted } from './hosting';
 import { noteCodeRan } from './leftovers';
@@ -59,7 +60,9 @@ const isTask = (value: unknown): value is FutureHandle =>
 
 function keepResult(job: number, copy: Copy, result: unknown): void {
   const isEventual = words[job + JOB.kind] === JobKind.eventual;
-  if (isEventual && isTask(result)) {
+  if (words[job + JOB.writesBack] === 1) {
+    Atomics.store(words, job + JOB.result, copy.reply([result, copy.takePatch()]));
+  } else if (isEventual && isTask(result)) {
     words[words[job + JOB.scope] + SCOPE.successor] = retain(result.record);
   } else if (words[job + JOB.kind] !== JobKind.task && result !== undefined) {
     Atomics.store(
@@ -130,7 +133,7 @@ function perform(
     );
   }
   const work = copy.value as Work;
-  if (words[job + JOB.writesBack] === 1)
+  if (words[job + JOB.writesBack] === 1 && kind !== JobKind.eventual)
     return patching(job, copy, () => requireSynchronous(work()));
   if (kind !== JobKind.eventual) return keepResult(job, copy, requireSynchronous(work()));
   if (!isOutermost) return keepResult(job, copy, requireSettled(work()));
@@ -170,7 +173,11 @@ function execute(
     if (isTracing()) recordInstant('steal', 'steal', { from: laneName(words[job + JOB.maker]) });
   } else noteStarted(record);
   adoptProcessState();
+  // It may change its copy while other async bodies run on this thread.
+  const needsOwnTables = kind === JobKind.eventual && words[job + JOB.writesBack] === 1;
+  if (needsOwnTables) forgetTables();
   withCopy(words[job + JOB.payload], labelOf(kind), (_, copy) => {
+    if (needsOwnTables) forgetTables();
     const started = now();
     const start = spanStart();
     withOwnSources(record, () => {

@@ -5,6 +5,9 @@ import { whileTicking } from '../context/ticker';
 import { enter, leave } from '../execution/frames';
 import type { Handle } from '../identity/handle';
 import { isTokenCanceled } from '../pool/token-record';
+import { workClock } from '../sharing/clock';
+import { shareNowAndThen } from '../sharing/policy';
+import { giveWay } from '../sharing/turns';
 import { currentScope } from './fork';
 
 /**
@@ -30,6 +33,17 @@ export function underToken<Result>(
     scope.dissolve();
   }
   return ifCanceled();
+}
+
+/**
+ * Call now and then in a long piece of a loop's work. It does what the loop does between its grains,
+ * and so may block for another's turn, or unwind.
+ */
+export function checkpoint(): void {
+  const clock = workClock();
+  currentScope()?.throwIfCanceling();
+  shareNowAndThen(clock);
+  giveWay(clock);
 }
 
 /** Runs an action, and calls back now and then between its pieces. A throw from that stops it. */

@@ -6,6 +6,7 @@ import { tokenOfTask } from '../identity/async-body';
 import { contextId } from '../memory/arena';
 import { MAX_CONTEXTS } from '../memory/layout';
 import { pause } from '../memory/spin-lock';
+import { now, setImmediate } from '../platform/host';
 import { sharedClock } from '../platform/timer';
 import { contextCount } from '../pool/contexts';
 import { attachedScheduler, canSpin } from '../pool/parking';
@@ -26,6 +27,9 @@ export const runtime = {
   trackResult,
   printForwarded,
   clock: sharedClock,
+  /** These two are quicker, or out of reach of fake timers. */
+  now,
+  setImmediate,
 
   /** Call before a wait that is likely to be very short. It returns at once where it cannot pay. */
   spinUntil(isOver: () => boolean): void {

@@ -29,7 +29,7 @@ const sites = new Cache<string, Site>();
 function asyncError(): TypeError {
   return new TypeError(
     'A work function must not be async or return a promise: the wait would return before its ' +
-      'work was done. Await what it needs first, and pass a synchronous function.',
+      'work was done. Declare it async, and await createTask or the Async twin of the loop or chain.',
   );
 }
 
@@ -213,13 +213,13 @@ export function siteOf(fn: object, mayBeAsync = false): Site {
 }
 
 /** What a work function may do: a loop's writes come back, and only some bodies may be async. */
-export type Role = 'task' | 'loop' | 'async';
+export type Role = 'task' | 'loop' | 'async' | 'async loop';
 
 /** The site of a function that runs before the present call returns, or not at all. */
 export function admitForNow(fn: object, label: string, role: Role = 'task'): Site {
   ageBriefings();
-  const site = siteOf(fn, role === 'async');
-  site.vet(fn, label, role === 'loop');
+  const site = siteOf(fn, role === 'async' || role === 'async loop');
+  site.vet(fn, label, role === 'loop' || role === 'async loop');
   return site;
 }
 

@@ -20,7 +20,7 @@ const SHARED_BYTES = 2 ** 19;
 const LONGEST_INSPECTED = 1024;
 
 const packings = new WeakMap<object, Packed>();
-const unpackings = new WeakMap<object, unknown[]>();
+let unpackings = new WeakMap<object, unknown[]>();
 
 export function looksNumeric(array: readonly unknown[]): boolean {
   const { length } = array;
@@ -90,6 +90,11 @@ export function unpack(packed: Packed, isCapture: boolean): unknown[] {
   (packed.BYTES_PER_ELEMENT === 4 ? fillWithIntegers : fillWithFloats)(array, packed);
   if (isCapture && packed.byteLength >= SHARED_BYTES) unpackings.set(packed.buffer, array);
   return array;
+}
+
+/** No later copy will have the tables of any earlier one. */
+export function forgetTables(): void {
+  unpackings = new WeakMap();
 }
 
 export function isStill(packed: Packed, array: readonly unknown[]): boolean {

@@ -85,6 +85,18 @@ function keepsTotals(merge: Merge, identity: unknown, totals: readonly unknown[]
   }
 }
 
+/** Whether a value merged with itself stays as it is. True if that cannot be tried. */
+export function isIdentity(merge: Merge, identity: unknown): boolean {
+  let isSafe = true;
+  leavesOf(identity, () => (isSafe = false));
+  try {
+    const copy = () => clone(identity, 'identity');
+    return !isSafe || areAlike(merge(copy(), copy()), identity, IDENTITY_ROUNDING);
+  } catch {
+    return true;
+  }
+}
+
 /** Whether three neighbours give the same in both groupings. True if that cannot be tried. */
 function regroups(merge: Merge, three: unknown[]): boolean {
   let isSafe = three.length === 3 && !three.some((each) => typeof each === 'function');

@@ -9,6 +9,7 @@ import {
   handleFor,
   requireDuration,
   requireFunction,
+  requireInteger,
   requireOptions,
   runtime,
   spawn,
@@ -38,6 +39,15 @@ export interface AlgorithmOptions extends CancellationOptions {
   readonly killAfter?: number;
 }
 
+/** The options of the calls that take async functions. */
+export interface AsyncBodyOptions extends AlgorithmOptions {
+  /**
+   * The most async bodies in flight at once, on all threads together. The default is four for each
+   * processor: raise it for work that mostly waits.
+   */
+  readonly concurrency?: number;
+}
+
 const KEYS = ['partitioner', 'token', 'signal', 'onProgress', 'killAfter'];
 
 /** An algorithm whose arguments have been checked. */
@@ -52,13 +62,14 @@ export interface Plan<Result, Raw = Result> {
 }
 
 export function vetOptions(
-  options: AlgorithmOptions | undefined,
+  options: AsyncBodyOptions | undefined,
   name: string,
   ...more: string[]
 ): void {
   if (options === undefined) return;
   requireOptions(options, [...KEYS, ...more], `${name}'s options`);
   requirePartitioner(options.partitioner);
+  if (options.concurrency !== undefined) requireInteger(options.concurrency, 'concurrency', 1);
   if (options.killAfter !== undefined) requireDuration(options.killAfter, 'killAfter');
   if (options.onProgress !== undefined) requireFunction(options.onProgress, 'onProgress');
 }

@@ -1,15 +1,26 @@
 import { capture } from '@concrt/scheduler';
 import { admit, requireFunction, requireInteger, runLoop } from '@concrt/scheduler/internal';
+import { spanOf } from '../chains/parallel';
+import { awaits } from '../chains/running';
+import { visitAsync } from './async-bodies';
 import { iterationCount, runIndexLoop, type IndexBody } from './index-loop';
-import { runPlan, runPlanAsync, vetOptions, type AlgorithmOptions, type Plan } from './options';
+import {
+  runPlan,
+  runPlanAsync,
+  vetOptions,
+  type AlgorithmOptions,
+  type AsyncBodyOptions,
+  type Plan,
+} from './options';
+import { requireNotAsync, type Synchronous } from './synchronous';
 
 type Body = (index: number) => void;
 
-function parse(first: number, last: number, rest: unknown[]) {
+function parse(first: number, last: number, rest: unknown[], ...moreKeys: string[]) {
   const hasStep = typeof rest[0] !== 'function' && rest.length > 1;
   const step = hasStep ? rest[0] : 1;
   const body = rest[hasStep ? 1 : 0];
-  const options = rest[hasStep ? 2 : 1] as AlgorithmOptions | undefined;
+  const options = rest[hasStep ? 2 : 1] as AsyncBodyOptions | undefined;
   requireInteger(first, "parallelFor's first index");
   requireInteger(last, "parallelFor's last index");
   requireInteger(step, "parallelFor's step", 1);
@@ -17,7 +28,7 @@ function parse(first: number, last: number, rest: unknown[]) {
   if (typeof options === 'number') {
     throw new TypeError(`parallelFor's options are ${options}. A step goes before the body.`);
   }
-  vetOptions(options, 'parallelFor');
+  vetOptions(options, 'parallelFor', ...moreKeys);
   return { first, last, step, body: body as IndexBody, options };
 }
 
@@ -51,25 +62,26 @@ function planFor({ first, last, step, body, options }: ReturnType<typeof parse>)
  * @throws CaptureError if `body` uses something that cannot move to another thread
  * @throws TaskCanceledError if the token or the signal in `options` stopped it
  */
-export function parallelFor(
+export function parallelFor<Keys extends PropertyKey = never>(
   first: number,
   last: number,
-  body: Body,
+  body: Body & Synchronous<Keys>,
   options?: AlgorithmOptions,
 ): void;
 /**
  * The same for `first`, `first + step` and so on. Blocks, throws and is canceled in the same way.
  * @throws RangeError also if `step` is below 1, even when the range is empty
  */
-export function parallelFor(
+export function parallelFor<Keys extends PropertyKey = never>(
   first: number,
   last: number,
   step: number,
-  body: Body,
+  body: Body & Synchronous<Keys>,
   options?: AlgorithmOptions,
 ): void;
 export function parallelFor(first: number, last: number, ...rest: unknown[]): void {
   const loop = parse(first, last, rest);
+  requireNotAsync(loop.body, 'parallelFor');
   if (loop.options) runPlan(planFor(loop));
   else runLoop(first, last, loop.step, loop.body);
 }
@@ -78,12 +90,15 @@ export function parallelFor(first: number, last: number, ...rest: unknown[]): vo
  * `parallelFor` on the workers alone, so that this thread's event loop stays free. The captures are
  * copied at the call. It rejects with what `parallelFor` would throw, and only its own `token` or
  * `signal` cancels it.
+ *
+ * The body may be async, and `concurrency` of its calls are then in flight at once. Its captures are
+ * copied for each batch of calls, and the writes of each batch are applied when that ends.
  */
 export function parallelForAsync(
   first: number,
   last: number,
   body: Body,
-  options?: AlgorithmOptions,
+  options?: AsyncBodyOptions,
 ): Promise<void>;
 /** The same with a step. */
 export function parallelForAsync(
@@ -91,8 +106,16 @@ export function parallelForAsync(
   last: number,
   step: number,
   body: Body,
-  options?: AlgorithmOptions,
+  options?: AsyncBodyOptions,
 ): Promise<void>;
-export function parallelForAsync(first: number, last: number, ...rest: unknown[]): Promise<void> {
-  return runPlanAsync(() => planFor(parse(first, last, rest)));
+export async function parallelForAsync(
+  first: number,
+  last: number,
+  ...rest: unknown[]
+): Promise<void> {
+  const loop = parse(first, last, rest, 'concurrency');
+  const { step, body, options = {} } = loop;
+  if (!awaits([body], options)) return runPlanAsync(() => planFor(loop));
+  const span = spanOf(first, last, step, 'parallelForAsync');
+  await visitAsync(body, { kind: 'range', span }, 'discard', options, true);
 }

@@ -1,5 +1,6 @@
 import { capture } from '@concrt/scheduler';
 import * as scheduler from '@concrt/scheduler/internal';
+import type { Synchronous } from './synchronous';
 
 // Local constants, so that a fork does not go through the module's getters.
 const { forkJoin, forkPair } = scheduler;
@@ -21,9 +22,10 @@ export type ResultsOf<Tasks extends readonly (() => unknown)[]> = {
  * @throws CaptureWriteError if a function writes to something that is not shared
  * @throws CaptureError if a function uses or returns something that cannot move between threads
  */
-export function parallelInvoke<Tasks extends readonly (() => unknown)[]>(
-  ...tasks: Tasks
-): ResultsOf<Tasks>;
+export function parallelInvoke<
+  Tasks extends readonly (() => unknown)[],
+  Keys extends PropertyKey = never,
+>(...tasks: Tasks & readonly Synchronous<Keys>[]): ResultsOf<Tasks>;
 export function parallelInvoke(...tasks: (() => unknown)[]): unknown[] {
   if (tasks.length === 2 && typeof tasks[0] === 'function' && typeof tasks[1] === 'function') {
     return forkPair(tasks[0], tasks[1]);
@@ -43,9 +45,10 @@ function invokeAny(...tasks: (() => unknown)[]): unknown[] {
  * `parallelInvoke` on the workers alone, so that this thread's event loop stays free. The captures
  * are copied at the call. It rejects with what `parallelInvoke` would throw, and is canceled only with the task that calls it.
  */
-export async function parallelInvokeAsync<Tasks extends readonly (() => unknown)[]>(
-  ...tasks: Tasks
-): Promise<ResultsOf<Tasks>> {
+export async function parallelInvokeAsync<
+  Tasks extends readonly (() => unknown)[],
+  Keys extends PropertyKey = never,
+>(...tasks: Tasks & readonly Synchronous<Keys>[]): Promise<ResultsOf<Tasks>> {
   tasks.forEach((task, index) => {
     scheduler.requireFunction(task, `parallelInvokeAsync's argument ${index + 1}`);
     scheduler.admit(task, 'task');

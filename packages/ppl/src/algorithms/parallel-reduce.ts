@@ -143,7 +143,7 @@ function planFor([items, identity, ...rest]: unknown[]): Plan<unknown> {
 }
 
 /** Keeps the total's type as wide as the items': `0` is a number, and not the literal. */
-type Widened<Value> = Value extends number
+export type Widened<Value> = Value extends number
   ? number
   : Value extends string
     ? string

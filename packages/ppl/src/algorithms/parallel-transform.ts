@@ -1,8 +1,18 @@
 import { capture } from '@concrt/scheduler';
 import { admit, isShared, requireFunction } from '@concrt/scheduler/internal';
+import { awaits } from '../chains/running';
+import { ofPairs, visitAsync } from './async-bodies';
 import { copyInto, isTyped, requireList, type MutableList } from './lists';
-import { runPlan, runPlanAsync, vetOptions, type AlgorithmOptions, type Plan } from './options';
+import {
+  runPlan,
+  runPlanAsync,
+  vetOptions,
+  type AlgorithmOptions,
+  type AsyncBodyOptions,
+  type Plan,
+} from './options';
 import { sweepItems, type Lists } from './sweep';
+import { requireNotAsync, type IfPromise, type Returning, type Synchronous } from './synchronous';
 
 /** The options of a transform that fills a list of the caller's: any array, shared or not. */
 export interface IntoOptions<Target> extends AlgorithmOptions {
@@ -15,7 +25,7 @@ type Unary<Item, Out> = (item: Item, index: number) => Out;
 type Binary<Left, Right, Out> = (left: Left, right: Right, index: number) => Out;
 
 /** Writing one element must not change another that is yet to be read. */
-function requireApart(into: List, input: List | undefined): void {
+function requireApart(into: List, input: List | undefined, name: string): void {
   if (!isTyped(into) || !isTyped(input) || into.buffer !== input.buffer) return;
   const isSame =
     into.byteOffset === input.byteOffset && into.BYTES_PER_ELEMENT === input.BYTES_PER_ELEMENT;
@@ -24,7 +34,7 @@ function requireApart(into: List, input: List | undefined): void {
     input.byteOffset >= into.byteOffset + input.length * into.BYTES_PER_ELEMENT;
   if (isSame || isApart) return;
   throw new RangeError(
-    "parallelTransform's `into` overlaps its input. Use the input itself, or another array.",
+    `${name}'s \`into\` overlaps its input. Use the input itself, or another array.`,
   );
 }
 
@@ -34,24 +44,43 @@ function requireLength(
   length: number,
   isExact: boolean,
 ): asserts list is List {
-  requireList(list, `parallelTransform's ${what}`);
+  requireList(list, what);
   if (list.length === length || (!isExact && (list.length > length || Array.isArray(list)))) return;
   throw new RangeError(
-    `parallelTransform's ${what} has ${list.length} elements, but there are ${length} items. Make them agree.`,
+    `${what} has ${list.length} elements, but there are ${length} items. Make them agree.`,
   );
 }
 
-function planFor([items, ...rest]: unknown[]): Plan<List, List | undefined> {
+/** @param inputs the first is as long as the results */
+export function requireTarget(
+  into: unknown,
+  inputs: readonly (List | undefined)[],
+  name: string,
+): void {
+  if (into === undefined) return;
+  requireLength(into, `${name}'s \`into\``, inputs[0]!.length, false);
+  for (const input of inputs) requireApart(into, input, name);
+}
+
+function parse([items, ...rest]: unknown[], ...moreKeys: string[]) {
   const isBinary = typeof rest[0] === 'object' && typeof rest[1] === 'function';
   const right = (isBinary ? rest.shift() : undefined) as List | undefined;
-  const [body, options] = rest as [unknown, Partial<IntoOptions<List>> | undefined];
+  const [body, options = {}] = rest as [unknown, (Partial<IntoOptions<List>> & AsyncBodyOptions)?];
   requireList(items, "parallelTransform's items");
   requireFunction(body, "parallelTransform's function");
-  vetOptions(options, 'parallelTransform', 'into');
-  const { into, partitioner } = options ?? {};
-  if (isBinary) requireLength(right, 'second list', items.length, true);
-  if (into !== undefined) requireLength(into, '`into`', items.length, false);
-  for (const input of into ? [items, right] : []) requireApart(into!, input);
+  vetOptions(options, 'parallelTransform', 'into', ...moreKeys);
+  if (isBinary) requireLength(right, "parallelTransform's second list", items.length, true);
+  requireTarget(options.into, [items, right], 'parallelTransform');
+  return { items, right, body, options };
+}
+
+function planFor({
+  items,
+  right,
+  body,
+  options,
+}: ReturnType<typeof parse>): Plan<List, List | undefined> {
+  const { into, partitioner } = options;
   admit(body, 'body', 'loop');
   return {
     options,
@@ -79,67 +108,91 @@ function planFor([items, ...rest]: unknown[]): Plan<List, List | undefined> {
  *
  * Blocks, throws and is canceled as `parallelFor` does.
  */
-export function parallelTransform<Item, Out>(
+export function parallelTransform<Item, Out, Keys extends PropertyKey = never>(
   items: ArrayLike<Item>,
-  fn: Unary<Item, Out>,
+  fn: Unary<Item, Out> & Synchronous<Keys>,
   options?: AlgorithmOptions & { into?: undefined },
 ): Out[];
 /**
  * The same into a list of the caller's, which may be the input itself.
  * @throws RangeError if `into` is a typed array that is too short, or overlaps the input in part
  */
-export function parallelTransform<Item, Out, Target extends MutableList<Out>>(
+export function parallelTransform<
+  Item,
+  Out,
+  Target extends MutableList<Out>,
+  Keys extends PropertyKey = never,
+>(
   items: ArrayLike<Item>,
-  fn: Unary<Item, Out>,
+  fn: Unary<Item, Out> & Synchronous<Keys>,
   options: IntoOptions<Target>,
 ): Target;
 /**
  * The same over two lists.
  * @throws RangeError if their lengths differ
  */
-export function parallelTransform<Left, Right, Out>(
+export function parallelTransform<Left, Right, Out, Keys extends PropertyKey = never>(
   left: ArrayLike<Left>,
   right: ArrayLike<Right>,
-  fn: Binary<Left, Right, Out>,
+  fn: Binary<Left, Right, Out> & Synchronous<Keys>,
   options?: AlgorithmOptions & { into?: undefined },
 ): Out[];
 /** The same over two lists, into a list of the caller's. */
-export function parallelTransform<Left, Right, Out, Target extends MutableList<Out>>(
+export function parallelTransform<
+  Left,
+  Right,
+  Out,
+  Target extends MutableList<Out>,
+  Keys extends PropertyKey = never,
+>(
   left: ArrayLike<Left>,
   right: ArrayLike<Right>,
-  fn: Binary<Left, Right, Out>,
+  fn: Binary<Left, Right, Out> & Synchronous<Keys>,
   options: IntoOptions<Target>,
 ): Target;
 export function parallelTransform(...args: unknown[]): unknown {
-  return runPlan(planFor(args));
+  const transform = parse(args);
+  requireNotAsync(transform.body, 'parallelTransform');
+  return runPlan(planFor(transform));
 }
 
-/** `parallelTransform` on the workers alone. Items that are not shared are copied at the call. */
-export function parallelTransformAsync<Item, Out>(
+/**
+ * `parallelTransform` on the workers alone. Items that are not shared are copied at the call.
+ * The function may be async, as in `parallelForAsync`, and the results are then what it resolves to.
+ */
+export function parallelTransformAsync<Item, Out, Keys extends PropertyKey = never>(
   items: ArrayLike<Item>,
-  fn: Unary<Item, Out>,
-  options?: AlgorithmOptions & { into?: undefined },
-): Promise<Out[]>;
+  fn: Unary<Item, Out> & Returning<Keys>,
+  options?: AsyncBodyOptions & { into?: undefined },
+): Promise<IfPromise<Keys, Awaited<Out>, Out>[]>;
 /** The same into a list of the caller's. */
 export function parallelTransformAsync<Item, Out, Target extends MutableList<Out>>(
   items: ArrayLike<Item>,
-  fn: Unary<Item, Out>,
-  options: IntoOptions<Target>,
+  fn: Unary<Item, Out | Promise<Out>>,
+  options: IntoOptions<Target> & AsyncBodyOptions,
 ): Promise<Target>;
 /** The same over two lists. */
-export function parallelTransformAsync<Left, Right, Out>(
+export function parallelTransformAsync<Left, Right, Out, Keys extends PropertyKey = never>(
   left: ArrayLike<Left>,
   right: ArrayLike<Right>,
-  fn: Binary<Left, Right, Out>,
-  options?: AlgorithmOptions & { into?: undefined },
-): Promise<Out[]>;
+  fn: Binary<Left, Right, Out> & Returning<Keys>,
+  options?: AsyncBodyOptions & { into?: undefined },
+): Promise<IfPromise<Keys, Awaited<Out>, Out>[]>;
 /** The same over two lists, into a list of the caller's. */
 export function parallelTransformAsync<Left, Right, Out, Target extends MutableList<Out>>(
   left: ArrayLike<Left>,
   right: ArrayLike<Right>,
-  fn: Binary<Left, Right, Out>,
-  options: IntoOptions<Target>,
+  fn: Binary<Left, Right, Out | Promise<Out>>,
+  options: IntoOptions<Target> & AsyncBodyOptions,
 ): Promise<Target>;
-export function parallelTransformAsync(...args: unknown[]): Promise<unknown> {
-  return runPlanAsync(() => planFor(args));
+export async function parallelTransformAsync(...args: unknown[]): Promise<unknown> {
+  const transform = parse(args, 'concurrency');
+  const { items, right, body, options } = transform;
+  if (!awaits([body], options)) return runPlanAsync(() => planFor(transform));
+  admit(body, 'body', 'async loop');
+  const list = right ? Array.from(items, (item, index) => [item, right[index]]) : items;
+  const each = right ? ofPairs(body) : body;
+  const results = await visitAsync(each, { kind: 'list', items: list }, 'collect', options, true);
+  if (options.into) copyInto(options.into, 0, results as unknown[]);
+  return options.into ?? results;
 }

@@ -22,16 +22,21 @@ export class Progress {
     private readonly onProgress: (done: number, total: number) => void,
   ) {}
 
-  report(): void {
+  private get done(): number {
     let done = 0;
     for (let context = runtime.contextCount() - 1; context >= 0; context--)
       done += this.meter[context * STRIDE];
-    done = Math.floor(done);
+    return Math.floor(done);
+  }
+
+  report(): void {
+    const { done } = this;
     if (done > this.reported && done < this.total)
       this.onProgress((this.reported = done), this.total);
   }
 
   finish(): void {
-    this.onProgress(this.total, this.total);
+    const total = this.total === Infinity ? this.done : this.total;
+    this.onProgress(total, total);
   }
 }

@@ -50,7 +50,7 @@ const PER_CHUNK = new Template(function (
   return (slot: number) => {
     const from = startOf(chunks, firstChunk + slot);
     const to = startOf(chunks, firstChunk + slot + 1);
-    into[slot] = body(sliceOf(items, from - start, to - start));
+    into[slot] = body(sliceOf(items, from - start, to - start), firstChunk + slot);
     count(meter, to - from);
     return into[slot];
   };
@@ -202,9 +202,9 @@ export function sweepItems(
   return into;
 }
 
-/** Calls `body` with each chunk of a list that is not empty, and returns the results in order. */
+/** Calls `body` with each chunk of a list that is not empty and its number, and returns the results in order. */
 export function sweepChunks<Result>(
-  body: (chunk: never) => Result,
+  body: (chunk: never, number: number) => Result,
   items: List,
   chunks: Chunks,
   meter: Meter | undefined,

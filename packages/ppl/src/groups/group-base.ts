@@ -9,6 +9,7 @@ import {
   tokenFrom,
   type Sharing,
 } from '@concrt/scheduler/internal';
+import type { Synchronous } from '../algorithms/synchronous';
 import { TaskHandle } from './task-handle';
 
 /** C++ `task_group_status`: how a wait ended. */
@@ -124,7 +125,10 @@ export abstract class TaskGroupBase {
    * @throws CaptureWriteError if the source of `task` writes to something that is not shared
    * @throws InvalidMultipleSchedulingError if the handle is in a group already
    */
-  run(task: GroupTask, location?: Location): void {
+  run<Keys extends PropertyKey = never>(
+    task: GroupTask & (TaskHandle | Synchronous<Keys>),
+    location?: Location,
+  ): void {
     if (location !== undefined) requireInstance(location, Location, 'The location');
     const work = this.#accept(task);
     if (location === undefined) this.#group.run(work);
@@ -136,7 +140,9 @@ export abstract class TaskGroupBase {
    * Runs a task of the group on the calling thread, and then waits.
    * C++ `task_group::run_and_wait`. Blocks, throws and is canceled as `run` and `wait` are.
    */
-  runAndWait(task: GroupTask): TaskGroupStatus {
+  runAndWait<Keys extends PropertyKey = never>(
+    task: GroupTask & (TaskHandle | Synchronous<Keys>),
+  ): TaskGroupStatus {
     const work = this.#accept(task);
     const site = this.#group.admitPinned(work);
     try {
@@ -147,8 +153,10 @@ export abstract class TaskGroupBase {
   }
 
   /** `run` and then `waitAsync`, so the task too runs on a worker. */
-  async runAndWaitAsync(task: GroupTask): Promise<TaskGroupStatus> {
-    this.run(task);
+  async runAndWaitAsync<Keys extends PropertyKey = never>(
+    task: GroupTask & (TaskHandle | Synchronous<Keys>),
+  ): Promise<TaskGroupStatus> {
+    this.run<never>(task);
     return this.waitAsync();
   }
 

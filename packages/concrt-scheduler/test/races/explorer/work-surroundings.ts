@@ -59,4 +59,4 @@ export { unexpected as ageOfJob, unexpected as helpWithLoop, unexpected as Share
 export { unexpected as applyPatch, unexpected as patching, unexpected as handleFor };
 export { unexpected as bindScopeToBody, unexpected as keepResults, unexpected as tokenOfTask };
 export { unexpected as endOversubscription, unexpected as laneName, unexpected as traceWork };
-export { unexpected as recordInstant, unexpected as refund };
+export { unexpected as recordInstant, unexpected as refund, unexpected as forgetTables };

@@ -1,0 +1,144 @@
+/** Folds a part of a chain whose functions may give promises. It awaits only those that do. */
+import { TaskCanceledError } from '@concrt/scheduler';
+import { requireSynchronous, runtime } from '@concrt/scheduler/internal';
+import { readSegment } from '../lines/segments';
+import { flattened, noteThrown, type Outcome, type Part, type Recipe } from './recipe';
+import { sinkOf, type Sink } from './sinks';
+
+export interface BatchOutcome extends Outcome {
+  readonly milliseconds: number;
+  /** One of the functions gave a promise. */
+  readonly hasAwaited: boolean;
+}
+
+type Pending = Promise<void> | undefined;
+
+/** Of any realm. A `Task` is a value like any other. */
+const isPromise = (value: unknown): value is Promise<unknown> =>
+  typeof (value as Partial<Promise<unknown>> | undefined)?.then === 'function' &&
+  Symbol.toStringTag in (value as object);
+
+const isStream = (value: unknown): value is AsyncIterable<unknown> =>
+  typeof value === 'object' && value !== null && Symbol.asyncIterator in value;
+
+class Batch {
+  hasAwaited = false;
+  /** One for all its items, or with several lanes one for each. */
+  readonly outcomes: Outcome[] = [];
+  readonly sink: Sink;
+  private readonly scope = runtime.currentScope();
+  private next = 0;
+  private isOver = false;
+
+  constructor(
+    private readonly chain: Recipe,
+    private readonly count: number,
+    private readonly itemAt: (at: number) => unknown,
+    private readonly offset: number,
+  ) {
+    this.sink = sinkOf(chain);
+  }
+
+  private feed(at: number, item: unknown, outcome: Outcome, index?: number): Pending {
+    const stage = this.chain.stages[at];
+    if (stage === undefined) {
+      const total = this.sink.step(outcome.total, item);
+      outcome.total = this.chain.reduction ? requireSynchronous(total) : total;
+      return undefined;
+    }
+    const { body } = stage;
+    const result = stage.kind === 'visit' ? body(item, index) : body(item);
+    if (!isPromise(result)) return this.pass(at, item, result, outcome);
+    this.hasAwaited = true;
+    return result.then((value) => this.pass(at, item, value, outcome));
+  }
+
+  private pass(at: number, item: unknown, result: unknown, outcome: Outcome): Pending {
+    switch (this.chain.stages[at].kind) {
+      case 'keep':
+        return result ? this.feed(at + 1, item, outcome) : undefined;
+      case 'drop':
+        return result ? undefined : this.feed(at + 1, item, outcome);
+      case 'pair':
+        return this.feed(at + 1, [result, item], outcome);
+      case 'flatten':
+        return this.feedEach(at + 1, result, outcome);
+      default:
+        return this.feed(at + 1, result, outcome);
+    }
+  }
+
+  private async feedEach(at: number, items: unknown, outcome: Outcome): Promise<void> {
+    if (isStream(items)) {
+      this.hasAwaited = true;
+      for await (const item of items) {
+        await this.feed(at, item, outcome);
+        if (this.hasEnded(outcome)) return;
+      }
+    } else {
+      for (const item of flattened(items)) {
+        const pending = this.feed(at, item, outcome);
+        if (pending) await pending;
+        if (this.hasEnded(outcome)) return;
+      }
+    }
+  }
+
+  private hasEnded(outcome: Outcome): boolean {
+    if (this.scope?.isCanceling()) throw new TaskCanceledError('The chain was canceled.');
+    return this.sink.isSearch === true && outcome.total !== undefined;
+  }
+
+  /** Takes items one after another, until none is left. */
+  async lane(isOnly: boolean): Promise<void> {
+    while (this.next < this.count && !this.isOver) {
+      const at = this.next++;
+      const outcome = (this.outcomes[isOnly ? 0 : at] ??= { total: this.sink.start() });
+      try {
+        const pending = this.feed(0, this.itemAt(at), outcome, this.offset + at);
+        if (pending) await pending;
+        if (this.hasEnded(outcome)) this.isOver = true;
+      } catch (thrown) {
+        this.isOver = true;
+        noteThrown(this.chain, outcome, thrown);
+      }
+    }
+  }
+}
+
+function batchOf(chain: Recipe, part: Part, offset: number): Batch {
+  if ('span' in part) {
+    const { first, step, count } = part.span;
+    return new Batch(chain, count, (at) => first + at * step, offset);
+  }
+  const blocks: string[][] = [];
+  if ('segment' in part) readSegment(part.segment, (lines) => void blocks.push(lines));
+  const items = 'items' in part ? part.items : ([] as string[]).concat(...blocks);
+  return new Batch(chain, items.length, (at) => items[at], offset);
+}
+
+/**
+ * @param offset the source's index of the first item
+ * @param lanes how many of its items may be in flight at once
+ */
+export async function foldBatch(
+  chain: Recipe,
+  part: Part,
+  offset: number,
+  lanes: number,
+): Promise<BatchOutcome> {
+  const startedAt = runtime.now();
+  const batch = batchOf(chain, part, offset);
+  const endings = await Promise.allSettled(
+    Array.from({ length: lanes }, () => batch.lane(lanes === 1)),
+  );
+  for (const ending of endings) if (ending.status === 'rejected') throw ending.reason;
+  const { sink, outcomes, hasAwaited } = batch;
+  let { total, failure } = outcomes[0] ?? { total: sink.start() };
+  for (let at = 1; at < outcomes.length && !failure; at++) {
+    if (sink.isSearch && total !== undefined) break;
+    total = sink.merge(total, outcomes[at].total);
+    failure = outcomes[at].failure;
+  }
+  return { total, failure, hasAwaited, milliseconds: runtime.now() - startedAt };
+}

@@ -45,7 +45,8 @@ export { clone, encodeThrown } from './marshal/transfer';
 // Work functions
 export { analysisOf } from './analysis/analysis';
 export { isPlainlyLight } from './analysis/plainly-light';
-export { Template } from './closure/template';
+export { Template, compileOnce } from './closure/template';
+export { textOf } from './base/objects';
 export { addressOf } from './identity/addresses';
 export { givesPromises } from './sharing/promises';
 export { admit, requireSynchronous } from './sharing/site';

@@ -7,7 +7,7 @@ import { tally } from './algorithms/progress';
 import { runPart, sweepItems } from './algorithms/sweep';
 import { foldBatch } from './chains/awaiting';
 import { Chain } from './chains/chain';
-import { foldPart } from './chains/fusion';
+import { foldPart } from './chains/parts';
 import { foldSource } from './chains/waves';
 import { mergeStep, mergesortStep, quicksortStep } from './sorting/comparison-sorts';
 import { naturally, orderBlock, orderOf } from './sorting/objects';

@@ -23,6 +23,13 @@ function parametersOf(fn: object): string[] {
   return /\(([^)]*)\)/.exec(textOf(fn))![1].match(/[^\s,]+/g) ?? [];
 }
 
+const compiled = new Cache<string, unknown>();
+
+/** Evaluates an arrow function of the library's own. Each kind of use gets code of its own. */
+export function compileOnce(text: string, kind: string): unknown {
+  return compiled.obtain(text + kind, () => evaluate(`'use strict'; ${numbered(text)}`));
+}
+
 export class Template<Values extends unknown[], Made extends object> {
   private readonly recipes = new Cache<string, string>();
   private readonly results = new Cache<string, Made>();

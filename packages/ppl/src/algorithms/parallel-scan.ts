@@ -7,11 +7,13 @@ import {
   Template,
   admit,
   clone,
+  compileOnce,
   isPlainlyLight,
   isShared,
   requireFunction,
   requireSynchronous,
   runtime,
+  textOf,
 } from '@concrt/scheduler/internal';
 import { inBlocks } from './blocks';
 import { classOf, copyInto, isTyped, partOf, requireList, type MutableList } from './lists';
@@ -36,32 +38,32 @@ interface Pass {
   readonly meter: Meter | undefined;
 }
 
-const LOOPS = new Template(function () {
-  return {
-    fold: (merge: Merge<unknown>, total: unknown, items: List, from: number, to: number) => {
-      for (let at = from; at < to; at++) total = merge(total, items[at]);
-      return total;
-    },
-    scan: (
-      merge: Merge<unknown>,
-      total: unknown,
-      items: List,
-      from: number,
-      to: number,
-      into: List,
-      shift: number,
-    ) => {
-      for (let at = from; at < to; at++) into[at + shift] = total = merge(total, items[at]);
-      return total;
-    },
-  };
-});
+type Loop = (
+  merge: Merge<unknown>,
+  total: unknown,
+  items: List,
+  from: number,
+  to: number,
+  into: List | undefined,
+  shift: number,
+) => unknown;
+
+const STEPS = `
+  if (into) for (let at = from; at < to; at++) into[at + shift] = total = merge(total, items[at]);
+  else for (let at = from; at < to; at++) total = merge(total, items[at]);
+  return total;`;
+/** Known to be a number, a total is not boxed at each step. */
+const LOOP = `(merge, total, items, from, to, into, shift) => {
+  from |= 0; to |= 0; shift |= 0;
+  if (typeof total === 'number') { total = +total; ${STEPS} }
+  ${STEPS}
+}`;
 
 const PART = new Template(function (pass: Pass, run: typeof scanPart) {
   return (items: List, rank: number) => run(pass, items, rank);
 });
 
-const isLight = (merge: object): boolean => isPlainlyLight(Function.prototype.toString.call(merge));
+const isLight = (merge: object): boolean => isPlainlyLight(textOf(merge));
 
 /** Folds some items, and with `into` writes each running total at its item's index plus `shift`. */
 function runOver(
@@ -72,13 +74,13 @@ function runOver(
   into?: List,
   shift = 0,
 ): unknown {
-  const loops = LOOPS.specialise(merge, isTyped(items) ? classOf(items).name : '');
+  const loop = compileOnce(
+    LOOP,
+    textOf(merge) + (isTyped(items) ? classOf(items).name : ''),
+  ) as Loop;
   let total = start;
   inBlocks(items.length - from, isLight(merge), (low, high) => {
-    total = into
-      ? loops.scan(merge, total, items, from + low, from + high, into, shift)
-      : loops.fold(merge, total, items, from + low, from + high);
-    requireSynchronous(total);
+    total = requireSynchronous(loop(merge, total, items, from + low, from + high, into, shift));
     if (into) tally(meter, high - low);
   });
   return total;

@@ -76,6 +76,8 @@ export interface Sweep {
   readonly count: number;
   readonly meter: Meter | undefined;
   readonly right: List | undefined;
+  /** For chunks: the function that gets each item as its first argument, if nothing else gets any. */
+  readonly visitor?: object;
   /** Where results go: a list, or an empty one of the class that the thread should make. */
   readonly into: List | undefined;
 }
@@ -143,7 +145,7 @@ function runSliced(sweep: Sweep, body: Callback, items: List, joining?: number):
       firstIndex: chunks ? 0 : first,
       body: bodyFor(sweep, body, items, into),
       items,
-      visitor: sweep.kind === 'perItem' && !right ? body : undefined,
+      visitor: sweep.kind === 'perItem' && !right ? body : sweep.visitor,
       taskFor: (common) => taskFor(sweep, body, common),
       listsFor(from, to) {
         const [start, end] = [inputOf(sweep, from), inputOf(sweep, to)];
@@ -208,11 +210,12 @@ export function sweepChunks<Result>(
   items: List,
   chunks: Chunks,
   meter: Meter | undefined,
+  visitor?: object,
 ): Result[] {
   const { count } = chunks;
   const into = new Array<Result>(count);
   runSliced(
-    { kind: 'perChunk', chunks, first: 0, count, meter, right: undefined, into },
+    { kind: 'perChunk', chunks, first: 0, count, meter, right: undefined, into, visitor },
     body,
     items,
   );

@@ -1,81 +1,19 @@
 /**
- * Folds a part of a synchronous chain. Its stages are nested in one loop, each compiled for this
- * chain's functions alone, so that V8 inlines them all.
+ * Writes a synchronous chain as one loop, as a user would have. Each chain of other texts gets code of
+ * its own, so that V8 sees one callee at each call and inlines it.
  */
-import { Template, isPlainlyLight, requireSynchronous } from '@concrt/scheduler/internal';
-import { inBlocks } from '../algorithms/blocks';
-import { tally, type Meter } from '../algorithms/progress';
-import { readSegment } from '../lines/segments';
 import {
-  flattened,
-  noteThrown,
-  type Outcome,
-  type Part,
-  type Recipe,
-  type Span,
-  type Stage,
-  type StageBody,
-} from './recipe';
+  compileOnce,
+  isPlainlyLight,
+  requireSynchronous,
+  textOf,
+} from '@concrt/scheduler/internal';
+import { flattened, type Recipe, type Span, type Stage } from './recipe';
 import { sinkOf } from './sinks';
 
-type Step = (total: unknown, item: unknown, index: number) => unknown;
-type Check = typeof requireSynchronous;
-type Link = (
-  body: StageBody,
-  next: Step,
-  check: Check,
-  flat: typeof flattened,
-  stops: boolean,
-) => Step;
-
-/** Each asks for `then` itself, where V8 knows the result's class. */
-const LINKS: Record<Stage['kind'], Template<[], Link>> = {
-  map: new Template(function (): Link {
-    return (body, next, check) => (total, item, index) => {
-      const result = body(item) as Partial<Promise<unknown>> | undefined;
-      return next(
-        total,
-        typeof result === 'object' && result?.then ? check(result) : result,
-        index,
-      );
-    };
-  }),
-  visit: new Template(function (): Link {
-    return (body, next, check) => (total, item, index) =>
-      next(total, check(body(item, index)), index);
-  }),
-  keep: new Template(function (): Link {
-    return (body, next, check) => (total, item, index) =>
-      check(body(item)) ? next(total, item, index) : total;
-  }),
-  drop: new Template(function (): Link {
-    return (body, next, check) => (total, item, index) =>
-      check(body(item)) ? total : next(total, item, index);
-  }),
-  pair: new Template(function (): Link {
-    return (body, next, check) => (total, item, index) =>
-      next(total, [check(body(item)), item], index);
-  }),
-  flatten: new Template(function (): Link {
-    return (body, next, check, flat, stops) => (total, item, index) => {
-      for (const each of flat(check(body(item)))) {
-        total = next(total, each, index);
-        if (stops && total !== undefined) break;
-      }
-      return total;
-    };
-  }),
-};
-
-const FOLD = new Template(function () {
-  return (fold: (total: unknown, item: unknown) => unknown, check: Check): Step =>
-    (total, item) => {
-      const result = fold(total, item) as Partial<Promise<unknown>> | undefined;
-      return typeof result === 'object' && result?.then ? check(result) : result;
-    };
-});
-
-interface Loops {
+/** Each folds the items between two positions into a total. */
+export interface Loops {
+  /** @param offset the source's index of the list's first item */
   list(
     total: unknown,
     items: ArrayLike<unknown>,
@@ -86,91 +24,73 @@ interface Loops {
   span(total: unknown, span: Span, from: number, to: number): unknown;
 }
 
-const LOOPS = new Template(function () {
-  return (step: Step, stops: boolean): Loops => ({
-    list: (total, items, from, to, offset) => {
-      for (let at = from; at < to && !(stops && total !== undefined); at++)
-        total = step(total, items[at], offset + at);
-      return total;
+const SMALL = 2 ** 30 - 1;
+
+/** It looks for `then` in place, where V8 knows the value's class. */
+const checking = (name: string): string =>
+  `if (typeof ${name} === 'object' && ${name}?.then) check(${name});`;
+
+/** The statements that take an item through the stages from `at` on, and into the sink. */
+function stagesText(
+  kinds: readonly Stage['kind'][],
+  at: number,
+  item: string,
+  ending: string,
+): string {
+  if (at === kinds.length) return `total = step(total, ${item}); ${ending}`;
+  const [kind, result] = [kinds[at], `result${at}`];
+  const rest = (next: string) => stagesText(kinds, at + 1, next, ending);
+  const values = kind === 'visit' ? `${item}, offset + at` : item;
+  const call = `const ${result} = body${at}(${values}); ${checking(result)}`;
+  if (kind === 'keep') return `${call} if (${result}) { ${rest(item)} }`;
+  if (kind === 'drop') return `${call} if (!${result}) { ${rest(item)} }`;
+  if (kind === 'pair') return `${call} ${rest(`[${result}, ${item}]`)}`;
+  if (kind !== 'flatten') return `${call} ${rest(result)}`;
+  return `${call} for (const each${at} of flattened(${result})) { ${rest(`each${at}`)} }`;
+}
+
+function loopsText(kinds: readonly Stage['kind'][], ending: string): string {
+  const plainLoop = (item: string) => `
+    for (let at = from; at < to; at++) { const item = ${item}; ${stagesText(kinds, 0, 'item', ending)} }
+    return total;`;
+  // Known to be a number, a total is not boxed at each step.
+  const loop = (item: string) =>
+    `if (typeof total === 'number') { total = +total; ${plainLoop(item)} } ${plainLoop(item)}`;
+  // V8 may hold a whole number as a double, and would then compile the functions for doubles.
+  return `(check, flattened, step, ${kinds.map((_, at) => `body${at}`).join()}) => ({
+    list(total, items, from, to, offset) { from |= 0; to |= 0; ${loop('items[at]')} },
+    span(total, { first, step: stride }, from, to) {
+      if (first >= 0 && first + to * stride <= ${SMALL}) {
+        from |= 0; to |= 0; first |= 0; stride |= 0;
+        ${loop(`(first + at * stride) & ${SMALL}`)}
+      }
+      ${loop('first + at * stride')}
     },
-    span: (total, { first, step: stride }, from, to) => {
-      for (let at = from; at < to && !(stops && total !== undefined); at++)
-        total = step(total, first + at * stride, at);
-      return total;
-    },
-  });
-});
+  })`;
+}
+
+export function fuse(recipe: Recipe): Loops {
+  const { stages, reduction } = recipe;
+  const { step, isSearch } = sinkOf(recipe);
+  const bodies = stages.map(({ body }) => body);
+  const ending = isSearch
+    ? 'if (total !== undefined) return total;'
+    : reduction
+      ? checking('total')
+      : '';
+  const text = loopsText(
+    stages.map(({ kind }) => kind),
+    ending,
+  );
+  const make = compileOnce(text, [step, ...bodies].map(textOf).join()) as (
+    ...values: unknown[]
+  ) => Loops;
+  return make(requireSynchronous, flattened, step, ...bodies);
+}
 
 /** The first of a chain's functions that could take long. */
 export function heavyFunctionOf({ stages, reduction }: Recipe): object | undefined {
-  const isHeavy = (fn: object) => !isPlainlyLight(Function.prototype.toString.call(fn));
+  const isHeavy = (fn: object) => !isPlainlyLight(textOf(fn));
   const stage = stages.find(({ kind, body }) => kind === 'flatten' || isHeavy(body));
   return stage?.body ?? (reduction && isHeavy(reduction.fold) ? reduction.fold : undefined);
-}
-
-function fuse(recipe: Recipe): Loops & { readonly isLight: boolean } {
-  const { stages, reduction } = recipe;
-  const sink = sinkOf(recipe);
-  const stops = sink.isSearch === true;
-  const texts = stages.map(({ kind, body }) => kind + Function.prototype.toString.call(body));
-  const shape = recipe.sink + texts.join();
-  let step: Step = reduction
-    ? FOLD.specialise(reduction.fold, shape)(reduction.fold, requireSynchronous)
-    : sink.step;
-  for (let at = stages.length - 1; at >= 0; at--) {
-    const link = LINKS[stages[at].kind].specialise(reduction?.fold, at + shape);
-    step = link(stages[at].body, step, requireSynchronous, flattened, stops);
-  }
-  const loops = LOOPS.specialise(reduction?.fold, shape)(step, stops);
-  return { ...loops, isLight: heavyFunctionOf(recipe) === undefined };
-}
-
-/** One call's chain, and what its threads share. */
-export interface Run extends Recipe {
-  readonly meter: Meter | undefined;
-  /** For a search: the least rank of a part that has ended it. Any thread lowers it. */
-  readonly endedAt: Int32Array | undefined;
-}
-
-const fused = new WeakMap<Run, ReturnType<typeof fuse>>();
-
-function lower(word: Int32Array, value: number): void {
-  for (let seen = Atomics.load(word, 0); value < seen;)
-    seen = Atomics.compareExchange(word, 0, seen, value);
-}
-
-/**
- * @param rank the part's place in its wave
- * @param offset the source's index of its first item, for a list
- */
-export function foldPart(chain: Run, part: Part, rank: number, offset: number): Outcome {
-  const { meter, endedAt } = chain;
-  if (!fused.has(chain)) fused.set(chain, fuse(chain));
-  const loops = fused.get(chain)!;
-  const outcome: Outcome = { total: sinkOf(chain).start() };
-  const isOver = () => endedAt !== undefined && (outcome.total !== undefined || endedAt[0] < rank);
-
-  /** @param weight what all the items add to the progress */
-  function foldAll(items: ArrayLike<unknown> | Span, count: number, weight: number): boolean {
-    inBlocks(count, loops.isLight, (from, to) => {
-      outcome.total =
-        'length' in items
-          ? loops.list(outcome.total, items, from, to, offset)
-          : loops.span(outcome.total, items, from, to);
-      tally(meter, ((to - from) * weight) / count);
-      return isOver();
-    });
-    return isOver();
-  }
-
-  try {
-    if (isOver()) return outcome;
-    if ('items' in part) foldAll(part.items, part.items.length, part.items.length);
-    else if ('span' in part) foldAll(part.span, part.span.count, part.span.count);
-    else readSegment(part.segment, (lines, bytes) => foldAll(lines, lines.length, bytes));
-  } catch (thrown) {
-    noteThrown(chain, outcome, thrown);
-  }
-  if (endedAt && (outcome.failure || outcome.total !== undefined)) lower(endedAt, rank);
-  return outcome;
 }

@@ -5,13 +5,14 @@
  * So a search wastes at most one wave, and a file or a generator needs the memory of one.
  */
 import { sharedArray } from '@concrt/scheduler';
-import { Template, runtime } from '@concrt/scheduler/internal';
+import { Template, isShared, runtime } from '@concrt/scheduler/internal';
 import { partOf } from '../algorithms/lists';
 import { chunkStart, type Chunks } from '../algorithms/partitioners';
 import type { Meter } from '../algorithms/progress';
 import { sweepChunks } from '../algorithms/sweep';
 import { LARGEST_SEGMENT } from '../lines/segments';
-import { foldPart, heavyFunctionOf, type Run } from './fusion';
+import { heavyFunctionOf } from './fusion';
+import { beginWave, foldPart, type Run } from './parts';
 import type { Outcome, Part, Recipe } from './recipe';
 import { sinkOf } from './sinks';
 import { HEAVIEST_BATCH, cut, sizeOf, weightOf, type Divisible, type Sequential } from './sources';
@@ -19,12 +20,13 @@ import { HEAVIEST_BATCH, cut, sizeOf, weightOf, type Divisible, type Sequential 
 /** For each processor. Many parts balance well, but each large total must be merged. */
 const [PARTS, PARTS_WITH_LARGE_TOTALS] = [64, 8];
 const LEAST_LIGHT_PART = 4096;
+/** The most items in a part of a list, so that little is lost on finding that they are too light to copy. */
+const MOST_COPIED = 4096;
 /** A wave grows quickly until it lasts this long, which hides what it costs to start one. */
 const WAVE_MS = 20;
 const [QUICK_GROWTH, SLOW_GROWTH] = [4, 1.25];
 /** For each processor: the most items that are read ahead of an iterator, and the fewest to aim for. */
 const [MOST_READ, FEWEST_READ] = [2 ** 14, 16];
-const NOT_ENDED = 2 ** 31 - 1;
 
 const OF_ITEMS = new Template(function (
   chain: Run,
@@ -89,10 +91,14 @@ class Waves {
   }
 
   private foldItems(items: ArrayLike<unknown>, offset: number): boolean {
-    const chunks = this.chunksOf(items.length);
-    this.run.endedAt?.fill(NOT_ENDED);
+    const even = this.chunksOf(items.length);
+    const least = isShared(items) ? 0 : Math.ceil(items.length / MOST_COPIED);
+    const chunks = { ...even, count: Math.max(even.count, least) };
+    const [first] = this.run.stages;
+    const visitor = first && /^(map|visit|flatten)$/.test(first.kind) ? first.body : undefined;
+    beginWave(this.run);
     const body = OF_ITEMS.wrap(this.callee, this.run, foldPart, offset, chunks, chunkStart);
-    return this.absorb(sweepChunks(body, items as unknown[], chunks, undefined));
+    return this.absorb(sweepChunks(body, items as unknown[], chunks, undefined, visitor));
   }
 
   private foldBetween(source: Divisible, from: number, to: number): boolean {
@@ -105,7 +111,7 @@ class Waves {
     const parts = Array.from({ length: count }, (_, rank) =>
       cut(source, from + chunkStart(chunks, rank), from + chunkStart(chunks, rank + 1)),
     );
-    this.run.endedAt?.fill(NOT_ENDED);
+    beginWave(this.run);
     const body = OF_PARTS.wrap(this.callee, this.run, foldPart);
     return this.absorb(sweepChunks(body, parts, { count, total: count }, undefined));
   }

@@ -1,8 +1,19 @@
 /** Runs one workload at a multiple of its row's size, once warm. Prints a `Cost` as JSON. */
 import { ok, strictEqual } from 'node:assert';
+import { appendFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { UnboundedBuffer, receiveAsync, send } from '@concrt/agents-lite';
-import { TaskGroup, parallelFor, parallelSort, parallelTransform, sharedArray } from '@concrt/ppl';
+import {
+  TaskGroup,
+  parallel,
+  parallelFor,
+  parallelSort,
+  parallelTransform,
+  sharedArray,
+} from '@concrt/ppl';
+import { scratchFolder } from '../samples/support/scratch-folder';
 import { lines, randomStream } from './inputs';
+import { requests } from './programs/inputs';
 import { throughBuffer } from './rows/sync';
 import { fibonacci } from './rows/tasks';
 
@@ -45,6 +56,14 @@ export const workloads: Record<string, (scale: number) => () => unknown> = {
     const text = lines(200_000 * scale, 10);
     const reverse = (line: string) => line.split(' ').reverse().join(' ');
     return () => strictEqual(parallelTransform(text, reverse).at(-1), reverse(text.at(-1)!));
+  },
+  lines(scale) {
+    const file = join(scratchFolder(), 'requests.ndjson');
+    const block = requests(1e6);
+    for (let written = 0; written < 200 * scale; written++) appendFileSync(file, block);
+    const isFailure = (line: string) => JSON.parse(line).status >= 500;
+    const expected = 200 * scale * block.trim().split('\n').filter(isFailure).length;
+    return () => strictEqual(parallel.lines(file).filter(isFailure).count(), expected);
   },
   messages: (scale) => () => {
     const count = 300_000 * scale;

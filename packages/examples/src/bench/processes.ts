@@ -11,6 +11,14 @@ function runNode(args: readonly string[], settings?: NodeJS.ProcessEnv): string 
   return execFileSync(process.execPath, args, { encoding: 'utf8', env, timeout: DEADLINE_MS });
 }
 
+const PRINT_PEAK =
+  "data:text/javascript,process.on('exit', () => console.log(process.resourceUsage().maxRSS))";
+
+export function peakMegabytesOf(args: readonly string[]): number {
+  const output = runNode(['--import', PRINT_PEAK, ...args]);
+  return Number(output.trim().split('\n').at(-1)) / 1024;
+}
+
 /** The named contenders, and each variant of concrt. A run's result is what the process printed. */
 export function inNewProcesses(
   names: readonly string[],

@@ -14,6 +14,8 @@ export interface Contest {
   reset?(): void;
   /** Throws unless a run's result, and whatever its block wrote, is right. */
   check(result: unknown, contender: string): void;
+  /** For a whole program: the peak megabytes of one run of concrt's. */
+  weigh?(): number;
   /** For a run that times a part of itself: the milliseconds that its result reports. */
   timeOf?(result: unknown): number;
 }

@@ -3,7 +3,7 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { node, succeed } from '../../../../test/support/processes';
-import { accounts, orders, pages, sales } from '../../src/bench/programs/inputs';
+import { accounts, orders, pages, requests, sales } from '../../src/bench/programs/inputs';
 
 const PROGRAMS = join(__dirname, '../../dist/bench/programs');
 const folder = mkdtempSync(join(tmpdir(), 'concrt-bench-test-'));
@@ -54,4 +54,11 @@ test.each([
   const expected = await outputOf(program, 'serial', input);
   expect(await outputOf(program, 'piscina', input)).toBe(expected);
   expect(await outputOf(program, 'concrt', input)).toBe(expected);
+});
+
+test('both forms of the log program count the failures', async () => {
+  const input = requests(1);
+  const expected = `${input.split('"status":500').length - 1}\n`;
+  expect(await outputOf('log', 'serial', input)).toBe(expected);
+  expect(await outputOf('log', 'concrt', input)).toBe(expected);
 });

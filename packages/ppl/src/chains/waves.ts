@@ -26,7 +26,7 @@ const MOST_COPIED = 4096;
 const WAVE_MS = 20;
 const [QUICK_GROWTH, SLOW_GROWTH] = [4, 1.25];
 /** For each processor: the most items that are read ahead of an iterator, and the fewest to aim for. */
-const [MOST_READ, FEWEST_READ] = [2 ** 14, 16];
+const [MOST_READ, FEWEST_READ] = [2 ** 12, 16];
 
 const OF_ITEMS = new Template(function (
   chain: Run,

@@ -62,3 +62,17 @@ export function sales(bytes: number): string {
   }
   return blocks.join('');
 }
+
+/** NDJSON of at least so many bytes, with a request on each line. */
+export function requests(bytes: number): string {
+  const random = randomStream();
+  const upTo = (limit: number) => Math.floor(random() * limit);
+  const block = lines(5000, 5).map((message) => {
+    const time = new Date(1.7e12 + upTo(1e10)).toISOString();
+    const user = { id: upTo(5000), region: REGIONS[upTo(REGIONS.length)] };
+    const [path, status] = [`/api/items/${upTo(1000)}`, random() < 0.05 ? 500 : 200];
+    return `${JSON.stringify({ time, method: 'GET', path, status, ms: upTo(300), user, message })}\n`;
+  });
+  const text = block.join('');
+  return text.repeat(Math.ceil(bytes / text.length));
+}

@@ -1,14 +1,14 @@
-/** Whole programs, from start to exit. Each is written three times, in its folder of programs/. */
+/** Whole programs, from start to exit. Each is written two or three times, in its folder of programs/. */
 import { ok, strictEqual } from 'node:assert';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { inNewProcesses } from '../processes';
-import { accounts, orders, pages, sales } from '../programs/inputs';
+import { inNewProcesses, peakMegabytesOf } from '../processes';
+import { accounts, orders, pages, requests, sales } from '../programs/inputs';
 import type { Contest, Goal, Row } from '../row';
 import { speedUp, whenCrowded } from '../variants';
 
-function contest(program: string, input: string): Contest {
+function contest(program: string, input: string, names = ['serial', 'piscina', 'concrt']): Contest {
   const folder = mkdtempSync(join(tmpdir(), 'concrt-bench-'));
   process.on('exit', () => rmSync(folder, { recursive: true }));
   // An interrupted run must not leave 100 MB behind either.
@@ -16,11 +16,13 @@ function contest(program: string, input: string): Contest {
   const file = join(folder, 'input');
   writeFileSync(file, input);
   let expected: unknown;
+  const argumentsOf = (name: string) => [
+    join(__dirname, '../programs', program, `${name}.mjs`),
+    file,
+  ];
   return {
-    contenders: inNewProcesses(['serial', 'piscina', 'concrt'], (name) => [
-      join(__dirname, '../programs', program, `${name}.mjs`),
-      file,
-    ]),
+    contenders: inNewProcesses(names, argumentsOf),
+    weigh: () => peakMegabytesOf(argumentsOf('concrt')),
     check(output, contender) {
       if (contender === 'serial') expected ??= output;
       ok(output);
@@ -49,4 +51,12 @@ export const programRows: Row[] = [
     speedUp(1),
   ),
   row('sales', 'A program that totals a 100 MB Buffer of CSV', () => sales(100e6)),
+  {
+    id: 'log',
+    title: 'A program that counts failures in 200 MB of NDJSON',
+    kind: 'program',
+    blocks: 3,
+    goals: [...speedUp(2), { megabytesAtMost: 300 }, whenCrowded()],
+    prepare: () => contest('log', requests(200e6), ['serial', 'concrt']),
+  },
 ];

@@ -4,7 +4,9 @@ import { enter } from './block';
 import { runOtherBodies } from './warm-up';
 
 async function weigh(id: string): Promise<void> {
-  const timeBlock = await enter(rowOf(id).prepare(), 'concrt');
+  const contest = rowOf(id).prepare();
+  if (contest.weigh) return console.log(contest.weigh());
+  const timeBlock = await enter(contest, 'concrt');
   await runOtherBodies();
   await timeBlock(1);
   console.log(process.resourceUsage().maxRSS / 1024);

@@ -2,6 +2,7 @@
 import {
   describeAssignment,
   describeCollision,
+  fixedKey,
   fixedPath,
   makeDemand,
   parentsIn,
@@ -14,7 +15,8 @@ import { libraryExportAt } from './library';
 import { reachOf } from './reach';
 
 const LOOP = /^parallel(For|ForEach|Transform)(Async)?$/;
-const OTHER_WORK = /^(parallel(Invoke|Reduce)(Async)?|createTask)$/;
+const OTHER_WORK = /^(parallel(Invoke|Reduce|Scan)(Async)?|createTask)$/;
+const CHAIN_METHOD = /^(map|filter|flatMap|forEach(Async)?)$/;
 const EXPECTING = /throw|expect|reject/i;
 
 export interface Collision {
@@ -73,16 +75,32 @@ function mayBeExpected(unit: Unit, call: Node): boolean {
   );
 }
 
+/** Whether an expression is `parallel`, or a chain that plainly starts with it. */
+function isChain(unit: Unit, node: Node): boolean {
+  if (libraryExportAt(unit, node) === 'parallel') return true;
+  if (node.type === 'MemberExpression')
+    return (
+      /^(range|lines|map|filter|flatMap)$/.test(fixedKey(node) ?? '') && isChain(unit, node.object)
+    );
+  return node.type === 'CallExpression' && isChain(unit, node.callee);
+}
+
+function isLoopAt(unit: Unit, callee: Node): boolean {
+  if (LOOP.test(libraryExportAt(unit, callee) ?? '')) return true;
+  const isMethod = callee.type === 'MemberExpression' && CHAIN_METHOD.test(fixedKey(callee) ?? '');
+  return isMethod && isChain(unit, callee.object);
+}
+
 /** @param file what the messages call it */
 export function findCollisions(unit: Unit, file: string): Collision[] {
   const reach = reachOf(unit);
   const found = new Map<string, Collision>();
   for (const node of unit.parents.keys()) {
     if (node.type !== 'CallExpression' || !reach.mayBeLibrary(node.callee)) continue;
-    const name = libraryExportAt(unit, node.callee) ?? '';
-    if (!LOOP.test(name) && !OTHER_WORK.test(name)) continue;
+    const isLoop = isLoopAt(unit, node.callee);
+    if (!isLoop && !OTHER_WORK.test(libraryExportAt(unit, node.callee) ?? '')) continue;
     for (const fn of node.arguments.flatMap((each) => functionAt(unit, each) ?? []))
-      for (const message of messagesFor(unit, fn, LOOP.test(name), file))
+      for (const message of messagesFor(unit, fn, isLoop, file))
         found.set(message, { message, mayBeExpected: mayBeExpected(unit, node) });
   }
   return [...found.values()].reverse();

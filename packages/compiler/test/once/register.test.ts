@@ -148,3 +148,8 @@ test('a set-up in a module that everywhere loads runs once on each thread', () =
   };
   expect(runDenied(files)).toEqual(succeededWith('1 1\n'));
 });
+
+test("a folder of the user's that is named as one of the library's is compiled", () => {
+  const code = `${COMMONJS_PRELUDE}\nconst n = 4; console.log(elsewhere(() => n));`;
+  expect(runDenied({ 'compiler/dist/main.cjs': code })).toEqual(succeededWith('4\n'));
+});

@@ -133,6 +133,13 @@ describe('a write that must collide', () => {
     ['let sum = 0', 'let sum = 0; sum += i'],
   ])('does not include %s; %s', (declared, body) => expect(withLoop(declared, body)).toEqual([]));
 
+  test("is found in a chain's function, and not in an array's after it", () => {
+    const head = "import { parallel } from '@concrt/ppl'; let sum = 0;";
+    const chain = 'parallel.range(0, 9).map((i) => i)';
+    expect(collisionsIn(`${head} ${chain}.forEach((i) => (sum += i));`)).toHaveLength(1);
+    expect(collisionsIn(`${head} ${chain}.toArray().forEach((i) => (sum += i));`)).toEqual([]);
+  });
+
   test("is not looked for in another's function of the same name", () => {
     expect(
       collisionsIn(`import { parallelFor } from 'other'; let sum; parallelFor${LOOP}`),

@@ -47,6 +47,9 @@ const WAKING_MS = 0.1;
 
 const own = contextBase(contextId);
 
+let current: Team | undefined;
+
+/** Its scope has no parent, and lasts for all its rounds. */
 class Team extends Scope {
   readonly team = allocate(TEAM);
   private readonly teamHolding = noteHolding(this.team);
@@ -62,6 +65,7 @@ class Team extends Scope {
     words[this.team + TEAM.scope] = retain(this.share());
   }
 
+  /** @throws the failure of its last round, if that had one */
   disband(): void {
     current = undefined;
     letGo(this.team, this.teamHolding);
@@ -109,7 +113,7 @@ class Team extends Scope {
     cancels: number,
   ): void {
     const { team } = this;
-    words[team + TEAM.payload] = payload;
+    release(Atomics.exchange(words, team + TEAM.payload, payload));
     words[team + TEAM.count] = count;
     words[team + TEAM.chunks] = Math.min(count, MAX_CHUNKS, expected / CHUNK_MS + 1);
     words[team + TEAM.cancels] = cancels;
@@ -145,9 +149,11 @@ class Team extends Scope {
     for (let inside; (inside = Atomics.load(words, pending)) !== 0;)
       Atomics.wait(words, pending, inside, NAP_MS);
     this.isBusy = false;
+    const hasFailed = this.failure !== undefined || words[record + SCOPE.canceled] !== 0;
+    if (hasFailed) current = undefined;
     if (call) withdraw(call);
     release(Atomics.exchange(words, team + TEAM.payload, 0));
-    if (this.failure || words[record + SCOPE.canceled] !== 0) this.disband();
+    if (hasFailed) this.disband();
     return isDone && words[team + TEAM.restCount] === 0 ? NONE : member.rests(!isDone);
   }
 
@@ -163,8 +169,6 @@ class Team extends Scope {
     words[this.record + SCOPE.waiter] = 0;
   }
 }
-
-let current: Team | undefined;
 
 /** The record of this thread's team, for the helpers of an ordinary loop to follow afterwards. */
 export function teamFor(scheduler: number): number {

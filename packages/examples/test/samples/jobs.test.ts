@@ -84,7 +84,7 @@ describe('log-report', () => {
 
   test.each([
     ['[\n{"ms":1}\n]', 'one JSON array'],
-    ['{"ms":1}\n{"ms":', 'not a whole JSON object'],
+    ['{"ms":1}\n{"ms":', 'not a valid JSON object'],
     ['a,b\n1,2', 'no CSV header that names'],
     ['path,ms\n/a,"1,234"', 'has two readings'],
   ])('refuses %j by its cause', (content, cause) => {

@@ -1,4 +1,5 @@
 /** Works out how a log is written from its first lines, and reads the others by that. */
+import { stripVTControlCharacters } from 'node:util';
 import Papa from 'papaparse';
 
 const NAMES = {
@@ -12,6 +13,9 @@ type Field = keyof typeof NAMES;
 const FIELDS = Object.keys(NAMES) as Field[];
 const DELIMITERS = [',', ';', '\t', '|'];
 const WANTED = 'level, status, path or ms';
+/** Blank cells, an end-of-file mark, a comment or a fence. */
+const NO_RECORD = /^[\s\p{Cc},;|"]*$|^(#|\/\/|```)/u;
+const UNIT = /^[([]?(ms|milliseconds)[)\]]?$/i;
 const NO_VALUE = /^(|-|n\/?a|null|none|nan)$/i;
 
 export interface Entry {
@@ -49,7 +53,7 @@ function cellsOf(line: string, delimiter: string): string[] {
 }
 
 export function formatOf(head: readonly string[]): Format {
-  const first = head.find((line) => line.trim() !== '' && !line.startsWith('#'))?.trim();
+  const first = head.find((line) => !NO_RECORD.test(line))?.trim();
   if (first === undefined) throw new LogError('The file is empty.');
   if (first.startsWith('{')) return undefined;
   if (/^\[\s*(\{|$)/.test(first))
@@ -94,13 +98,15 @@ function millisecondsIn(text: string, line: string): number {
 
 function entryOf(values: Partial<Record<Field, unknown>>, line: string): Entry {
   const [level, status, path, ms] = FIELDS.map((field) => {
-    const text = String(values[field] ?? '').trim();
+    const text = stripVTControlCharacters(String(values[field] ?? ''))
+      .normalize('NFKC')
+      .trim();
     return NO_VALUE.test(text) ? undefined : text;
   });
   return {
-    level: level?.toLowerCase(),
+    level: level?.toLowerCase().replace(/[.:]$/, ''),
     status: status?.replace(/[.,]0+$/, ''),
-    path: path?.replace(/\?.*/, '').normalize(),
+    path: path?.replace(/\?.*/, ''),
     ms: ms === undefined ? undefined : millisecondsIn(ms, line),
   };
 }
@@ -113,7 +119,7 @@ function parseObject(line: string): object {
     // The error below shows the line.
   }
   throw new LogError(
-    `The line ${shown(line)} is not a whole JSON object. Each record needs a line to itself.`,
+    `The line ${shown(line)} is not a valid JSON object. Mend it, and give each record a line to itself.`,
   );
 }
 
@@ -132,7 +138,7 @@ function fieldsIn(record: object, depth = 1): Partial<Record<Field, unknown>> {
 
 /** Undefined for a line that holds no record. */
 export function readEntry(line: string, format: Format): Entry | undefined {
-  if (/^[\s,;|"\x1a]*$|^#/.test(line)) return undefined; // eslint-disable-line no-control-regex
+  if (NO_RECORD.test(line)) return undefined;
   if (format === undefined) return entryOf(fieldsIn(parseObject(line)), line);
   if (format.preamble.includes(line)) return undefined;
   const { columns, delimiter } = format;
@@ -146,7 +152,8 @@ export function readEntry(line: string, format: Format): Entry | undefined {
   }
   const values: Partial<Record<Field, unknown>> = {};
   columns.forEach((field, at) => field && (values[field] ??= cells[at]));
-  return entryOf(values, line);
+  // A second line of the header may give the units.
+  return UNIT.test(String(values.ms).trim()) ? undefined : entryOf(values, line);
 }
 
 export const NO_FIELDS = `No record has a field named ${WANTED}.`;

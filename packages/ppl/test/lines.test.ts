@@ -97,6 +97,18 @@ describe.each(Object.keys(READERS))('%s', (reader) => {
   });
 });
 
+test.each(['utf-8', 'utf-16le'])(
+  'a large file of %s is read whole, wherever it is cut',
+  (encoding) => {
+    const [long, count] = ['é€😀'.repeat(4), 500_000];
+    const path = fileOf(ENCODERS[encoding](`\ufeff${`${long}\r\nab\r`.repeat(count)}`));
+    expect([...parallel.lines(path).countBy((line) => line)]).toEqual([
+      [long, count],
+      ['ab', count],
+    ]);
+  },
+);
+
 test('progress counts bytes, and a search finds the first line', () => {
   const path = fileOf(Array.from({ length: 20_000 }, (_, n) => `line ${n}\n`).join(''));
   const reports: number[][] = [];

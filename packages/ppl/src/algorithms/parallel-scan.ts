@@ -15,7 +15,7 @@ import {
   runtime,
   textOf,
 } from '@concrt/scheduler/internal';
-import { inBlocks } from './blocks';
+import { Blocks } from './blocks';
 import { classOf, copyInto, isTyped, partOf, requireList, type MutableList } from './lists';
 import { canJoin } from './merge-laws';
 import { runPlan, runPlanAsync, vetOptions, type AlgorithmOptions, type Plan } from './options';
@@ -79,7 +79,7 @@ function runOver(
     textOf(merge) + (isTyped(items) ? classOf(items).name : ''),
   ) as Loop;
   let total = start;
-  inBlocks(items.length - from, isLight(merge), (low, high) => {
+  new Blocks(isLight(merge)).run(items.length - from, (low, high) => {
     total = requireSynchronous(loop(merge, total, items, from + low, from + high, into, shift));
     if (into) tally(meter, high - low);
   });

@@ -1,6 +1,5 @@
 /** Cuts a source into batches, in order, for a caller that must not block. */
 import { runtime } from '@concrt/scheduler/internal';
-import { LARGEST_SEGMENT } from '../lines/segments';
 import type { Part } from './recipe';
 import {
   HEAVIEST_BATCH,
@@ -29,6 +28,8 @@ export interface Feeder {
 
 /** The most items in a batch. Those that are read ahead are held in memory. */
 const [MOST_CUT, MOST_READ] = [2 ** 16, 2 ** 12];
+/** A batch of a file has all its lines in memory at once. */
+const MOST_FILE_BYTES = 2 ** 20;
 /** An item waits no longer for its batch to fill, even if the source never lets the event loop turn. */
 const LONGEST_WAIT_MS = 5;
 
@@ -44,7 +45,7 @@ class Cutter implements Feeder {
   }
 
   async take(most: number): Promise<Batch | undefined> {
-    const largest = this.source.kind === 'file' ? LARGEST_SEGMENT : MOST_CUT;
+    const largest = this.source.kind === 'file' ? MOST_FILE_BYTES : MOST_CUT;
     const size = Math.min(most, largest, this.remaining);
     if (size === 0) return undefined;
     this.remaining -= size;

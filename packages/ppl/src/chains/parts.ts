@@ -1,5 +1,5 @@
 /** Folds one part of a synchronous chain, on any thread. */
-import { inBlocks } from '../algorithms/blocks';
+import { Blocks } from '../algorithms/blocks';
 import { tally, type Meter } from '../algorithms/progress';
 import { readSegment } from '../lines/segments';
 import { fuse, heavyFunctionOf, type Loops } from './fusion';
@@ -15,7 +15,7 @@ export interface Run extends Recipe {
 
 const NOT_ENDED = 2 ** 31 - 1;
 
-const fused = new WeakMap<Run, Loops & { readonly isLight: boolean }>();
+const fused = new WeakMap<Run, Loops & { readonly blocks: Blocks }>();
 
 /** The latest part that a wave's own thread has folded. Only there does an outcome stay in reach. */
 const latest = new WeakMap<Run, { rank: number; outcome?: Outcome }>();
@@ -46,7 +46,8 @@ function lower(word: Int32Array, value: number): void {
  */
 export function foldPart(chain: Run, part: Part, rank: number, offset: number): Outcome {
   const { meter, endedAt } = chain;
-  if (!fused.has(chain)) fused.set(chain, { ...fuse(chain), isLight: !heavyFunctionOf(chain) });
+  if (!fused.has(chain))
+    fused.set(chain, { ...fuse(chain), blocks: new Blocks(!heavyFunctionOf(chain)) });
   const loops = fused.get(chain)!;
   const own: Outcome = { total: sinkOf(chain).start() };
   const outcome = outcomeToExtend(chain, rank, own);
@@ -54,7 +55,7 @@ export function foldPart(chain: Run, part: Part, rank: number, offset: number): 
 
   /** @param weight what all the items add to the progress */
   function foldAll(items: ArrayLike<unknown> | Span, count: number, weight: number): boolean {
-    inBlocks(count, loops.isLight, (from, to) => {
+    loops.blocks.run(count, (from, to) => {
       outcome.total =
         'length' in items
           ? loops.list(outcome.total, items, from, to, offset)

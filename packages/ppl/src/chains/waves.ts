@@ -10,18 +10,19 @@ import { partOf } from '../algorithms/lists';
 import { chunkStart, type Chunks } from '../algorithms/partitioners';
 import type { Meter } from '../algorithms/progress';
 import { sweepChunks } from '../algorithms/sweep';
-import { LARGEST_SEGMENT } from '../lines/segments';
 import { heavyFunctionOf } from './fusion';
 import { beginWave, foldPart, type Run } from './parts';
 import type { Outcome, Part, Recipe } from './recipe';
 import { sinkOf } from './sinks';
 import { HEAVIEST_BATCH, cut, sizeOf, weightOf, type Divisible, type Sequential } from './sources';
 
-/** For each processor. Many parts balance well, but each large total must be merged. */
-const [PARTS, PARTS_WITH_LARGE_TOTALS] = [64, 8];
+/** For each processor. Many parts balance well, but a file's are sent singly, and large totals must be merged. */
+const [PARTS, PARTS_OF_FILE, PARTS_WITH_LARGE_TOTALS] = [64, 32, 8];
 const LEAST_LIGHT_PART = 4096;
 /** The most items in a part of a list, so that little is lost on finding that they are too light to copy. */
 const MOST_COPIED = 4096;
+/** In a part of a file: some milliseconds of the lightest work. */
+const MOST_FILE_BYTES = 2 ** 22;
 /** A wave grows quickly until it lasts this long, which hides what it costs to start one. */
 const WAVE_MS = 20;
 const [QUICK_GROWTH, SLOW_GROWTH] = [4, 1.25];
@@ -65,8 +66,8 @@ class Waves {
     const callee = heavyFunctionOf(recipe);
     this.isLight = callee === undefined && !isFile;
     this.callee = callee ?? (isFile ? heavy : light);
-    const isFew = this.sink.hasLargeTotals && !isFile;
-    this.mostParts = (isFew ? PARTS_WITH_LARGE_TOTALS : PARTS) * runtime.concurrency();
+    const parts = this.sink.hasLargeTotals ? PARTS_WITH_LARGE_TOTALS : PARTS;
+    this.mostParts = (isFile ? PARTS_OF_FILE : parts) * runtime.concurrency();
   }
 
   get result(): unknown {
@@ -118,7 +119,7 @@ class Waves {
 
   divide(source: Divisible): void {
     const end = sizeOf(source);
-    const largest = source.kind === 'file' ? this.mostParts * LARGEST_SEGMENT : end;
+    const largest = source.kind === 'file' ? this.mostParts * MOST_FILE_BYTES : end;
     let size = this.sink.isSearch ? 2 * runtime.concurrency() : largest;
     for (let from = 0; from < end;) {
       const [to, startedAt] = [Math.min(from + size, end), runtime.now()];

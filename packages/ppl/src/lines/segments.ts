@@ -4,9 +4,11 @@ import { fstatSync } from 'node:fs';
 import { afterLineEnd, findLineEnd, unitOf } from './encodings';
 import { boundsIn, linesIn, readAt, withDescriptor, type TextFile } from './files';
 
-export const LARGEST_SEGMENT = 2 ** 20;
-/** Lines are decoded so many bytes at a time. They stay in the cache, and one that is kept pins no more. */
-const BLOCK_BYTES = 2 ** 16;
+/**
+ * Lines are read so many bytes at a time. They stay in the cache, and one that is kept pins no more.
+ * A string of 128 KB would get fresh pages of its own.
+ */
+const BLOCK_BYTES = 120_000;
 /** Enough to reach the end of most last lines with no second read. */
 const OVERHANG_BYTES = 4096;
 /** An error further in gives no line number. */
@@ -23,62 +25,74 @@ export function segmentOf(file: TextFile, from: number, to: number): Segment {
   return { ...file, from: toUnit(from), to: toUnit(to) };
 }
 
-function read({ path, inode, size }: TextFile, from: number, to: number): Buffer {
-  const bytes = Buffer.allocUnsafe(Math.min(to, size) - from);
-  const isSame = (descriptor: number) =>
-    fstatSync(descriptor).ino === inode && readAt(descriptor, bytes, from) === bytes.length;
-  if (withDescriptor(path, isSame)) return bytes;
-  throw new Error(
-    `${path} was replaced or cut short while it was being read. Run the chain on a copy.`,
-  );
-}
+/** Fresh pages cost more than the reading. A block is decoded before any of the user's code runs. */
+let scratch: Buffer | undefined;
 
-function countLinesBefore(file: TextFile, position: number): number | undefined {
-  if (position > MOST_COUNTED_BYTES) return undefined;
-  const bounds = boundsIn(read(file, file.start, position), file.encoding);
-  let count = 0;
-  while (!bounds.next().done) count++;
-  return count;
-}
+const changedError = ({ path }: TextFile): Error =>
+  new Error(`${path} was replaced or cut short while it was being read. Run the chain on a copy.`);
 
-/** The bytes of a segment's whole lines, and their position. */
-function readWholeLines(segment: Segment): [bytes: Buffer, position: number] {
-  const { encoding, from, to, size } = segment;
-  const unit = unitOf(encoding);
-  // A line starts at `from` if one ends just before.
-  const origin = from === segment.start ? from : from - unit;
-  let bytes = read(segment, origin, to + OVERHANG_BYTES);
-  const before = origin === from ? 0 : findLineEnd(bytes, 0, encoding);
-  const start = origin === from || before < 0 ? 0 : afterLineEnd(bytes, before, encoding);
-  if (before < 0 || origin + start >= to) return [bytes.subarray(0, 0), from];
-  const last = Math.max(start, to - origin - unit - ((to - origin) % unit));
-  for (let overhang = OVERHANG_BYTES; ; overhang *= 8) {
-    const end = findLineEnd(bytes, last, encoding);
-    const isAtEnd = origin + bytes.length === size;
-    // The unit after a CR must be there too.
-    if (end >= 0 && (isAtEnd || end + 2 * unit <= bytes.length))
-      return [bytes.subarray(start, afterLineEnd(bytes, end, encoding)), origin + start];
-    if (isAtEnd || bytes.length - last > segment.maxLineBytes + 2 * unit)
-      return [bytes.subarray(start), origin + start];
-    bytes = read(segment, origin, to + Math.min(8 * overhang, segment.maxLineBytes + 4 * unit));
+class BlockReader {
+  constructor(
+    private readonly file: TextFile,
+    private readonly descriptor: number,
+  ) {
+    if (fstatSync(descriptor).ino !== file.inode) throw changedError(file);
+  }
+
+  private read(from: number, to: number, room?: Buffer): Buffer {
+    const length = Math.min(to, this.file.size) - from;
+    const bytes = room?.subarray(0, length) ?? Buffer.allocUnsafe(length);
+    if (readAt(this.descriptor, bytes, from) < length) throw changedError(this.file);
+    return bytes;
+  }
+
+  private countLinesBefore(position: number): number | undefined {
+    if (position > MOST_COUNTED_BYTES) return undefined;
+    const bounds = boundsIn(this.read(this.file.start, position), this.file.encoding);
+    let count = 0;
+    while (!bounds.next().done) count++;
+    return count;
+  }
+
+  /** The lines that start within a block. */
+  linesBetween(from: number, to: number): string[] {
+    const { file } = this;
+    const { encoding, size, maxLineBytes } = file;
+    const unit = unitOf(encoding);
+    // A line starts at `from` if one ends just before.
+    const origin = from === file.start ? from : from - unit;
+    scratch ??= Buffer.allocUnsafe(2 + BLOCK_BYTES + OVERHANG_BYTES);
+    let bytes = this.read(origin, to + OVERHANG_BYTES, scratch);
+    const before = origin === from ? 0 : findLineEnd(bytes, 0, encoding);
+    const start = origin === from || before < 0 ? 0 : afterLineEnd(bytes, before, encoding);
+    const position = origin + start;
+    if (before < 0 || position >= to) return [];
+    const last = Math.max(start, to - origin - unit - ((to - origin) % unit));
+    const linesUpTo = (end: number) =>
+      linesIn(bytes.subarray(start, end), file, position, () => this.countLinesBefore(position));
+    for (let overhang = OVERHANG_BYTES; ; overhang *= 8) {
+      const end = findLineEnd(bytes, last, encoding);
+      const isAtEnd = origin + bytes.length === size;
+      // The unit after a CR must be there too.
+      if (end >= 0 && (isAtEnd || end + 2 * unit <= bytes.length))
+        return linesUpTo(afterLineEnd(bytes, end, encoding));
+      if (isAtEnd || bytes.length - last > maxLineBytes + 2 * unit) return linesUpTo(bytes.length);
+      bytes = this.read(origin, to + Math.min(8 * overhang, maxLineBytes + 4 * unit));
+    }
   }
 }
 
-/** @param visit gets some of the lines, and how many bytes they took. It returns true to stop */
+/** @param visit gets some of the lines, and how many bytes they stand for. It returns true to stop */
 export function readSegment(
   segment: Segment,
   visit: (lines: string[], bytes: number) => boolean | void,
 ): void {
   if (segment.from >= segment.to) return;
-  const [bytes, position] = readWholeLines(segment);
-  for (let from = 0; from < bytes.length;) {
-    const end = findLineEnd(bytes, from + BLOCK_BYTES, segment.encoding);
-    const to = end < 0 ? bytes.length : afterLineEnd(bytes, end, segment.encoding);
-    const at = position + from;
-    const lines = linesIn(bytes.subarray(from, to), segment, at, () =>
-      countLinesBefore(segment, at),
-    );
-    if (visit(lines, to - from)) return;
-    from = to;
-  }
+  withDescriptor(segment.path, (descriptor) => {
+    const reader = new BlockReader(segment, descriptor);
+    for (let from = segment.from; from < segment.to; from += BLOCK_BYTES) {
+      const to = Math.min(from + BLOCK_BYTES, segment.to);
+      if (visit(reader.linesBetween(from, to), to - from)) return;
+    }
+  });
 }

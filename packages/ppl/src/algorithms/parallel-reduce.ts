@@ -17,7 +17,7 @@ import { tally, type Meter } from './progress';
 import { sweepChunks } from './sweep';
 
 type List = MutableList<unknown>;
-type Merge<Value> = (left: Value, right: Value) => Value;
+export type Merge<Value> = (left: Value, right: Value) => Value;
 type FoldSlice = (slice: List, identity: unknown) => unknown;
 
 /** Many slices balance well. But where each ends in a large value, merging them is the cost. */

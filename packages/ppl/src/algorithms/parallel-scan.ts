@@ -19,13 +19,12 @@ import { Blocks } from './blocks';
 import { classOf, copyInto, isTyped, partOf, requireList, type MutableList } from './lists';
 import { canJoin } from './merge-laws';
 import { runPlan, runPlanAsync, vetOptions, type AlgorithmOptions, type Plan } from './options';
-import { add, type Widened } from './parallel-reduce';
+import { add, type Merge, type Widened } from './parallel-reduce';
 import { requireTarget, type IntoOptions } from './parallel-transform';
 import { tally, type Meter } from './progress';
 import { sweepChunks } from './sweep';
 
 type List = MutableList<unknown>;
-type Merge<Value> = (left: Value, right: Value) => Value;
 
 interface Pass {
   readonly merge: Merge<unknown>;

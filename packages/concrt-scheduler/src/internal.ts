@@ -40,20 +40,16 @@ export { Copy } from './copies/copy';
 export { decode } from './marshal/decoder';
 export { encode } from './marshal/encoder';
 export { consume } from './marshal/slot';
-export { clone, encodeThrown } from './marshal/transfer';
+export { clone } from './marshal/transfer';
 
 // Work functions
-export { analysisOf } from './analysis/analysis';
-export { isPlainlyLight } from './analysis/plainly-light';
-export { Template, compileOnce } from './closure/template';
-export { textOf } from './base/objects';
-export { addressOf } from './identity/addresses';
-export { givesPromises } from './sharing/promises';
+export { Template } from './closure/template';
+export { traits } from './layers/traits';
 export { admit, requireSynchronous } from './sharing/site';
 
 // Scopes
 export { forkJoin, forkPair } from './forks/fork-join';
-export { checkpoint, underToken, withTicker } from './forks/nested-scopes';
+export { underToken, withTicker } from './forks/nested-scopes';
 export { Group } from './groups/group';
 export { runLoop } from './loops/loop';
 export { runSlicedLoop } from './loops/sliced-loop';

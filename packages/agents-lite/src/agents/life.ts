@@ -3,7 +3,6 @@ import { capture, type Scheduler } from '@concrt/scheduler';
 import {
   Future,
   allocate,
-  analysisOf,
   consume,
   defineRecord,
   encode,
@@ -11,6 +10,7 @@ import {
   release,
   retain,
   spawn,
+  traits,
 } from '@concrt/scheduler/internal';
 import { OverwriteBuffer } from '../blocks/overwrite-buffer';
 import {
@@ -124,7 +124,7 @@ export function start(agent: Runnable, scheduler: Scheduler | undefined): boolea
   const body = spawn(work, {
     result: 'eventual',
     observer: 'holders',
-    isAsync: analysisOf(agent.run)?.looksAsync,
+    isAsync: traits.looksAsync(agent.run),
     scheduler: scheduler?.record,
     isDeferred: true,
   });

@@ -9,12 +9,12 @@
 import { Scheduler, capture } from '@concrt/scheduler';
 import {
   admit,
-  analysisOf,
   field,
   requireFunction,
   requireInstance,
   runtime,
   spawn,
+  traits,
 } from '@concrt/scheduler/internal';
 import { locked, perBlock, recordOf, type Block } from '../core/block';
 import { BLOCK } from '../core/block-record';
@@ -91,7 +91,7 @@ function spawnRunner(stage: Block): void {
     scheduler: scheduler?.record,
     isDeferred: true,
   } as const;
-  const runner = spawn(work, { ...options, isAsync: analysisOf(body)?.looksAsync });
+  const runner = spawn(work, { ...options, isAsync: traits.looksAsync(body) });
   try {
     const recovery = spawn(recover, options);
     recovery.follow(runner, 'startUnlessValue');

@@ -8,7 +8,6 @@
 import { CaptureError } from '@concrt/scheduler';
 import {
   Copy,
-  analysisOf,
   bindHandle,
   defineRecord,
   encode,
@@ -17,6 +16,7 @@ import {
   release,
   retain,
   runtime,
+  traits,
   type Sharing,
   type ThreadResult,
 } from '@concrt/scheduler/internal';
@@ -100,7 +100,7 @@ export const nameOf = (entity: object): string => entity.constructor.name;
 /** An entity's own fields, on a plain object. */
 export function fieldsOf(entity: Entity): Fields {
   for (let type = entity.constructor; type !== Entity; type = Object.getPrototypeOf(type)) {
-    const facts = analysisOf(type)?.classFacts;
+    const facts = traits.classFactsOf(type);
     if (!facts?.hasPrivates) continue;
     const member = facts.privateFields.at(0) ?? 'method';
     throw new CaptureError(

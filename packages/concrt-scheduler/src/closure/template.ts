@@ -25,17 +25,18 @@ function parametersOf(fn: object): string[] {
 
 const compiled = new Cache<string, unknown>();
 
-/** Evaluates an arrow function of the library's own. Each kind of use gets code of its own. */
-export function compileOnce(text: string, kind: string): unknown {
-  return compiled.obtain(text + kind, () => evaluate(`'use strict'; ${numbered(text)}`));
-}
-
 export class Template<Values extends unknown[], Made extends object> {
   private readonly recipes = new Cache<string, string>();
   private readonly results = new Cache<string, Made>();
 
   /** @param source a `function` with plain parameters, which uses no outside name but globals */
   constructor(private readonly source: (...values: Values) => Made) {}
+
+  /** Evaluates an arrow function that the library has written, once for each list of callees and kind of data. */
+  static compile(text: string, callees: readonly object[], kind = ''): unknown {
+    const key = text + kind + callees.map(textOf).join();
+    return compiled.obtain(key, () => evaluate(`'use strict'; ${numbered(text)}`));
+  }
 
   /**
    * The arrow function that the source returns for these values, as a work function that moves

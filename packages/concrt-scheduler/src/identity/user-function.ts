@@ -13,14 +13,22 @@ export interface UserFunction extends Origin {
 
 /** How many of the library's wrappers may lie around a function of the user's. */
 const MAX_WRAPPERS = 4;
+/** How deep in a wrapper's data it may lie, as a chain's does in `stages[0].body`. */
+const MAX_DEPTH = 3;
 
 export const nameOf = (fn: object): string => String(ownValue(fn, 'name') || 'anonymous');
 
-/** A function, the first of a list of them, or the `run` of an agent's class. */
-function functionIn(value: unknown): object[] {
-  if (!isObject(value) || types.isProxy(value)) return [];
-  const candidates = [value, ownValue(value, 0), ownValue(value, 'run')];
-  return candidates.filter((each) => typeof each === 'function').slice(0, 1);
+function keysToFollow(value: object): PropertyKey[] {
+  if (Array.isArray(value)) return [0];
+  return Object.getPrototypeOf(value) === Object.prototype ? Object.keys(value) : ['run'];
+}
+
+/** A function itself, the `run` of an agent's class, or those in the library's lists and plain objects. */
+function* functionsIn(value: unknown, depth = MAX_DEPTH): Generator<object> {
+  if (!isObject(value) || types.isProxy(value)) return;
+  if (typeof value === 'function') yield value;
+  for (const key of depth > 0 ? keysToFollow(value) : [])
+    yield* functionsIn(ownValue(value, key), depth - 1);
 }
 
 function sourceOf(fn: object, wrappersLeft: number): UserFunction | undefined {
@@ -30,10 +38,13 @@ function sourceOf(fn: object, wrappersLeft: number): UserFunction | undefined {
   if (file !== '' && !isLayerFile(file)) return { name: nameOf(fn), file, line };
   if (wrappersLeft === 0 || addressOf(fn)) return undefined;
   const environment = environmentOf(fn, analysis);
-  return [...analysis.free.keys()]
-    .flatMap((name) => functionIn(environment.lookUp(name)))
-    .map((inner) => sourceOf(inner, wrappersLeft - 1))
-    .find((source) => source !== undefined);
+  for (const name of analysis.free.keys()) {
+    for (const inner of functionsIn(environment.lookUp(name))) {
+      const source = sourceOf(inner, wrappersLeft - 1);
+      if (source) return source;
+    }
+  }
+  return undefined;
 }
 
 export function userFunctionIn(fn: object): UserFunction | undefined {

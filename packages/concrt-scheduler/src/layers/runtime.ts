@@ -2,7 +2,10 @@ import { concurrency } from '../context/attachment';
 import { printForwarded } from '../context/printing';
 import { trackResult } from '../context/thread-results';
 import { currentScope } from '../forks/fork';
+import { checkpoint } from '../forks/nested-scopes';
 import { tokenOfTask } from '../identity/async-body';
+import { consume } from '../marshal/slot';
+import { encodeThrown } from '../marshal/transfer';
 import { contextId } from '../memory/arena';
 import { MAX_CONTEXTS } from '../memory/layout';
 import { pause } from '../memory/spin-lock';
@@ -23,6 +26,7 @@ export const runtime = {
   concurrency,
   hasScheduler: (): boolean => attachedScheduler() !== 0,
   currentScope,
+  checkpoint,
   tokenOfTask,
   trackResult,
   printForwarded,
@@ -30,6 +34,10 @@ export const runtime = {
   /** These two are quicker, or out of reach of fake timers. */
   now,
   setImmediate,
+
+  /** A thrown value that can leave this thread inside a result: on a worker, less any field that cannot. */
+  portableThrown: (thrown: unknown): unknown =>
+    contextId === 0 ? thrown : consume(encodeThrown(thrown)),
 
   /** Call before a wait that is likely to be very short. It returns at once where it cannot pay. */
   spinUntil(isOver: () => boolean): void {

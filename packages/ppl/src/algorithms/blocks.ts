@@ -1,4 +1,4 @@
-import { checkpoint, runtime } from '@concrt/scheduler/internal';
+import { runtime } from '@concrt/scheduler/internal';
 
 const BLOCK_MS = 0.1;
 const GROWTH = 4;
@@ -33,7 +33,7 @@ export class Blocks {
 
   /** Returns the time afterwards. */
   private check(): number {
-    checkpoint();
+    runtime.checkpoint();
     const time = runtime.now();
     this.checkAt = time + Math.min((time - this.madeAt) / CHECKPOINTS_PER_AGE, LONGEST_GAP_MS);
     return time;

@@ -7,13 +7,11 @@ import {
   Template,
   admit,
   clone,
-  compileOnce,
-  isPlainlyLight,
   isShared,
   requireFunction,
   requireSynchronous,
   runtime,
-  textOf,
+  traits,
 } from '@concrt/scheduler/internal';
 import { Blocks } from './blocks';
 import { classOf, copyInto, isTyped, partOf, requireList, type MutableList } from './lists';
@@ -62,8 +60,6 @@ const PART = new Template(function (pass: Pass, run: typeof scanPart) {
   return (items: List, rank: number) => run(pass, items, rank);
 });
 
-const isLight = (merge: object): boolean => isPlainlyLight(textOf(merge));
-
 /** Folds some items, and with `into` writes each running total at its item's index plus `shift`. */
 function runOver(
   { merge, meter }: Pick<Pass, 'merge' | 'meter'>,
@@ -73,12 +69,9 @@ function runOver(
   into?: List,
   shift = 0,
 ): unknown {
-  const loop = compileOnce(
-    LOOP,
-    textOf(merge) + (isTyped(items) ? classOf(items).name : ''),
-  ) as Loop;
+  const loop = Template.compile(LOOP, [merge], isTyped(items) ? classOf(items).name : '') as Loop;
   let total = start;
-  new Blocks(isLight(merge)).run(items.length - from, (low, high) => {
+  new Blocks(traits.isLight(merge)).run(items.length - from, (low, high) => {
     total = requireSynchronous(loop(merge, total, items, from + low, from + high, into, shift));
     if (into) tally(meter, high - low);
   });
@@ -103,7 +96,7 @@ export function scan(
 ): List {
   const into = target ?? [];
   // Copying an item would cost more than a light merge does.
-  const isWorthCutting = !isLight(merge) || (isShared(items) && isShared(into));
+  const isWorthCutting = !traits.isLight(merge) || (isShared(items) && isShared(into));
   const count = isWorthCutting ? Math.min(runtime.concurrency(), items.length - 1) : 0;
   const serially = (start: unknown, from: number) => (
     runOver({ merge, meter }, start, items, from, into),

@@ -1,5 +1,5 @@
 /** The one class behind both types of chain. It travels as any instance does, so chains nest. */
-import { addressOf, admit, analysisOf, requireFunction } from '@concrt/scheduler/internal';
+import { admit, requireFunction, traits } from '@concrt/scheduler/internal';
 import { isIdentity } from '../algorithms/merge-laws';
 import { isDeclaredAsync, isGenerator } from '../algorithms/synchronous';
 import type { ChainOptions } from './options';
@@ -41,7 +41,7 @@ function requireNoIndex(
   parameters: number,
   name: string,
 ): void {
-  if (fn.length <= parameters || addressOf(fn) || !analysisOf(fn)) return;
+  if (fn.length <= parameters || !traits.isUsersOwn(fn)) return;
   throw new TypeError(
     `The function given to ${name} has ${fn.length} parameters, but a chain passes no index. ` +
       'Start from parallel.range for one, or wrap the function in an arrow that takes only the item.',

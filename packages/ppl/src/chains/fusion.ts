@@ -2,12 +2,7 @@
  * Writes a synchronous chain as one loop, as a user would have. Each chain of other texts gets code of
  * its own, so that V8 sees one callee at each call and inlines it.
  */
-import {
-  compileOnce,
-  isPlainlyLight,
-  requireSynchronous,
-  textOf,
-} from '@concrt/scheduler/internal';
+import { Template, requireSynchronous, traits } from '@concrt/scheduler/internal';
 import { flattened, type Recipe, type Span, type Stage } from './recipe';
 import { sinkOf } from './sinks';
 
@@ -82,15 +77,13 @@ export function fuse(recipe: Recipe): Loops {
     stages.map(({ kind }) => kind),
     ending,
   );
-  const make = compileOnce(text, [step, ...bodies].map(textOf).join()) as (
-    ...values: unknown[]
-  ) => Loops;
+  const make = Template.compile(text, [step, ...bodies]) as (...values: unknown[]) => Loops;
   return make(requireSynchronous, flattened, step, ...bodies);
 }
 
 /** The first of a chain's functions that could take long. */
 export function heavyFunctionOf({ stages, reduction }: Recipe): object | undefined {
-  const isHeavy = (fn: object) => !isPlainlyLight(textOf(fn));
+  const isHeavy = (fn: object) => !traits.isLight(fn);
   const stage = stages.find(({ kind, body }) => kind === 'flatten' || isHeavy(body));
   return stage?.body ?? (reduction && isHeavy(reduction.fold) ? reduction.fold : undefined);
 }

@@ -1,5 +1,5 @@
 /** A chain as plain data, which travels to each thread that runs a part of it. */
-import { consume, encodeThrown, runtime } from '@concrt/scheduler/internal';
+import { runtime } from '@concrt/scheduler/internal';
 import type { Segment } from '../lines/segments';
 
 export type StageBody = (item: unknown, index?: number) => unknown;
@@ -60,8 +60,7 @@ export interface Outcome {
 /** Keeps a throw in the outcome if the chain throws in order, and else lets it pass. */
 export function noteThrown(recipe: Recipe, outcome: Outcome, thrown: unknown): void {
   if (!recipe.throwsInOrder || runtime.currentScope()?.isCanceling()) throw thrown;
-  // Elsewhere it must travel as a thrown value does, less any field that cannot.
-  outcome.failure = { thrown: runtime.contextId === 0 ? thrown : consume(encodeThrown(thrown)) };
+  outcome.failure = { thrown: runtime.portableThrown(thrown) };
 }
 
 /** `flatMap` flattens arrays and other iterable objects. A string is one item. */

@@ -1,6 +1,6 @@
 /** Chooses how a chain runs: in waves on this thread or on a worker, or through a pump. */
 import { capture } from '@concrt/scheduler';
-import { givesPromises } from '@concrt/scheduler/internal';
+import { traits } from '@concrt/scheduler/internal';
 import { runPlan, runPlanAsync, type Plan } from '../algorithms/options';
 import { isDeclaredAsync, twinError } from '../algorithms/synchronous';
 import { pipedLines } from '../lines/pipes';
@@ -47,7 +47,7 @@ export function runChain(
 
 /** A limit on concurrency is of use only to functions that await, so it counts as a sign of them. */
 export const awaits = (bodies: readonly object[], { concurrency }: ChainOptions): boolean =>
-  concurrency !== undefined || bodies.some(givesPromises);
+  concurrency !== undefined || bodies.some(traits.givesPromises);
 
 const bodiesOf = ({ stages }: Recipe): object[] => stages.map(({ body }) => body);
 

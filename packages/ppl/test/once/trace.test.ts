@@ -23,7 +23,11 @@ describe('a trace', () => {
     ppl.parallelFor(0, 2, ppl.capture(() => [meet, third], listed));
     const odd = { [${JSON.stringify(NAME)}]: () => wait(30) };
     ppl.createTask(Object.values(odd)[0]).get();
-    process.exit();`;
+    const fourth = ppl.sharedArray(Int32Array, 1);
+    const chained = () => meet(fourth);
+    ppl.parallel([1, 2]).map(chained).count();
+    const streamed = async (item) => item;
+    ppl.parallel([1]).map(streamed).countAsync().then(() => process.exit());`;
   const support = `${COMMONJS_PRELUDE}; module.exports = { ppl, meet, elsewhere };`;
   let events;
   const spans = (cat) => events.filter((event) => event.cat === cat);
@@ -34,13 +38,19 @@ describe('a trace', () => {
     events = readEvents();
   });
 
-  test.each(['plain (main.cjs:4)', 'wrapped (main.cjs:6)', 'listed (main.cjs:8)'])(
-    'has %s in two lanes',
-    (name) => {
-      const lanes = spans('task').flatMap((event) => (event.name === name ? event.tid : []));
-      expect(new Set(lanes).size).toBe(2);
-    },
-  );
+  test.each([
+    'plain (main.cjs:4)',
+    'wrapped (main.cjs:6)',
+    'listed (main.cjs:8)',
+    'chained (main.cjs:13)',
+  ])('has %s in two lanes', (name) => {
+    const lanes = spans('task').flatMap((event) => (event.name === name ? event.tid : []));
+    expect(new Set(lanes).size).toBe(2);
+  });
+
+  test('names a batch of an async chain by its function', () => {
+    expect(spans('task').map(({ name }) => name)).toContain('streamed (main.cjs:15)');
+  });
 
   test("keeps a user's name as text", () => {
     expect(spans('task').map(({ name }) => name)).toContain(`${NAME} (main.cjs:10)`);

@@ -74,6 +74,10 @@ describe('log-report', () => {
       'UTF-16 with tabs',
       Buffer.from('\ufeffpath\tstatus\tms\n/é\t200\t1.5\n/é\t200\t-', 'utf16le'),
     ],
+    [
+      'comments, and rows of units, dashes and totals',
+      '# one day\npath,status,ms\n,,(ms)\n,-,-\n/é,200,1.5\n/é,200,\nTotal,,1.5',
+    ],
     ['Windows-1252', Buffer.from('path,status,ms\n/é,200,1.5\n/é,200,', 'latin1')],
   ])('reads %s', (_, content) => {
     expect(reportOn(content)).toMatchObject({

@@ -13,8 +13,8 @@ type Field = keyof typeof NAMES;
 const FIELDS = Object.keys(NAMES) as Field[];
 const DELIMITERS = [',', ';', '\t', '|'];
 const WANTED = 'level, status, path or ms';
-/** Blank cells, an end-of-file mark, a comment or a fence. */
-const NO_RECORD = /^[\s\p{Cc},;|"]*$|^(#|\/\/|```)/u;
+/** Cells of blanks or dashes, an end-of-file mark, a comment or a fence. */
+const NO_RECORD = /^[\s\p{Cc},;|"-]*$|^(#|\/\/|```)/u;
 const UNIT = /^[([]?(ms|milliseconds)[)\]]?$/i;
 const NO_VALUE = /^(|-|n\/?a|null|none|nan)$/i;
 

@@ -223,3 +223,67 @@ describe('async bodies', () => {
     );
   });
 });
+
+describe('a source that gives one object again', () => {
+  const REFILLS = {
+    array:
+      (list = [0]) =>
+      (n) => ((list[0] = n), list),
+    'nested object':
+      (state = { board: [0] }) =>
+      (n) => ((state.board[0] = n), state),
+    buffer:
+      (bytes = Buffer.alloc(8)) =>
+      (n) =>
+        bytes.fill(n).subarray(0, 4),
+  };
+
+  test.each(Object.keys(REFILLS))('is refused and closed if it refills its %s', async (kind) => {
+    let closed = 0;
+    function* source() {
+      const refill = REFILLS[kind]();
+      try {
+        for (let n = 1; n < 50; n++) yield refill(n);
+      } finally {
+        closed++;
+      }
+    }
+    const refusal = /changed an item and gave it again/;
+    expect(() => parallel(source()).find(() => true)).toThrow(refusal);
+    expect(() => parallelForEach(source(), () => {}, { onProgress() {} })).toThrow(refusal);
+    await expect(parallel(source()).countAsync()).rejects.toThrow(refusal);
+    expect(closed).toBe(3);
+  });
+
+  test('is read if that is unchanged, as are windows that overlap', async () => {
+    const bytes = Uint8Array.from(range(50));
+    function* source() {
+      for (let n = 0; n < 40; n++) yield* [bytes, bytes, bytes.subarray(n, n + 9)];
+    }
+    const firsts = () => parallel(source()).map((view) => view[0]);
+    expect([firsts().sum(), await firsts().sumAsync()]).toEqual([780, 780]);
+  });
+});
+
+test('flatMap flattens a chain or a stream that an async function gives, and else says to', async () => {
+  const sizes = parallel([2, 3]);
+  expect(await sizes.flatMap(async (n) => parallel.range(0, n)).toArrayAsync()).toEqual([
+    0, 1, 0, 1, 2,
+  ]);
+  expect(await sizes.flatMap(async (n) => Readable.from(range(n))).countAsync()).toBe(5);
+  await expect(sizes.flatMap((n) => parallel.range(0, n)).countAsync()).rejects.toThrow(
+    /gave a chain, a stream or another async iterable\. Declare the function async/,
+  );
+});
+
+test.each([range(500), Float64Array.from(range(500))].map((list) => [list.constructor.name, list]))(
+  'an async chain has the items that its %s had at the call',
+  async (_, list) => {
+    const items = (list as number[]).slice();
+    const sum = parallel(items)
+      .map(async (n) => n)
+      .sumAsync();
+    items.fill(0);
+    expect(await sum).toBe(124_750);
+  },
+);

@@ -16,22 +16,23 @@ import {
 } from '../modules/builtins';
 import { bundledRoots, loadedKeyCount } from '../modules/bundled-modules';
 import { loadedPackageFiles, packageRootOf } from '../modules/packages';
-import { realGlobal, types } from '../platform/host';
+import { promisify, realGlobal, types } from '../platform/host';
 import { importedEntriesOf, loadEntry } from './entries';
 import { isModuleLike, readExport } from './module-objects';
 import { SET_UP, keepOwn, markOwn, resolveOwn } from './own-values';
 
 /**
  * A module's specifier, a layer's, or '' for the global object, and then the keys that lead to the
- * value. The key `INTERNALS` leads to what a layer names but does not export.
+ * value. The key `INTERNALS` leads to what a layer names but does not export, and `PROMISIFIED` to
+ * the form that a built-in such as `exec` keeps for `util.promisify`.
  */
 export type Address = readonly string[];
 
-type Holder = Record<string, unknown>;
+type Holder = Record<PropertyKey, unknown>;
 
 const addresses = new WeakMap<object, Address>();
 const indexedModules = new Set<string>();
-const INTERNALS = '#internals';
+const [INTERNALS, PROMISIFIED] = ['#internals', '#promisified'];
 const MAX_NESTING = 3;
 
 const searchedFiles = new Set<string>();
@@ -57,6 +58,9 @@ function index(
   if (Array.isArray(value) && address.at(-1) !== 'prototype') return;
   const prototype = typeof value === 'function' ? ownValue(value, 'prototype') : undefined;
   if (isObject(prototype)) index(prototype, [...address, 'prototype'], depth, isFunction);
+  const promisified = address[0].startsWith('node:') && ownValue(value, promisify.custom);
+  if (isFunction(promisified) && !addresses.has(promisified))
+    addresses.set(promisified, [...address, PROMISIFIED]);
   if (depth === 0) return;
   const read = isModuleLike(value) ? readExport : ownValue;
   for (const key of Object.getOwnPropertyNames(value)) {
@@ -197,8 +201,8 @@ export function resolveAddress(json: string): unknown {
   if (specifier === SET_UP) return resolveOwn(Number(keys[0]), keys[1]);
   value = specifier === '' ? globalThis : (layerAt(specifier)?.exports ?? loadEntry(specifier));
   for (const key of keys) {
-    value =
-      key === INTERNALS ? layerAt(specifier)?.internals : (value as Holder | undefined)?.[key];
+    if (key === INTERNALS) value = layerAt(specifier)?.internals;
+    else value = (value as Holder | undefined)?.[key === PROMISIFIED ? promisify.custom : key];
   }
   if (!isObject(value)) {
     throw new CaptureError(

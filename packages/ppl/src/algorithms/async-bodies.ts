@@ -17,7 +17,6 @@ export function visiting(body: object, source: Source, sink: 'discard' | 'collec
   return { stages: [{ kind, body: body as StageBody }], sink, throwsInOrder: false };
 }
 
-/** A list's items are those that it has at the call. */
 export function visitAsync(
   body: object,
   source: Source,
@@ -26,7 +25,5 @@ export function visitAsync(
   isAsync: boolean,
 ): Promise<unknown> {
   admit(body, 'body', 'async loop');
-  const isArray = source.kind === 'list' && Array.isArray(source.items);
-  const fixed: Source = isArray ? { kind: 'list', items: Array.from(source.items) } : source;
-  return runChainAsync(visiting(body, source, sink), fixed, options, isAsync);
+  return runChainAsync(visiting(body, source, sink), source, options, isAsync);
 }

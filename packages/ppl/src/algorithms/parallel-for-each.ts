@@ -1,5 +1,6 @@
 import { capture } from '@concrt/scheduler';
 import { admit, requireFunction } from '@concrt/scheduler/internal';
+import { listOf } from '../chains/reuse';
 import { awaits, runChain } from '../chains/running';
 import { sourceOf, type Source } from '../chains/sources';
 import { visitAsync, visiting } from './async-bodies';
@@ -42,7 +43,7 @@ function planFor<Item>(
 ): Plan<void, unknown> {
   admit(body, 'body', 'loop');
   const items = (
-    source.kind === 'iterable' ? [...source.items] : (source as { items: unknown }).items
+    source.kind === 'iterable' ? listOf(source.items) : (source as { items: unknown }).items
   ) as MutableList<Item>;
   const partitioner = options?.partitioner;
   return {

@@ -1,6 +1,8 @@
 /** Cuts a source into batches, in order, for a caller that must not block. */
 import { runtime } from '@concrt/scheduler/internal';
+import { sliceToSend } from '../algorithms/lists';
 import type { Part } from './recipe';
+import { ReuseWatch, refuseRefill } from './reuse';
 import {
   HEAVIEST_BATCH,
   cut,
@@ -39,9 +41,15 @@ export const nextTurn = (): Promise<void> =>
 class Cutter implements Feeder {
   remaining: number;
   private next = 0;
+  private readonly source: Divisible;
 
-  constructor(private readonly source: Divisible) {
+  /** A list's items are those that it has now, since its owner goes on running. */
+  constructor(source: Divisible) {
     this.remaining = sizeOf(source);
+    this.source =
+      source.kind === 'list'
+        ? { kind: 'list', items: sliceToSend(source.items, 0, this.remaining) }
+        : source;
   }
 
   async take(most: number): Promise<Batch | undefined> {
@@ -60,6 +68,7 @@ class Reader implements Feeder {
   readonly remaining = Infinity;
   private readonly iterator: Iterator<unknown> | AsyncIterator<unknown>;
   private readonly isAsync: boolean;
+  private readonly watch = new ReuseWatch();
   private items: unknown[] = [];
   private weight = 0;
   private most = 0;
@@ -87,12 +96,19 @@ class Reader implements Feeder {
     runtime.setImmediate(() => this.items === items && this.answer());
   }
 
+  private async refuse(): Promise<never> {
+    this.items = [];
+    await this.iterator.return?.();
+    refuseRefill();
+  }
+
   private async read(): Promise<void> {
     this.isReading = true;
     try {
       for (const startedAt = runtime.now(); this.wake && !this.hasEnded;) {
         const result = this.iterator.next();
         const { done, value } = this.isAsync ? await result : (result as IteratorResult<unknown>);
+        if (!done && this.watch.seesRefill(value)) await this.refuse();
         if (done) this.hasEnded = true;
         else if (this.items.push(value) === 1) this.answerAtPause();
         this.weight += weightOf(value);

@@ -65,6 +65,11 @@ export function noteThrown(recipe: Recipe, outcome: Outcome, thrown: unknown): v
 
 /** `flatMap` flattens arrays and other iterable objects. A string is one item. */
 export function flattened(result: unknown): Iterable<unknown> {
-  const isIterable = typeof result === 'object' && result !== null && Symbol.iterator in result;
-  return isIterable ? (result as Iterable<unknown>) : [result];
+  if (typeof result !== 'object' || result === null) return [result];
+  if (Symbol.iterator in result) return result as Iterable<unknown>;
+  if (!(Symbol.asyncIterator in result)) return [result];
+  throw new TypeError(
+    "flatMap's function gave a chain, a stream or another async iterable. Declare the function " +
+      'async, and await an Async method of the chain.',
+  );
 }

@@ -30,7 +30,10 @@ export interface AsyncParallelChain<Item> extends AsyncIterable<Item> {
   filter<Kept extends Item>(fn: (item: Item) => item is Kept): AsyncParallelChain<Kept>;
   /** The items for which `fn` gives something truthy. */
   filter(fn: (item: Item) => unknown): AsyncParallelChain<Item>;
-  /** The items of each result that is an array or another iterable object, and any other result. */
+  /**
+   * The items of each result that is an array or another iterable object, and any other result.
+   * Declare a function `async` if it gives a chain or a stream, which may otherwise be a `TypeError`.
+   */
   flatMap<Out>(fn: (item: Item) => Out | Promise<Out>): AsyncParallelChain<Flattened<Out>>;
 
   /** The items, in order. One that came from the source or was captured is the caller's own object. */

@@ -13,6 +13,7 @@ import { sweepChunks } from '../algorithms/sweep';
 import { heavyFunctionOf } from './fusion';
 import { beginWave, foldPart, type Run } from './parts';
 import type { Outcome, Part, Recipe } from './recipe';
+import { ReuseWatch, refuseRefill } from './reuse';
 import { sinkOf } from './sinks';
 import { HEAVIEST_BATCH, cut, sizeOf, weightOf, type Divisible, type Sequential } from './sources';
 
@@ -132,10 +133,10 @@ class Waves {
   read(source: Iterable<unknown>): void {
     const processors = runtime.concurrency();
     let size = (this.sink.isSearch ? 2 : FEWEST_READ) * processors;
-    let [items, weight, offset] = [[] as unknown[], 0, 0];
+    let [items, weight, offset, watch] = [[] as unknown[], 0, 0, new ReuseWatch()];
     const foldRead = (): boolean => {
       const [wave, startedAt] = [items, runtime.now()];
-      [items, weight, offset] = [[], 0, offset + wave.length];
+      [items, weight, offset, watch] = [[], 0, offset + wave.length, new ReuseWatch()];
       if (wave.length > 0 && this.foldItems(wave, offset - wave.length)) return true;
       const isShort = runtime.now() - startedAt < 4 * WAVE_MS || size < FEWEST_READ * processors;
       if (isShort) size = Math.min(wave.length * QUICK_GROWTH, MOST_READ * processors);
@@ -143,6 +144,10 @@ class Waves {
     };
     try {
       for (const item of source) {
+        if (watch.seesRefill(item)) {
+          items = [];
+          refuseRefill();
+        }
         weight += weightOf(item);
         const isHeavy = items.push(item) >= processors && weight >= HEAVIEST_BATCH * processors;
         if ((isHeavy || items.length >= size) && foldRead()) return;

@@ -1,3 +1,4 @@
+import { execFile } from 'node:child_process';
 import { CaptureError, CaptureWriteError, capture, createTask } from '@concrt/ppl';
 import { createHash } from 'node:crypto';
 import { Socket } from 'node:net';
@@ -248,6 +249,12 @@ test("Vitest's proxy for a CommonJS module is looked through", () => {
 test("jest's require can be called on a worker", () => {
   // eslint-disable-next-line @typescript-eslint/no-require-imports -- the case under test
   expect(elsewhere(() => require('node:worker_threads').isMainThread)).toBe(false);
+});
+
+test("a built-in's own promisified form can be awaited in a task", () => {
+  const run = promisify(execFile);
+  const task = createTask(async () => (await run(process.execPath, ['-p', '6 * 7'])).stdout);
+  expect(task.get()).toBe('42\n');
 });
 
 test('a promisified function can be awaited in a task', () => {

@@ -86,7 +86,7 @@ describe('a minified app runs from an empty folder, with no inspector', () => {
 
 describe.each([
   ['Bun', 'bun', bun, ['--preload', '@concrt/compiler/register']],
-  ['Deno', 'esbuild', deno, ['--import', 'npm:@concrt/compiler/register']],
+  ['Deno', 'esbuild', deno, ['--import', './register.mjs']],
 ])('%s', (_, bundler, start, register) => {
   test('runs a bundle', async () => {
     const folder = await deploy(
@@ -101,6 +101,7 @@ describe.each([
 
   test('runs the source through the hook', async () => {
     const folder = project(typeScriptApp('module'));
+    write(folder, { 'register.mjs': "import '@concrt/compiler/register';" });
     await succeed(folder, start(...register, 'whole.ts'));
     expectWholeAppWorked(folder, 'helper.ts:');
   });

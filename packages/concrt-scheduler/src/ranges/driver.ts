@@ -63,8 +63,11 @@ const ITERATIONS_UNTIL_FIXED = 2_000_000;
  * discard that code at the next, and at times never try again.
  */
 const [SHORT_CALLS, SHORT_COUNT] = [6, 67];
-/** The most iterations in one call of a bare driver, which V8 optimises whole only after many calls. */
-const BARE_COUNT = 4096;
+/**
+ * The most iterations in one call of a bare driver, which V8 optimises whole only after many calls.
+ * A quarter of this slows a sum of large vectors by a tenth.
+ */
+const BARE_COUNT = 16_384;
 /** For each recipe: enough for a few buffers that take turns. */
 const MAX_INLININGS = 8;
 

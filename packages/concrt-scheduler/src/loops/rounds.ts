@@ -162,7 +162,8 @@ class Team extends Scope {
     const pending = this.record + SCOPE.pending;
     for (let overdue = 0; overdue <= TURN_MS; overdue = uptimeMs() - dueAt) {
       if (reachesZeroSoon(pending)) return;
-      if (overdue > 0) Atomics.wait(words, pending, words[pending] || 1, NAP_MS);
+      const inside = overdue > 0 ? Atomics.load(words, pending) : 0;
+      if (inside !== 0) Atomics.wait(words, pending, inside, NAP_MS);
     }
     if (!hasStack()) return;
     join(this.record);

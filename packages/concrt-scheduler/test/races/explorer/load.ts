@@ -5,7 +5,7 @@ import { runInThisContext } from 'node:vm';
 import { build, type Plugin } from 'esbuild';
 import { countingFrames } from './frames';
 import { MEMORY_WORDS, POLL, type Machine } from './thread';
-import type * as subject from './work-subject';
+import type * as subject from './team-subject';
 
 /** With the reach `protocols`, there is only the part that `subject.ts` lists. */
 export type Subject = typeof subject;
@@ -33,11 +33,13 @@ const WORK = [
   'forks/(fork|fork-join)',
   'spawning/(future|spawn)',
 ];
+const TEAM = [...WORK, 'execution/following', 'loops/rounds', 'ranges/team'];
 
 /** How much of the source is real. Less is quicker, since it is loaded anew for each branch. */
 const REACHES = {
   protocols: { explored: PROTOCOLS, entry: 'subject', surroundings: 'surroundings' },
   work: { explored: WORK, entry: 'work-subject', surroundings: 'work-surroundings' },
+  team: { explored: TEAM, entry: 'team-subject', surroundings: 'team-surroundings' },
 };
 export type Reach = keyof typeof REACHES;
 

@@ -104,6 +104,12 @@ function isNodeError(object: object): boolean {
   return /\$\{this\.name\} \[\$\{(key|this\.code)\}\]/.test(textOf(object.toString));
 }
 
+/** From Node 22 on, reading a time of an `fs.Stats` adds it as a property. That changes nothing. */
+export function isCachedTime(stats: object, key: PropertyKey, value: unknown): boolean {
+  if (!types.isDate(value) || !/^(a|m|c|birth)time$/.test(String(key))) return false;
+  return Math.abs(value.getTime() - Number(ownValue(stats, `${String(key)}Ms`))) < 1;
+}
+
 function isExactly(object: object, type: { prototype: unknown } | undefined): boolean {
   return type !== undefined && Object.getPrototypeOf(object) === type.prototype;
 }

@@ -2,6 +2,7 @@
 import { writeError } from '../advice/messages';
 import type { Trail } from '../advice/trail';
 import { Buffer } from '../platform/host';
+import { isCachedTime } from '../platform/node-values';
 import {
   Attribute,
   MAX_DENSE_LENGTH,
@@ -160,6 +161,8 @@ export class Comparison {
   private properties(snapshot: Snapshot, current: readonly unknown[]): void {
     const { object, isPart } = snapshot;
     const [before, after] = [asMap(snapshot.properties), asMap(current)];
+    for (const [key, value] of snapshot.tag === Tag.platform ? after : [])
+      if (!before.has(key) && isCachedTime(object, key, value)) after.delete(key);
     const added = new Map<PropertyKey, unknown>();
     let firstKey: Trail | undefined;
     for (const key of new Set([...before.keys(), ...after.keys()])) {

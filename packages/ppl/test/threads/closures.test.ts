@@ -1,4 +1,5 @@
 import { execFile } from 'node:child_process';
+import { statSync } from 'node:fs';
 import { CaptureError, CaptureWriteError, capture, createTask } from '@concrt/ppl';
 import { createHash } from 'node:crypto';
 import { Socket } from 'node:net';
@@ -255,6 +256,11 @@ test("a built-in's own promisified form can be awaited in a task", () => {
   const run = promisify(execFile);
   const task = createTask(async () => (await run(process.execPath, ['-p', '6 * 7'])).stdout);
   expect(task.get()).toBe('42\n');
+});
+
+test("reading a file's times is no write to its stats", () => {
+  const stats = statSync(__filename);
+  expect(createTask(() => stats.mtime.getTime()).get()).toBe(Math.round(stats.mtimeMs));
 });
 
 test('a promisified function can be awaited in a task', () => {

@@ -1,9 +1,10 @@
 import { mkdtempSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import { gzipSync } from 'node:zlib';
-import { parallel } from '@concrt/ppl';
+import { parallel, sharedArray } from '@concrt/ppl';
 import fc from 'fast-check';
 
 const folder = mkdtempSync(join(tmpdir(), 'concrt-lines-'));
@@ -26,7 +27,7 @@ async function drain(chain) {
   return items;
 }
 
-/** In segments on the caller, in segments through a pump, and from the start on as a pipe is read. */
+/** In segments on the caller, in segments through a pump, and if the file is small, as a pipe is read. */
 const READERS = {
   blocking: async (chain) => chain.toArray(),
   streaming: drain,
@@ -108,6 +109,21 @@ test.each(['utf-8', 'utf-16le'])(
     ]);
   },
 );
+
+test('a slow async function has many lines of a large file in flight, and keeps their order', async () => {
+  const lines = Array.from({ length: 4000 }, (_, n) => `${n}`.padEnd(100));
+  const inFlight = sharedArray(Int32Array, 1);
+  const chain = parallel.lines(fileOf(lines.join('\n')), { concurrency: 512 }).map(async (line) => {
+    const others = Atomics.add(inFlight, 0, 1);
+    await sleep(20);
+    Atomics.sub(inFlight, 0, 1);
+    return { line, others };
+  });
+  const results = await chain.toArrayAsync();
+  expect(results.map(({ line }) => line)).toEqual(lines);
+  // One batch alone starts at least 32 at once.
+  expect(Math.max(...results.map(({ others }) => others))).toBeGreaterThan(24);
+});
 
 test('progress counts bytes, and a search finds the first line', () => {
   const path = fileOf(Array.from({ length: 20_000 }, (_, n) => `line ${n}\n`).join(''));

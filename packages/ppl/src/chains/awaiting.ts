@@ -9,6 +9,8 @@ import { flattened, noteThrown, type Outcome, type Part, type Recipe } from './r
 import { sinkOf, type Sink } from './sinks';
 
 export interface BatchOutcome extends Outcome {
+  /** Of the source's items. */
+  readonly count: number;
   readonly milliseconds: number;
   /** One of the functions gave a promise. */
   readonly hasAwaited: boolean;
@@ -154,14 +156,14 @@ class Batch {
   }
 
   outcome(): BatchOutcome {
-    const { sink, outcomes, hasAwaited } = this;
+    const { sink, outcomes, count, hasAwaited } = this;
     let { total, failure } = outcomes[0] ?? { total: sink.start() };
     for (let at = 1; at < outcomes.length && !failure; at++) {
       if (sink.isSearch && total !== undefined) break;
       total = sink.merge(total, outcomes[at].total);
       failure = outcomes[at].failure;
     }
-    return { total, failure, hasAwaited, milliseconds: runtime.now() - this.startedAt };
+    return { total, failure, count, hasAwaited, milliseconds: runtime.now() - this.startedAt };
   }
 }
 

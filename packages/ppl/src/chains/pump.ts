@@ -25,7 +25,8 @@ const NO_TOTAL = Symbol('no total');
 
 interface Flight {
   readonly lanes: number;
-  readonly perLane: number;
+  /** Its items for each lane, once it has ended. */
+  perLane: number;
   outcome: Outcome | undefined;
 }
 
@@ -134,7 +135,7 @@ export class Pump {
   }
 
   private async fly(batch: Batch, lanes: number): Promise<void> {
-    const flight: Flight = { lanes, perLane: batch.size / lanes, outcome: undefined };
+    const flight: Flight = { lanes, perLane: 0, outcome: undefined };
     this.flights.push(flight);
     this.lanesInFlight += lanes;
     this.lanesHeld += lanes;
@@ -144,7 +145,8 @@ export class Pump {
       this.sizing.noteSent(runtime.now() - startedAt);
       const outcome = (flight.outcome = (await ending) as BatchOutcome);
       this.sizing.isAsync ||= outcome.hasAwaited;
-      this.sizing.noteDone(flight.perLane, outcome.milliseconds);
+      this.sizing.noteDone(batch.size, outcome.count, lanes, outcome.milliseconds);
+      flight.perLane = outcome.count / lanes;
       this.done += batch.size;
       if (!this.isStopped) this.report();
     } catch (thrown) {

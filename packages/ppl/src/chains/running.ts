@@ -11,6 +11,8 @@ import { sinkOf } from './sinks';
 import { isDivisible, open, sizeOf, type Source } from './sources';
 import { foldSource } from './waves';
 
+const LARGEST_SMALL_FILE = 2 ** 18;
+
 function planFor(
   chain: Recipe,
   source: Parameters<typeof foldSource>[1],
@@ -51,10 +53,14 @@ export const awaits = (bodies: readonly object[], { concurrency }: ChainOptions)
 
 const bodiesOf = ({ stages }: Recipe): object[] => stages.map(({ body }) => body);
 
-/** An async function takes lines one by one, which it could not tell from a file's bytes. */
+/**
+ * The caller reads a small file for async functions. A range of bytes may hold a few lines, and a
+ * short list of slow jobs could then not all be in flight at once.
+ */
 function openFor(source: Source, isAsync: boolean): ReturnType<typeof open> {
   const opened = open(source, false);
-  if (source.kind !== 'lines' || !isAsync) return opened;
+  const isLarge = opened.kind === 'file' && opened.file.size > LARGEST_SMALL_FILE;
+  if (source.kind !== 'lines' || !isAsync || isLarge) return opened;
   return { kind: 'stream', items: pipedLines(source.settings) };
 }
 

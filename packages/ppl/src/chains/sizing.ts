@@ -11,8 +11,10 @@ const CONSUMING_MS = 50;
 
 export class Sizing {
   private readonly processors = runtime.concurrency();
-  /** What one lane does in one batch. */
+  /** The items that one lane does in one batch. */
   private perLane = 1;
+  /** Sizes are in the source's units, which for a file are bytes. This many make one item. */
+  private itemSize = 1;
   /** The lesser of the last two, as one may hold a pause. */
   private sending = 0;
   private latestSending = 0;
@@ -39,14 +41,14 @@ export class Sizing {
 
   /** Several lanes share a batch, where one batch for each would cost too much. */
   lanesFor(free: number, remaining: number): number {
-    const useful = Math.min(this.mostLanes, remaining);
+    const useful = Math.min(this.mostLanes, remaining / this.itemSize);
     return Math.min(free, Math.ceil(useful / (ASYNC_BATCHES * this.processors)) || 1);
   }
 
   /** Small towards the end, so that the threads end together. */
   sizeFor(lanes: number, remaining: number): number {
-    const fair = Math.ceil(remaining / this.mostLanes);
-    return lanes * Math.min(this.perLane, this.consumable, fair || 1);
+    const fair = Math.ceil(remaining / this.itemSize / this.mostLanes);
+    return Math.ceil(lanes * Math.min(this.perLane, this.consumable, fair || 1) * this.itemSize);
   }
 
   noteSent(milliseconds: number): void {
@@ -54,13 +56,18 @@ export class Sizing {
     this.latestSending = milliseconds;
   }
 
-  noteDone(perLane: number, milliseconds: number): void {
+  /** A batch of a file may lie within one line, and so have no items. */
+  noteDone(size: number, count: number, lanes: number, milliseconds: number): void {
+    this.itemSize = count > 0 ? size / count : Math.max(this.itemSize, 2 * size);
+    if (count === 0) return;
+    const perLane = Math.max(1, count / lanes);
     const wanted = Math.max(SHORTEST_MS, Math.min(WORK_PER_SENDING * this.sending, LONGEST_MS));
     const grown = Math.max(this.perLane, GROWTH * perLane);
     this.perLane = Math.ceil(Math.min((wanted * perLane) / milliseconds, grown));
   }
 
   noteConsumed(perLane: number, milliseconds: number): void {
+    if (perLane === 0) return;
     const grown = Math.max(this.consumable, GROWTH * perLane);
     this.consumable = Math.ceil(Math.min((CONSUMING_MS * perLane) / milliseconds, grown));
   }

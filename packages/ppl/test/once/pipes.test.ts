@@ -18,8 +18,10 @@ function start(code: string) {
 
 onUnix('a blocking chain reads standard input', async () => {
   const { child, output } = start('console.log(lines.map((line) => line.length).sum());');
-  child.stdin.end(Buffer.from(`\ufeff${'é😀\r\n'.repeat(50_000)}last`, 'utf16le'));
-  expect((await output.next()).value).toBe('150004');
+  child.stdin.end(
+    Buffer.from(`\ufeff${'é😀\r\n'.repeat(50_000)}${'x'.repeat(2e6)}\rlast`, 'utf16le'),
+  );
+  expect((await output.next()).value).toBe('2150004');
 });
 
 onUnix('each line of a slow pipe is given at once, and a break lets the program end', async () => {

@@ -33,7 +33,7 @@ function variantsOf({ kind, goals }: Row, { isThorough, isCrowded }: Options): s
 
 function measure(row: Row, options: Options, cppProgram: string | undefined): Measurement {
   const plan: Plan = {
-    blocks: options.isThorough ? 2 * row.blocks + 1 : row.blocks,
+    blocks: options.blocks ?? (options.isThorough ? 2 * row.blocks + 1 : row.blocks),
     variants: variantsOf(row, options),
     cppProgram: row.isInCpp ? cppProgram : undefined,
   };

@@ -127,6 +127,7 @@ describe('the command', () => {
   test.each([
     [['nothing'], 'There is no row "nothing".'],
     [['--runs', '0'], '--runs takes a whole number'],
+    [['--blocks', '2'], '--blocks takes a whole number from 3 up'],
     [['--quick'], "Unknown option '--quick'"],
   ])('%j is refused', async (args, message) => {
     const { status, stderr } = await run(folder, node(MAIN, ...args));

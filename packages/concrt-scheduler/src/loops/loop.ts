@@ -191,8 +191,14 @@ class Loop extends WorkSource {
   }
 }
 
-function runPass(site: Site, body: LoopBody, first: number, step: number, count: number): void {
-  const time = uptimeMs();
+function runPass(
+  site: Site,
+  body: LoopBody,
+  first: number,
+  step: number,
+  count: number,
+  time: number,
+): void {
   const meeting = time - lastEnded < SEARCH_SPIN_MS ? MEETING_AWAKE_MS : MEETING_MS;
   const mayBeRound =
     site.isSealed && count > 1 && count * site.pace >= worthOf(site.roundCost, meeting);
@@ -210,11 +216,13 @@ function runPass(site: Site, body: LoopBody, first: number, step: number, count:
  * and `step` is positive. Blocks until every call has ended, and then throws the first failure.
  */
 export function runLoop(first: number, last: number, step: number, body: LoopBody): void {
+  // Vetting may read the body's variables, and a round that then need not would seem cheap.
+  const calledAt = uptimeMs();
   const site = admitForNow(body, 'body', 'loop');
   for (let start = first; start < last;) {
     const span = Math.min(last - start, Number.MAX_SAFE_INTEGER);
     const count = Math.min(Math.floor((span - 1) / step) + 1, MAX_PASS);
-    runPass(site, body, start, step, count);
+    runPass(site, body, start, step, count, start === first ? calledAt : lastEnded);
     start = start + (count - 1) * step + step;
   }
 }

@@ -84,6 +84,25 @@ test("with no inspector to show a package's variables, a call that plainly confi
   ]);
 });
 
+test("a set-up is known in a compiler's CommonJS output", () => {
+  const files = (late: string) => ({
+    'main.cjs': `const ppl_1 = require('@concrt/ppl');
+      const settings_1 = require('settings');
+      (0, ppl_1.everywhere)(() => settings_1.setLocale('de'));
+      const formatter = (0, ppl_1.everywhere)(() => new settings_1.Formatter());
+      ${late}
+      console.log(ppl_1.parallelTransform([1, 2], (n) => formatter.format(n) + settings_1.locale()).join());`,
+    'node_modules/settings/index.js': `let locale = 'en';
+      exports.setLocale = (name) => void (locale = name);
+      exports.locale = () => locale;
+      exports.Formatter = class { unit = ''; setUnit(unit) { this.unit = unit; } format(n) { return n + this.unit; } };`,
+  });
+  expect(runDenied(files(''), { CONCRT_CHECK: '1' })).toEqual(succeededWith('1de,2de\n'));
+  expect(runDenied(files("formatter.setUnit('m');"), { CONCRT_CHECK: '1' }).stderr).toMatch(
+    /`formatter`, of the package settings, was configured on this thread only/,
+  );
+});
+
 test('only the files that work may use are compiled', () => {
   const helper = (name: string) => `export const ${name} = () => [() => 1];`;
   const files = {

@@ -12,13 +12,17 @@ import { followUpsOf } from '../source/statements';
 import { sourceFile, textOfSpan, type Span } from '../source/tokens';
 import { onlyHere } from './suspects';
 
-const SET_UP_DECLARATION =
-  /\b(?:const|let|var)\s+([\w$]+|\{[^{}]*\})[^=;]*=\s*(?:await\s+)?everywhere\b/g;
+/** CommonJS output calls it as `(0, ppl.everywhere)(…)`. */
+const SET_UP = String.raw`(?:await\s+)?(?:\(0,\s*)?(?:[\w$]+\.)?everywhere\b`;
+const SET_UP_DECLARATION = new RegExp(
+  String.raw`\b(?:const|let|var)\s+([\w$]+|\{[^{}]*\})[^=;]*=\s*${SET_UP}`,
+  'g',
+);
 
 const cleared = new WeakSet<object>();
 
 const isSetUp = ({ value }: Declaration): boolean =>
-  /^(await\s+)?everywhere\b/.test(textOfSpan(value));
+  new RegExp(`^${SET_UP}`).test(textOfSpan(value));
 
 const describe = (name: string, packageName: string, spans: readonly Span[]): string =>
   `\`${name}\`, of the package ${packageName}, was configured on this thread only. Configure it on each.${withEdits(spans)}`;

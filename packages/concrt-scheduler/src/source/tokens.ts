@@ -165,7 +165,9 @@ export function bracketAround(file: SourceFile, index: number): number {
 /** Whether a token lies in the arguments of `everywhere`. */
 export function isInsideEverywhere(file: SourceFile, index: number): boolean {
   for (let at = bracketAround(file, index); at >= 0; at = bracketAround(file, at)) {
-    if (tokenAt(file, at - 1).text === 'everywhere') return true;
+    // CommonJS output calls it as `(0, ppl.everywhere)(…)`.
+    const callee = tokenAt(file, at - 1).text === ')' ? at - 2 : at - 1;
+    if (tokenAt(file, callee).text === 'everywhere') return true;
   }
   return false;
 }

@@ -9,17 +9,14 @@ import { onStuckHolder } from '../memory/spin-lock';
 import { sweepCycles } from '../memory/sweeps';
 import { setImmediate, setTimeout } from '../platform/host';
 import { takeMessage, threadData, useCodeCache, type Port } from '../platform/threads';
-import { keptBuffers, sweepBuffers } from './buffers';
+import { fetchBuffer, keepBuffer, sweepBuffers } from './buffers';
 import { killLater } from './killer';
 import { cancelAfter } from './timers';
 import { endStuckHolder, killWorker, startWorkerThread } from './workers';
 
-const ports = new Map<number, Port>();
-
 function startWorker(context: number): void {
   const port = startWorkerThread(context, () => {
-    drain(context);
-    ports.delete(context);
+    for (let request; (request = takeMessage<Request>(port!));) handle(context, request, port);
     setImmediate(sweep);
   });
   if (port) listen(context, port);
@@ -30,15 +27,8 @@ function beat(): void {
   setTimeout(beat, HEARTBEAT_MS);
 }
 
-function drain(context: number): void {
-  const port = ports.get(context)!;
-  for (let request; (request = takeMessage<Request>(port));) handle(context, request);
-}
-
-function sendBuffer(context: number, record: number): void {
-  // The buffer was posted before its record was shared, but perhaps on a port not yet read.
-  if (!keptBuffers.has(record)) for (const sender of [...ports.keys()]) drain(sender);
-  ports.get(context)!.postMessage(keptBuffers.get(record)?.buffer);
+function reply(context: number, port: Port, message: unknown): void {
+  port.postMessage(message);
   Atomics.add(words, contextBase(context) + CONTEXT.replies, 1);
   Atomics.notify(words, contextBase(context) + CONTEXT.replies);
 }
@@ -48,19 +38,20 @@ function sweep(): void {
   sweepCycles(sweepBuffers);
 }
 
-function handle(context: number, request: Request): void {
+/** @param port the sender's, unless that is this thread */
+function handle(context: number, request: Request, port?: Port): void {
   if (request.kind === 'start') startWorker(request.context);
   else if (request.kind === 'code') useCodeCache(request.cache);
-  else if (request.kind === 'keep') keptBuffers.set(request.record, request);
-  else if (request.kind === 'fetch') sendBuffer(context, request.record);
+  else if (request.kind === 'keep') keepBuffer(request.record, request);
+  else if (request.kind === 'fetch')
+    fetchBuffer(request.record, (buffer) => reply(context, port!, buffer));
   else if (request.kind === 'cancelAfter') cancelAfter(request.token, request.delayMs);
   else if (request.kind === 'kill') killLater(request.job, killWorker);
   else sweep();
 }
 
 function listen(context: number, port: Port): void {
-  ports.set(context, port);
-  port.on('message', (request: Request) => handle(context, request));
+  port.on('message', (request: Request) => handle(context, request, port));
 }
 
 takeOwnRequests((request) => setImmediate(() => handle(MANAGER, request)));

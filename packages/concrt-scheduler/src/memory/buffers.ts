@@ -3,8 +3,8 @@
  * objects, such as keys and WebAssembly modules. Below, a buffer is any of these.
  *
  * The first thread to share a buffer posts it to the manager, before anyone can learn its record.
- * Any other fetches it from there, once. The manager holds a reference of its own, and forgets
- * the buffer when no other is left.
+ * Any other fetches it from there, once, and is answered when it has arrived. The manager holds a
+ * reference of its own, and forgets the buffer when no other is left.
  */
 import { words } from './arena';
 import { addPressure, bindHandle, objectFor } from './handles';

@@ -1,7 +1,7 @@
 /**
  * The outline of a closure that holds no copied data: only functions with no properties, primitives,
  * shared things, values with an address, and objects from which such values are read by name.
- * `revisions.ts` compares a later closure with it.
+ * `revisions.ts` compares a later closure with it, and so does a kernel.
  */
 import type { Analysis } from '../analysis/analysis';
 import { handingsOf, type Subject } from '../analysis/array-uses';
@@ -31,6 +31,7 @@ export const Kind = {
   object: 5,
   module: 6,
 } as const;
+export type Kind = (typeof Kind)[keyof typeof Kind];
 
 /** Comparing is recursive, so a long chain of closures must go the usual way. */
 const MAX_OBJECTS = 200;
@@ -56,7 +57,7 @@ export class Part {
 
   /** @param number of the object in its blob */
   constructor(
-    readonly kind: (typeof Kind)[keyof typeof Kind],
+    readonly kind: Kind,
     readonly value: unknown,
     readonly number = -1,
   ) {
@@ -66,6 +67,18 @@ export class Part {
 
 /** A property of a built-in, which must not have been replaced since. */
 type Premise = readonly [holder: Record<string, unknown>, key: string, value: unknown];
+
+/** No primitive that can be revised, and no object. */
+const GETTER = Symbol('getter');
+
+/** What a later object has under one of a part's keys. */
+export function dataOf(object: object, key: string): unknown {
+  const found = Object.getOwnPropertyDescriptor(object, key);
+  return found === undefined || 'value' in found ? found?.value : GETTER;
+}
+
+export const isSamePlace = (one: Origin, other: Origin): boolean =>
+  one.line === other.line && (one.column ?? 0) === (other.column ?? 0) && one.file === other.file;
 
 function isBare(fn: object, { isClass }: Analysis): boolean {
   const prototype = ownValue(fn, 'prototype');
@@ -98,7 +111,7 @@ function onlyIndexes(fn: Part, subject: Subject, callers: readonly Part[] = []):
 export class Outline {
   readonly root: Part;
   readonly byObject = new Map<unknown, Part>();
-  readonly premises: Premise[] = [];
+  private readonly premises: Premise[] = [];
   readonly packages = new Set<string>();
   /** False if the closure holds anything else. */
   isComplete = true;
@@ -110,6 +123,16 @@ export class Outline {
   ) {
     this.root = entries.size > MAX_OBJECTS ? this.giveUp() : this.partFor(fn);
     if (this.isComplete) this.findLeaves();
+  }
+
+  /** False if a built-in that the closure uses has been replaced since. */
+  holdsPremises(): boolean {
+    const { premises } = this;
+    for (let at = 0; at < premises.length; at++) {
+      const premise = premises[at];
+      if (premise[0][premise[1]] !== premise[2]) return false;
+    }
+    return true;
   }
 
   /** Looking for a long array's properties takes longer than all the rest of a comparison. */
@@ -130,7 +153,7 @@ export class Outline {
     return new Part(Kind.fixed, undefined);
   }
 
-  private add(kind: Part['kind'], { object, number }: Entry): Part {
+  private add(kind: Kind, { object, number }: Entry): Part {
     const part = new Part(kind, object, number);
     this.byObject.set(object, part);
     return part;

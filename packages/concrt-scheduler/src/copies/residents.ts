@@ -29,16 +29,16 @@ class Resident {
 }
 
 /** The resident on the thread that made the blob. */
-class Source extends Resident {
+export class Source extends Resident {
   private readonly briefings: readonly (readonly [root: string, json: string])[];
   readonly isSealed: boolean;
   private unchanged = 0;
 
   constructor(
     readonly blob: number,
-    private readonly outline: Outline,
+    readonly outline: Outline,
     readonly originals: Originals,
-    private readonly terms: Terms,
+    readonly terms: Terms,
   ) {
     super();
     this.briefings = [...outline.packages].map((root) => [root, briefingFor(root, true)]);
@@ -121,14 +121,19 @@ export function encodeWork(fn: object, terms: Terms, originals?: Originals): num
   return blob;
 }
 
-/** Whether the latest work of this text was resident, and sealed. */
-export const wasSealed = (fn: object): boolean =>
-  residenceOf(fn)?.source?.deref()?.isSealed === true;
+/** The resident of the latest work of this text, if that is sealed. */
+export function sealedSourceOf(fn: object): Source | undefined {
+  const source = residenceOf(fn)?.source?.deref();
+  return source?.isSealed ? source : undefined;
+}
 
-/** Encodes a loop's body as a revision, which the caller holds. 0 unless it fits a sealed resident. */
-export function reviseSealed(body: object, setUps: number): number {
-  const source = residenceOf(body)?.source?.deref();
-  return source?.isSealed ? source.revise(body, 'loop', setUps) : 0;
+/** This thread's copy of a resident's blob. */
+export function residentCopyOf(base: number, label: string): DecodedWork {
+  let resident = objectFor(base) as Resident | undefined;
+  if (resident === undefined) bindHandle(retain(base), (resident = new Resident()));
+  if (resident.decoded?.snapshots.isIntact !== true)
+    resident.decoded = decodeWork(base, label, true);
+  return resident.decoded;
 }
 
 /** A work function as this thread has it, and the decoding that its objects are from. */
@@ -139,12 +144,7 @@ export function receiveWork(blob: number, label: string): { fn: unknown; decoded
     return { fn: decoded.root, decoded };
   }
   const start = spanStart();
-  const base = reader.int();
-  let resident = objectFor(base) as Resident | undefined;
-  if (resident === undefined) bindHandle(retain(base), (resident = new Resident()));
-  if (resident.decoded?.snapshots.isIntact !== true)
-    resident.decoded = decodeWork(base, label, true);
-  const { decoded } = resident;
+  const decoded = residentCopyOf(reader.int(), label);
   const fn = readRevised(reader, decoded.objects);
   if (start !== 0) traceCopy('in', blob, true, start);
   return { fn, decoded };

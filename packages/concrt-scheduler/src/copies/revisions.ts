@@ -15,13 +15,12 @@ import { ingredientsOf, remake } from '../closure/rebuild';
 import { addressOf } from '../identity/addresses';
 import { readExport } from '../identity/module-objects';
 import { handleFor, sharingFor } from '../identity/sharing';
-import type { Origin } from '../modules/origin';
 import { types } from '../platform/host';
 import { Tag, namedKeysOf } from '../values/format';
 import { isPrimitiveTag, readPrimitive, writePrimitive } from '../values/primitives';
 import { Writer, type Reader } from '../values/stream';
 import { sizeOf } from '../marshal/kept-helpers';
-import { Kind, type Outline, type Part } from './outlines';
+import { Kind, dataOf, isSamePlace, type Outline, type Part } from './outlines';
 
 /** Only a value that is `revised` has been written. */
 const Found = { same: 0, revised: 1, unlike: 2 } as const;
@@ -29,18 +28,8 @@ type Found = (typeof Found)[keyof typeof Found];
 
 export const UNCHANGED = -1;
 const END = -1;
-/** No primitive that can be revised, and no object. */
-const GETTER = Symbol('getter');
 
 let lastVisit = 0;
-
-function dataOf(object: object, key: string): unknown {
-  const found = Object.getOwnPropertyDescriptor(object, key);
-  return found === undefined || 'value' in found ? found?.value : GETTER;
-}
-
-const isSamePlace = (one: Origin, other: Origin): boolean =>
-  one.line === other.line && one.column === other.column && one.file === other.file;
 
 class Reviser {
   private readonly writer = new Writer();
@@ -184,12 +173,7 @@ class Reviser {
  * @returns 0 if it does not fit the blob's outline; `UNCHANGED` if `emptyRevision` would do
  */
 export function revise(outline: Outline, base: number, fn: object): number {
-  const { premises } = outline;
-  for (let at = 0; at < premises.length; at++) {
-    const premise = premises[at];
-    if (premise[0][premise[1]] !== premise[2]) return 0;
-  }
-  return new Reviser(outline, base).revise(fn);
+  return outline.holdsPremises() ? new Reviser(outline, base).revise(fn) : 0;
 }
 
 /** A revision with no differences, which the caller holds. */

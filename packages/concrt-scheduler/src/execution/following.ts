@@ -7,8 +7,8 @@ import { forgetLatch, holdLatch } from '../completion/held-latches';
 import { settle } from '../completion/latch';
 import { BorrowedScope } from '../context/scope';
 import { flushResults, forgetUnflushed } from '../context/thread-results';
-import { receiveWork } from '../copies/residents';
-import { words } from '../memory/arena';
+import { encode } from '../marshal/encoder';
+import { contextId, doubles, words } from '../memory/arena';
 import { changesSoon } from '../pool/watching';
 import { uptimeMs } from '../platform/host';
 import { hasWork } from '../pool/dispatch';
@@ -17,8 +17,8 @@ import { canSpin, isProcessorWanted, wakeCount } from '../pool/parking';
 import { SCHEDULER } from '../pool/scheduler-record';
 import { SCOPE } from '../pool/scope-record';
 import { count } from '../pool/statistics';
-import { driverOfCopy, type Driver, type LoopBody } from '../ranges/driver';
-import { Member, TEAM } from '../ranges/team';
+import { KernelCopy } from '../ranges/kernel-copy';
+import { Member, TEAM, VALUE } from '../ranges/team';
 import { SEARCH_SPIN_MS } from './join';
 
 /** It then turns its event loop, for what earlier work has left there. */
@@ -28,8 +28,7 @@ class Follower {
   private readonly member: Member;
   private readonly news: number;
   private readonly seenWakes = wakeCount();
-  private body: unknown = undefined;
-  private drive: Driver | undefined = undefined;
+  private kernel: KernelCopy | undefined = undefined;
 
   constructor(
     private readonly team: number,
@@ -41,16 +40,35 @@ class Follower {
 
   private takePart(): void {
     const { member, scheduler } = this;
-    const { fn } = receiveWork(words[this.team + TEAM.payload], 'body');
-    if (fn !== this.body) this.drive = driverOfCopy((this.body = fn) as LoopBody);
+    const record = words[this.team + TEAM.kernel];
+    const kernel =
+      this.kernel?.record === record ? this.kernel : (this.kernel = KernelCopy.of(record));
+    const drive = kernel.load();
     count(scheduler, SCHEDULER.tasks);
     count(scheduler, SCHEDULER.steals);
     try {
-      if (!member.takePart(this.drive!)) member.listRest();
+      if (!member.takePart(drive)) member.listRest();
     } finally {
+      this.leaveValues(kernel, 0);
       flushResults();
       forgetUnflushed();
     }
+  }
+
+  /** Empties each blank from this one on, even if some value cannot travel. */
+  private leaveValues(kernel: KernelCopy, blank: number): void {
+    const { blanks, lending } = kernel;
+    if (blank === blanks.length) return;
+    const held = lending!.take(blanks[blank]);
+    this.leaveValues(kernel, blank + 1);
+    if (held === undefined) return;
+    const blob = typeof held.value === 'number' ? 0 : encode(held.value, lending!.label);
+    const place = Atomics.add(words, this.team + TEAM.valueCount, 1);
+    const at = this.team + TEAM.values + place * VALUE.wordCount;
+    words[at + VALUE.context] = contextId;
+    words[at + VALUE.blank] = blank;
+    words[at + VALUE.blob] = blob;
+    if (blob === 0) doubles[(at + VALUE.number) / 2] = held.value as number;
   }
 
   /** Returns the time at its end. */
@@ -92,14 +110,11 @@ class Follower {
   }
 
   follow(): void {
-    let time = uptimeMs();
-    for (
-      let round = 0, leavesAt = time + LONGEST_STAY_MS;
-      time < leavesAt;
-      time = this.enter(round)
-    ) {
-      round = this.awaitRound(round, time + SEARCH_SPIN_MS);
+    const entered = this.team + TEAM.entered + contextId;
+    for (let time = uptimeMs(), leavesAt = time + LONGEST_STAY_MS; time < leavesAt;) {
+      const round = this.awaitRound(words[entered], time + SEARCH_SPIN_MS);
       if (round === 0) return;
+      time = this.enter((words[entered] = round));
     }
   }
 }

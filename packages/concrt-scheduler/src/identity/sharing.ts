@@ -14,6 +14,24 @@ interface Type<Instance> {
   readonly prototype: Instance;
 }
 
+/**
+ * How an instance that keeps a value for each thread takes part in a round with no record. Each
+ * follower has a blank in its place, whose value is given to the instance when the round is over.
+ */
+export interface Lending<Instance> {
+  /** The method that gives a thread its value. A body that uses any other gets no blank. */
+  readonly method: string;
+  /** What error messages call that value. */
+  readonly label: string;
+  /** Whether no other thread has known of it, or has a value in it. */
+  isPrivate(instance: Instance): boolean;
+  makeBlank(): Instance;
+  /** Empties a blank, and returns what it held. */
+  take(blank: Instance): { readonly value: unknown } | undefined;
+  /** @param blob the caller's reference to it is taken over. If it is 0, the value is `number` */
+  give(instance: Instance, context: number, blob: number, number: number): void;
+}
+
 /** A `Handle` needs neither `share` nor `adopt`. On other threads its constructor does not run. */
 export interface Sharing<Instance extends object> {
   /** The instance's record. The first call makes it, and binds the handle. */
@@ -28,11 +46,12 @@ export interface Sharing<Instance extends object> {
   readonly copiedOut?: string;
   /** None of its methods blocks, or starts work. */
   readonly onlyComputes?: boolean;
+  readonly lending?: Lending<Instance>;
   /** Users' subclasses are shared too. `share` and `adopt` must then see to their fields. */
   readonly isExtensible?: boolean;
 }
 
-type Shareable = Sharing<object> &
+export type Shareable = Sharing<object> &
   Required<Pick<Sharing<object>, 'share' | 'adopt'>> & { readonly type: Type<object> };
 
 const BY_RECORD: Omit<Shareable, 'type'> = {

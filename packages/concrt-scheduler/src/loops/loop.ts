@@ -8,7 +8,6 @@ import { joinChecked } from '../execution/in-place';
 import { SEARCH_SPIN_MS, join } from '../execution/join';
 import { currentScope } from '../forks/fork';
 import { withCopy } from '../copies/copy';
-import { wasSealed } from '../copies/residents';
 import { words } from '../memory/arena';
 import { retain } from '../memory/records';
 import { reachesZeroSoon } from '../pool/watching';
@@ -23,10 +22,10 @@ import { workClock } from '../sharing/clock';
 import { dropJob, makeJob } from '../sharing/offers';
 import { WorkSource, tryOffer } from '../sharing/private-deque';
 import { applyLoopPatches, patching } from '../sharing/replies';
-import { admitForNow, type Site } from '../sharing/site';
+import { siteOf, type Site } from '../sharing/site';
 import { isLongEnough, spanStart } from '../tracing/events';
 import { Originals } from '../writes/originals';
-import { runRound, suitsRound, teamFor } from './rounds';
+import { prepareRounds, runRound, suitsRound, teamFor, type Rests } from './rounds';
 
 /** Iteration numbers must fit in 32 bits, so a longer loop runs as several, one after another. */
 const MAX_PASS = 2 ** 30;
@@ -97,7 +96,7 @@ class Loop extends WorkSource {
     const ranges = SharedRanges.from(unshared, this.first, this.step, pace);
     words[runner.job + JOB.ranges] = ranges.record;
     if (pace > 0) words[runner.job + JOB.grace] = 0;
-    site.isSealed = suitsRound(unshared.end * site.pace) && wasSealed(this.body);
+    site.isSealed = suitsRound(unshared.end * site.pace) && prepareRounds(site, this.body);
     if (site.isSealed) words[runner.job + JOB.team] = retain(teamFor(this.scheduler));
     runner.ranges = ranges;
     runner.invite();
@@ -191,24 +190,26 @@ class Loop extends WorkSource {
   }
 }
 
-function runPass(
-  site: Site,
-  body: LoopBody,
-  first: number,
-  step: number,
-  count: number,
-  time: number,
-): void {
-  const meeting = time - lastEnded < SEARCH_SPIN_MS ? MEETING_AWAKE_MS : MEETING_MS;
-  const mayBeRound =
-    site.isSealed && count > 1 && count * site.pace >= worthOf(site.roundCost, meeting);
-  const rests = mayBeRound ? runRound(site, body, first, step, count, time) : undefined;
-  if (rests === undefined) new Loop(body, site, first, step, count, meeting).run();
-  for (let at = 0; rests && at < rests.length; at++) {
-    const [from, to] = rests[at];
+function runRests(body: LoopBody, site: Site, first: number, step: number, rests: Rests): void {
+  for (const [from, to] of rests)
     new Loop(body, site, first + from * step, step, to - from, MEETING_AWAKE_MS).run();
+}
+
+function runPasses(
+  body: LoopBody,
+  site: Site,
+  first: number,
+  last: number,
+  step: number,
+  meeting: number,
+): void {
+  site.admit(body, 'body', true);
+  for (let start = first; start < last; meeting = MEETING_AWAKE_MS) {
+    const span = Math.min(last - start, Number.MAX_SAFE_INTEGER);
+    const count = Math.min(Math.floor((span - 1) / step) + 1, MAX_PASS);
+    new Loop(body, site, start, step, count, meeting).run();
+    start = start + (count - 1) * step + step;
   }
-  lastEnded = uptimeMs();
 }
 
 /**
@@ -216,13 +217,18 @@ function runPass(
  * and `step` is positive. Blocks until every call has ended, and then throws the first failure.
  */
 export function runLoop(first: number, last: number, step: number, body: LoopBody): void {
-  // Vetting may read the body's variables, and a round that then need not would seem cheap.
   const calledAt = uptimeMs();
-  const site = admitForNow(body, 'body', 'loop');
-  for (let start = first; start < last;) {
-    const span = Math.min(last - start, Number.MAX_SAFE_INTEGER);
-    const count = Math.min(Math.floor((span - 1) / step) + 1, MAX_PASS);
-    runPass(site, body, start, step, count, start === first ? calledAt : lastEnded);
-    start = start + (count - 1) * step + step;
-  }
+  const site = siteOf(body);
+  const meeting = calledAt - lastEnded < SEARCH_SPIN_MS ? MEETING_AWAKE_MS : MEETING_MS;
+  const count = Math.ceil((last - first) / step);
+  // A body that fits its kernel needs no vetting.
+  const mayBeRound =
+    site.isSealed &&
+    count > 1 &&
+    last - first <= MAX_PASS &&
+    count * site.pace >= worthOf(site.roundCost, meeting);
+  const rests = mayBeRound ? runRound(site, body, first, step, count, calledAt) : undefined;
+  if (rests === undefined) runPasses(body, site, first, last, step, meeting);
+  else if (rests.length > 0) runRests(body, site, first, step, rests);
+  lastEnded = uptimeMs();
 }

@@ -6,12 +6,11 @@ import { takeBackProcessor } from '../execution/event-loop';
 import { leave, thread } from '../execution/frames';
 import { join } from '../execution/join';
 import { currentScope } from '../forks/fork';
-import { reviseSealed } from '../copies/residents';
 import { contextId, doubles, words } from '../memory/arena';
 import { letGo, noteHolding } from '../memory/holdings';
 import { ARENA, CONTEXT, contextBase } from '../memory/layout';
 import { mortalScope } from '../memory/mortality';
-import { allocate, release, retain } from '../memory/records';
+import { allocate, release, releaseSpare, retain } from '../memory/records';
 import { reachesZeroSoon } from '../pool/watching';
 import { uptimeMs } from '../platform/host';
 import { hasStack } from '../platform/stack';
@@ -21,15 +20,10 @@ import { JOB, JobKind } from '../pool/job-record';
 import { idleProcessors } from '../pool/parking';
 import { SCHEDULER } from '../pool/scheduler-record';
 import { SCOPE, makeScopeRecord } from '../pool/scope-record';
-import {
-  driverOfCopy,
-  driverOfOriginal,
-  twinOverVariables,
-  type Driver,
-  type LoopBody,
-} from '../ranges/driver';
+import type { LoopBody } from '../ranges/driver';
+import { Kernel } from '../ranges/kernel';
 import { PrivateRanges, SharedRanges } from '../ranges/ranges';
-import { MAX_CHUNKS, Member, TEAM } from '../ranges/team';
+import { MAX_CHUNKS, Member, TEAM, VALUE } from '../ranges/team';
 import { offer, withdraw } from '../sharing/offers';
 import { hasPrivateWork } from '../sharing/private-deque';
 import type { Site } from '../sharing/site';
@@ -48,12 +42,15 @@ const WAKING_MS = 0.1;
 const own = contextBase(contextId);
 
 let current: Team | undefined;
+/** A kernel holds arrays, and so is let go at each full collection. */
+const kernels = new WeakMap<Site, WeakRef<Kernel>>();
 
 /** Its scope has no parent, and lasts for all its rounds. */
 class Team extends Scope {
   readonly team = allocate(TEAM);
   private readonly teamHolding = noteHolding(this.team);
   private readonly member: Member;
+  private helpSeenAt = -Infinity;
   isBusy = false;
 
   constructor(
@@ -73,23 +70,20 @@ class Team extends Scope {
   }
 
   /** Whether the followers, or the one that a round can call, are all the help that so much work could use. */
-  isReadyFor(expected: number): boolean {
+  private isEnoughFor(expected: number, time: number): boolean {
     const { scheduler } = this;
     const followers = words[this.team + TEAM.followers];
-    const threads = 1 + (followers || 1);
-    if (this.isBusy || words[own + CONTEXT.scheduler] !== scheduler) return false;
-    if (setUpsNeeded() !== this.setUps) return false;
+    if (followers > 0 || idleProcessors(scheduler) > 0) this.helpSeenAt = time;
     if (followers > 0 && words[scheduler + SCHEDULER.free] <= 0) return true;
-    return (
-      (followers > 0 || idleProcessors(scheduler) > 0) &&
-      (threads >= Math.min(words[ARENA.cores], words[scheduler + SCHEDULER.processors]) ||
-        expected < threads * WAKING_MS)
-    );
+    const threads = 1 + (followers || 1);
+    const most = Math.min(words[ARENA.cores], words[scheduler + SCHEDULER.processors]);
+    // One that has taken a call is neither for a moment.
+    return time < this.helpSeenAt + TURN_MS && (threads >= most || expected < threads * WAKING_MS);
   }
 
   /** Offers a loop of no iterations, after which its thief follows. Nothing waits for that. */
   private call(): Offer | undefined {
-    if (room() === 0 || !hasStack()) return undefined;
+    if (idleProcessors(this.scheduler) === 0 || room() === 0 || !hasStack()) return undefined;
     const job = allocate(JOB);
     try {
       words[job + JOB.kind] = JobKind.loop;
@@ -103,33 +97,47 @@ class Team extends Scope {
     }
   }
 
-  /** @param payload the caller's reference to it is taken over */
-  open(
-    payload: number,
+  /**
+   * Runs a loop as a round, if it can. The stack may overflow at any call, and it still waits. The
+   * steps stand in one function, so that V8 optimises them early, and once.
+   */
+  run(
+    site: Site,
+    body: LoopBody,
     first: number,
     step: number,
     count: number,
-    expected: number,
-    cancels: number,
-  ): void {
-    const { team } = this;
-    release(Atomics.exchange(words, team + TEAM.payload, payload));
+    calledAt: number,
+  ): Rests | undefined {
+    const { team, member, record, scheduler } = this;
+    const expected = count * site.pace;
+    const kernel = kernels.get(site)?.deref();
+    if (this.isBusy || kernel?.source.terms.setUps !== this.setUps || !suitsRound(expected))
+      return undefined;
+    if (words[own + CONTEXT.scheduler] !== scheduler || setUpsNeeded() !== this.setUps)
+      return undefined;
+    const cancels = Atomics.load(words, ARENA.cancels);
+    if (!this.isEnoughFor(expected, calledAt) || currentScope()?.isCanceling() || hasPrivateWork())
+      return undefined;
+    if (words[own + CONTEXT.state] !== State.running) takeBackProcessor();
+    if (!kernel.setArguments(body)) return undefined;
+    const drive = kernel.driverFor(body);
+    const startedAt = uptimeMs();
+    const call = words[team + TEAM.followers] === 0 ? this.call() : undefined;
+    site.noteRound(startedAt - calledAt);
+
+    words[team + TEAM.kernel] = retain(kernel.record);
     words[team + TEAM.count] = count;
     words[team + TEAM.chunks] = Math.min(count, MAX_CHUNKS, expected / CHUNK_MS + 1);
     words[team + TEAM.cancels] = cancels;
+    words[team + TEAM.news] = Atomics.load(words, scheduler + SCHEDULER.news);
     doubles[(team + TEAM.first) / 2] = first;
     doubles[(team + TEAM.step) / 2] = step;
-    words[team + TEAM.taken] = words[team + TEAM.restCount] = 0;
-  }
+    doubles[(team + TEAM.deadline) / 2] = startedAt + expected + TURN_MS;
+    words[team + TEAM.taken] = words[team + TEAM.restCount] = words[team + TEAM.valueCount] = 0;
 
-  /** Runs the round that has been filled in. The stack may overflow at any call, and it still waits. */
-  run(site: Site, drive: Driver, startedAt: number, dueAt: number): Rests {
-    const { team, member, record } = this;
     const pending = record + SCOPE.pending;
-    const call = words[team + TEAM.followers] === 0 ? this.call() : undefined;
     let isDone = false;
-    words[team + TEAM.news] = Atomics.load(words, this.scheduler + SCHEDULER.news);
-    doubles[(team + TEAM.deadline) / 2] = dueAt + TURN_MS;
     this.isBusy = true;
     Atomics.add(words, team + TEAM.round, 1);
     try {
@@ -142,19 +150,37 @@ class Team extends Scope {
     }
     Atomics.add(words, team + TEAM.round, 1);
     try {
-      this.awaitFollowers(dueAt);
+      if (!reachesZeroSoon(pending)) this.awaitFollowers(startedAt + expected);
     } catch (thrown) {
       this.failure ??= { thrown };
     }
     for (let inside; (inside = Atomics.load(words, pending)) !== 0;)
       Atomics.wait(words, pending, inside, NAP_MS);
+
     this.isBusy = false;
     const hasFailed = this.failure !== undefined || words[record + SCOPE.canceled] !== 0;
     if (hasFailed) current = undefined;
     if (call) withdraw(call);
-    release(Atomics.exchange(words, team + TEAM.payload, 0));
+    words[team + TEAM.kernel] = 0;
+    releaseSpare(kernel.record);
+    if (words[team + TEAM.valueCount] > 0) this.giveValues(kernel);
+    if (thread.depth === 0) leave(0);
     if (hasFailed) this.disband();
     return isDone && words[team + TEAM.restCount] === 0 ? NONE : member.rests(!isDone);
+  }
+
+  private giveValues({ lending, lent }: Kernel): void {
+    const { team } = this;
+    for (let place = 0; place < words[team + TEAM.valueCount]; place++) {
+      const at = team + TEAM.values + place * VALUE.wordCount;
+      const number = doubles[(at + VALUE.number) / 2];
+      lending!.give(
+        lent[words[at + VALUE.blank]],
+        words[at + VALUE.context],
+        words[at + VALUE.blob],
+        number,
+      );
+    }
   }
 
   /** A follower that is overdue has most likely lost its core. Once it is late, a join stops it. */
@@ -183,6 +209,13 @@ export function teamFor(scheduler: number): number {
 export const suitsRound = (expected: number): boolean =>
   expected < TURN_MS && mortalScope() === 0 && !isTracing() && !isChecking();
 
+/** Call as a loop is shared. Says whether its site's next loops may be rounds. */
+export function prepareRounds(site: Site, body: LoopBody): boolean {
+  const kernel = Kernel.of(body, site);
+  if (kernel && kernel !== kernels.get(site)?.deref()) kernels.set(site, new WeakRef(kernel));
+  return kernel !== undefined;
+}
+
 /**
  * Runs a loop of a sealed site as a round, if it can. It then blocks until every thread has left that.
  * @returns what is left to run; undefined if nothing was tried
@@ -195,20 +228,5 @@ export function runRound(
   count: number,
   calledAt: number,
 ): Rests | undefined {
-  const expected = count * site.pace;
-  const team = current;
-  if (!suitsRound(expected) || !team?.isReadyFor(expected)) return undefined;
-  const cancels = Atomics.load(words, ARENA.cancels);
-  if (currentScope()?.isCanceling() || hasPrivateWork()) return undefined;
-  if (words[own + CONTEXT.state] !== State.running) takeBackProcessor();
-  const twin = site.mayHaveTwin ? twinOverVariables(body, site.analysis!) : undefined;
-  const drive = twin ? driverOfCopy(twin) : driverOfOriginal(body, site.text);
-  const payload = reviseSealed(twin ?? body, team.setUps);
-  if (payload === 0) return undefined;
-  team.open(payload, first, step, count, expected, cancels);
-  const startedAt = uptimeMs();
-  site.noteRound(startedAt - calledAt);
-  const rests = team.run(site, drive, startedAt, startedAt + expected);
-  if (thread.depth === 0) leave(0);
-  return rests;
+  return current?.run(site, body, first, step, count, calledAt);
 }

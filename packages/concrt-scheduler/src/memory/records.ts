@@ -120,6 +120,11 @@ export function release(record: number): void {
   }
 }
 
+/** `release` for a caller that holds another reference too. */
+export function releaseSpare(record: number): void {
+  Atomics.sub(words, record + COUNT, 1);
+}
+
 export function referenceCount(record: number): number {
   return Atomics.load(words, record + COUNT) & (TOUCHED - 1);
 }

@@ -32,9 +32,14 @@ import { FACTORY, HEAD, LOOP, bareLoopFor } from './loop-texts';
 
 export type LoopBody = (index: number) => unknown;
 
+/** Of one class whoever runs the driver, or V8 would discard its code at each change. */
+export class Cursor {
+  running = 0;
+}
+
 /**
  * Calls a body for `count` indices from `index` on. It may stop early, after at least one, and does
- * if the arena's epoch is no longer `epoch`. Keeps `cursor.progress` at the number of calls that have returned.
+ * if the arena's epoch is no longer `epoch`. Keeps `cursor.running` at the index of the present call.
  * @returns how many calls it made
  */
 export type Driver = (
@@ -42,7 +47,7 @@ export type Driver = (
   step: number,
   count: number,
   epoch: number,
-  cursor: { progress: number },
+  cursor: Cursor,
 ) => number;
 
 /** V8 may hold a whole number as a double, and would then compile the body for doubles. */
@@ -204,7 +209,7 @@ function inliningFor({ recipe, values }: Ingredients, isBare: boolean): Inlining
   return inlining;
 }
 
-function inliningDriver(ingredients: Ingredients): Driver {
+export function inliningDriver(ingredients: Ingredients): Driver {
   const { recipe, values } = ingredients;
   const isBare = recipe.isStraight === true && values.every(isInert);
   const inlining = inliningFor(ingredients, isBare);

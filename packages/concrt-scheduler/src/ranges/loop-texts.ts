@@ -13,17 +13,26 @@ export const HEAD = 'function ($concrtAt, $concrtStep, $concrtCount, $concrtEpoc
 
 const IS_SMALL = `$concrtAt >= 0 && $concrtAt + $concrtCount * $concrtStep <= ${SMALL}`;
 
-const pollingLoop = (mask: string): string => `
-  for (let $concrtDone = 0, $concrtNext = $concrtAt${mask}; $concrtDone < $concrtCount;
-       $concrtDone++, $concrtNext = ($concrtNext + $concrtStep)${mask}) {
-    $concrtCursor.progress = $concrtDone;
+/** It counts in the index alone: a second counter takes a register from the body's own loops. */
+const pollingLoop = (step: string, mask: string): string => `{
+  const $concrtLast = ($concrtAt + ($concrtCount - 1) * ${step})${mask};
+  for (let $concrtNext = $concrtAt${mask}; $concrtNext <= $concrtLast; ) {
+    $concrtCursor.running = $concrtNext;
     const $concrtResult = $concrtBody($concrtNext);
     if (typeof $concrtResult === 'object') $concrtCheck($concrtResult);
-    if ($concrtWords[${ARENA.epoch}] !== ($concrtEpoch | 0)) return $concrtDone + 1;
+    if ($concrtWords[${ARENA.epoch}] !== $concrtEpoch) return ($concrtNext - $concrtAt) / ${step} + 1;
+    $concrtNext = ($concrtNext + ${step})${step === '1' ? '' : mask};
   }
-  return $concrtCount;`;
+  return $concrtCount;
+}`;
 
-export const LOOP = `if (${IS_SMALL}) { ${pollingLoop(` & ${SMALL}`)} } ${pollingLoop('')}`;
+export const LOOP = `
+  $concrtEpoch |= 0;
+  if (${IS_SMALL}) {
+    if ($concrtStep === 1) ${pollingLoop('1', ` & ${SMALL}`)}
+    ${pollingLoop('$concrtStep', ` & ${SMALL}`)}
+  }
+  ${pollingLoop('$concrtStep', '')}`;
 
 const STEPPING_LOOP = `
   const $concrtLast = $concrtAt + ($concrtCount - 1) * $concrtStep;

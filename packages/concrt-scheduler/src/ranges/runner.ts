@@ -18,7 +18,7 @@ import { offer, withdraw } from '../sharing/offers';
 import { GRAIN_MS, shareIfWorthwhile, shareNowAndThen } from '../sharing/policy';
 import type { Site } from '../sharing/site';
 import { giveWay, hasQueuedTasks } from '../sharing/turns';
-import { asSmall, driverOfCopy, type Driver, type LoopBody } from './driver';
+import { Cursor, asSmall, driverOfCopy, type Driver, type LoopBody } from './driver';
 import { SharedRanges, type Ranges } from './ranges';
 
 const MAX_GRAIN_GROWTH = 16;
@@ -52,8 +52,8 @@ export class LoopRunner {
   /** Milliseconds for one iteration of the latest grain. */
   unitTime = Infinity;
   grainStarted = 0;
-  /** How many iterations of the present grain have ended. The driver writes it. */
-  progress = 0;
+  private readonly cursor = new Cursor();
+  private grainIndex = 0;
   /** How many of the grain are still this thread's. */
   private claimedCount = 0;
   /** It stops once it has run this many. */
@@ -173,9 +173,10 @@ export class LoopRunner {
 
   private runGrain(drive: Driver, index: number, count: number, epoch: number): number {
     this.claimedCount = count;
+    this.cursor.running = this.grainIndex = asSmall(index);
     const depth = inGrains.push(this) - 1;
     try {
-      const done = drive(asSmall(index), asSmall(this.step), count | 0, epoch, this);
+      const done = drive(this.grainIndex, asSmall(this.step), count | 0, epoch, this.cursor);
       if (done < this.claimedCount) this.ranges.giveBack(this.claimedCount - done);
       return done;
     } finally {
@@ -185,7 +186,7 @@ export class LoopRunner {
 
   /** Lets others have every iteration but the running one, which is about to block. */
   expose(): void {
-    const unstarted = this.claimedCount - this.progress - 1;
+    const unstarted = this.claimedCount - (this.cursor.running - this.grainIndex) / this.step - 1;
     if (unstarted > 0) {
       this.ranges.giveBack(unstarted);
       this.claimedCount -= unstarted;

@@ -5,7 +5,7 @@
  * - The owner fills the record while no follower is in a round, and then makes `round` odd.
  * - A follower adds 1 to the scope's latch, and then reads `round` again. It takes part only if that
  *   is unchanged. The owner makes `round` even, and then waits for the latch. So either the owner
- *   waits for the follower, or the follower touches nothing.
+ *   waits for the follower, or the follower touches nothing. A thread enters a round only once.
  * - A round is cut into chunks. The owner claims them from the low end, and followers from the high,
  *   so that each finds its data in its cache again. A claim adds to one half of `taken`, and gets
  *   whatever part of it was still free. The owner claims until none is, so it relies on no follower.
@@ -18,13 +18,23 @@ import { defineRecord, link, onNewLine, pair, word } from '../memory/fields';
 import { ARENA, MAX_CONTEXTS } from '../memory/layout';
 import { uptimeMs } from '../platform/host';
 import { SCHEDULER } from '../pool/scheduler-record';
-import { asSmall, type Driver } from './driver';
+import { Cursor, asSmall, type Driver } from './driver';
+import { MAX_BLANKS } from './kernel-record';
+
+export const VALUE = defineRecord({
+  context: word('a follower'),
+  blank: word('a follower'),
+  /** A reference that passes to the owner, or 0 if the value is `number`. */
+  blob: word('a follower'),
+  number: pair('a follower'),
+});
+const MAX_VALUES = MAX_CONTEXTS * MAX_BLANKS;
 
 export const TEAM = defineRecord({
   /** It has no parent. A failure ends the team. */
   scope: link('its maker'),
-  /** The revision of the round's body. */
-  payload: link('the owner'),
+  /** The round's body. */
+  kernel: link('the owner'),
   round: onNewLine(word('the owner')),
   followers: word('each counts itself'),
   count: word('the owner'),
@@ -40,6 +50,11 @@ export const TEAM = defineRecord({
   /** Chunks claimed from the low end, and in the upper half, from the high. */
   taken: onNewLine(word('the owner clears it; any thread in the round adds')),
   restCount: word('the owner clears it; any thread in the round adds'),
+  valueCount: word('the owner clears it; any follower in the round adds'),
+  /** What followers have left in their blanks. */
+  values: pair('the follower that added to `valueCount`', (MAX_VALUES * VALUE.wordCount) / 2),
+  /** The latest round that each context has seen open. */
+  entered: word('that context', MAX_CONTEXTS),
   /** The first and the end of each range of iterations that a follower left. */
   rests: word('the follower that added to `restCount`', 2 * MAX_CONTEXTS),
 });
@@ -50,8 +65,7 @@ const [HIGH, LOW_HALF] = [16, 0xffff];
 
 /** One thread's part in the rounds of a team. */
 export class Member {
-  /** The driver writes it. */
-  progress = 0;
+  private readonly cursor = new Cursor();
   iterationsRun = 0;
   /** What is left of its last claim, if it has stopped early. */
   from = 0;
@@ -97,7 +111,7 @@ export class Member {
         this.from = from;
         if (words[ARENA.cancels] !== cancels || uptimeMs() > deadline) return false;
         if (words[this.scheduler + SCHEDULER.news] !== news) return false;
-        const done = drive(asSmall(first + from * step), step, to - from, epoch, this);
+        const done = drive(asSmall(first + from * step), step, to - from, epoch, this.cursor);
         this.iterationsRun += done;
         from += done;
       }

@@ -104,6 +104,12 @@ export class Site {
     return this.wasStolenInVain && !this.hasRunAlone;
   }
 
+  /** Call at the start of a parallel call. */
+  admit(fn: object, label: string, isLoop: boolean): void {
+    ageBriefings();
+    this.vet(fn, label, isLoop);
+  }
+
   /** Refuses what would fail on another thread, whether or not this call would go there. */
   vet(fn: object, label: string, isLoop: boolean): void {
     if (!this.needsVariables) return;
@@ -217,9 +223,8 @@ export type Role = 'task' | 'loop' | 'async' | 'async loop';
 
 /** The site of a function that runs before the present call returns, or not at all. */
 export function admitForNow(fn: object, label: string, role: Role = 'task'): Site {
-  ageBriefings();
   const site = siteOf(fn, role === 'async' || role === 'async loop');
-  site.vet(fn, label, role === 'loop' || role === 'async loop');
+  site.admit(fn, label, role === 'loop' || role === 'async loop');
   return site;
 }
 

@@ -26,6 +26,7 @@ function defineBodies(world: World, afterEach?: () => void) {
 function owner(world: World) {
   const { words, notes, Atomics } = world;
   const bodies = defineBodies(world);
+  world.prepareRounds(site, bodies[0]);
   Atomics.store(words, notes + TEAM_NOTE, world.teamFor(world.scheduler));
   Atomics.notify(words, notes + TEAM_NOTE);
   return bodies.flatMap((body, round) => {

@@ -12,7 +12,7 @@ import {
   type AsyncBodyOptions,
   type Plan,
 } from './options';
-import { requireNotAsync, type Synchronous } from './synchronous';
+import { isDeclaredAsync, requireNotAsync, type Synchronous } from './synchronous';
 
 type Body = (index: number) => void;
 
@@ -80,6 +80,11 @@ export function parallelFor<Keys extends PropertyKey = never>(
   options?: AlgorithmOptions,
 ): void;
 export function parallelFor(first: number, last: number, ...rest: unknown[]): void {
+  const body = rest[0];
+  // The usual call, which may be over in microseconds.
+  const isPlain = rest.length === 1 && typeof body === 'function' && !isDeclaredAsync(body);
+  if (isPlain && Number.isSafeInteger(first) && Number.isSafeInteger(last))
+    return runLoop(first, last, 1, body as IndexBody);
   const loop = parse(first, last, rest);
   requireNotAsync(loop.body, 'parallelFor');
   if (loop.options) runPlan(planFor(loop));

@@ -1,5 +1,5 @@
 import { Cargo, requireFunction, type Sharing } from '@concrt/scheduler/internal';
-import { ThreadValues, type Local } from './thread-values';
+import { LABEL, ThreadValues, type Local } from './thread-values';
 
 export type { Local };
 
@@ -27,6 +27,19 @@ export class Combinable<Value> {
       }
     })(),
     onlyComputes: true,
+    lending: {
+      method: 'local',
+      label: LABEL,
+      isPrivate: (instance) => instance.#values.isPrivate,
+      makeBlank() {
+        const blank = new Combinable<unknown>(Object);
+        blank.#values.isAdopted = true;
+        return blank;
+      },
+      take: (blank) => blank.#values.take(),
+      give: (instance, context, blob, number) =>
+        instance.#values.give(instance, context, blob, number),
+    },
     share: (instance) => instance.#values.share(instance),
     adopt(record) {
       const instance = new Combinable<unknown>(Object);

@@ -6,6 +6,9 @@
  * a job ends. A reader takes its reference to a slot's blob under the record's lock, and whoever
  * replaces that blob passes through the lock before releasing it. A small integer needs no lock.
  *
+ * A round needs no record: each follower works on a blank, whose value is given to the owner's
+ * afterwards. Numbers stay with the owner until it shares the record.
+ *
  * A short loop runs each of these steps once, and so mostly before V8 has optimised them. That is
  * why they make no closures and no lists that they can do without.
  */
@@ -24,7 +27,7 @@ import {
 } from '@concrt/scheduler/internal';
 import { SLOT, existingSlot, segmentsField, slotAt } from './slots';
 
-const LABEL = "a Combinable's value";
+export const LABEL = "a Combinable's value";
 /** So many contexts have their slots in the record itself. */
 const FIRST_SLOTS = 16;
 
@@ -49,6 +52,9 @@ function slotOf(record: number, context: number): number {
   if (context < FIRST_SLOTS) return record + context;
   return existingSlot(VALUES.segments, record, context - FIRST_SLOTS);
 }
+
+const madeSlotOf = (record: number, context: number): number =>
+  slotOf(record, context) || slotAt(VALUES.segments, record, context - FIRST_SLOTS);
 
 function holdSlot(record: number, slot: number): number {
   return VALUES.lock.with(record, () => retain(SLOT.load(slot)));
@@ -75,6 +81,8 @@ export class ThreadValues<Value> implements ThreadResult {
   private generation = 0;
   /** 0 while no other thread knows of the values. */
   private record = 0;
+  /** While it has no record: each context that has given it a number, and then that number. */
+  private given: number[] | undefined = undefined;
   /** The public object, whose handle keeps the record alive for as long as this is tracked. */
   owner: object | undefined = undefined;
   /** Whether the record came from elsewhere, so that the initialiser is a copy. */
@@ -121,6 +129,8 @@ export class ThreadValues<Value> implements ThreadResult {
   copies(): Value[] {
     const own = this.existing();
     const values = own ? [clone(own.value, LABEL)] : [];
+    const { given } = this;
+    for (let at = 1; given && at < given.length; at += 2) values.push(given[at] as Value);
     const contexts = this.record && runtime.contextCount();
     for (let context = 0; context < contexts; context++) {
       const blob = context === runtime.contextId ? 0 : hold(this.record, context);
@@ -133,9 +143,7 @@ export class ThreadValues<Value> implements ThreadResult {
     if (this.own !== undefined) this.dropIfCleared();
     const { own, record } = this;
     if (own === undefined) return;
-    const { contextId } = runtime;
-    const slot =
-      slotOf(record, contextId) || slotAt(VALUES.segments, record, contextId - FIRST_SLOTS);
+    const slot = madeSlotOf(record, runtime.contextId);
     // Out of sight meanwhile, in case the value refers to its own Combinable.
     this.own = undefined;
     try {
@@ -151,14 +159,40 @@ export class ThreadValues<Value> implements ThreadResult {
       this.record = allocate(VALUES);
       bindHandle(this.record, (this.owner = owner));
     }
+    while (this.given?.length) this.publishGiven(this.given);
     this.flush();
     if (!this.isTracked) runtime.trackResult(this);
     return this.record;
   }
 
+  /** One at a time, so that none is lost or doubled if the store is full. */
+  private publishGiven(given: number[]): void {
+    const slot = madeSlotOf(this.record, given.at(-2)!);
+    replace(this.record, slot, encode(given.at(-1), LABEL));
+    given.length -= 2;
+  }
+
+  get isPrivate(): boolean {
+    return this.record === 0 && this.given === undefined;
+  }
+
+  /** For a blank. */
+  take(): Local<Value> | undefined {
+    const { own } = this;
+    this.own = undefined;
+    return own;
+  }
+
+  /** Takes what another context has left in a blank: the blob, or if that is 0, the number. */
+  give(owner: object, context: number, blob: number, number: number): void {
+    if (blob === 0 && this.record === 0) return void (this.given ??= []).push(context, number);
+    const record = this.share(owner);
+    replace(record, madeSlotOf(record, context), blob || encode(number, LABEL));
+  }
+
   clear(): void {
     const { record } = this;
-    this.own = undefined;
+    this.own = this.given = undefined;
     if (record === 0) return;
     for (let context = 0; context < runtime.contextCount(); context++) {
       const slot = slotOf(record, context);

@@ -2,6 +2,7 @@
 import { availableParallelism } from 'node:os';
 import {
   CancellationTokenSource,
+  CaptureError,
   Combinable,
   TaskCanceledError,
   capture,
@@ -9,14 +10,18 @@ import {
   parallelFor,
   sharedArray,
 } from '@concrt/ppl';
+import { CurrentScheduler } from '@concrt/scheduler';
 import fc from 'fast-check';
 import { threadId, thrownBy } from '../../../../test/support/threads';
 
 const COUNT = 400;
+
 const LIGHT = 400;
 const DEADLINE_MS = 40_000;
 /** With one core no thread spins, so none follows. */
 const withCores = availableParallelism() > 1 ? test : test.skip;
+
+const threadsSoFar = () => 1 + CurrentScheduler.get().stats().threadsStarted;
 
 function churn(seed: number, steps: number) {
   for (let step = 0; step < steps; step++) seed = ((seed ^ (seed >>> 15)) + (seed << 5) + 1) | 0;
@@ -88,6 +93,145 @@ withCores('each round sees its own bounds, arrays, numbers and Combinable', () =
     return total > 1e6;
   }, 20);
   expect(grids.map((grid) => grid[1] - grid[0]).sort()).toEqual([0, 1]);
+});
+
+withCores('each round sees its own values of every kind, in helpers and objects too', () => {
+  const kinds = [0, -0, 1.5, NaN, 2 ** 40, 'a', 'é'.repeat(99), '', true, null, undefined, 7n];
+  const describe = (value) => `${typeof value} ${Object.is(value, -0) ? '-0' : value}`;
+  const matches = sharedArray(Int32Array, COUNT);
+  const followed = new Set<number>();
+  untilFollowed((round) => {
+    const at = (round >> 1) % kinds.length;
+    const [value, inner] = [kinds[at], kinds[(round >> 2) % kinds.length]];
+    const settings = { nested: { inner } };
+    const helper = capture(
+      () => [settings, describe],
+      () => describe(settings.nested.inner),
+    );
+    const expected = describe(value) + describe(inner);
+    const body = capture(
+      () => [matches, value, helper, expected, churn, isFollower, COUNT],
+      (index: number) => {
+        const isSame =
+          `${typeof value} ${Object.is(value, -0) ? '-0' : value}${helper()}` === expected;
+        const weight = index === COUNT - 1 && isFollower() ? 2 : 1;
+        matches[index] = isSame && churn(index, 400) !== 0.5 ? weight : -1;
+      },
+    );
+    parallelFor(0, COUNT, body);
+    if (matches.includes(-1)) throw new Error(`Round ${round} saw a stale value.`);
+    if (matches[COUNT - 1] === 2) followed.add(at);
+    return followed.size === kinds.length;
+  });
+  expect(followed.size).toBe(kinds.length);
+});
+
+describe('a Combinable that is new in each round', () => {
+  /** Adds each index to both, and says whether a follower took part. */
+  function addUp(numbers: Combinable<number>, lists: Combinable<number[]>, others = numbers) {
+    const body = capture(
+      () => [numbers, others, lists, churn, isFollower, COUNT],
+      (index: number) => {
+        numbers.local().value += churn(index, 400) === 0.5 ? 0 : index + 0.25;
+        others.local().value += 1;
+        if (index % 100 === 99)
+          lists.local().value.push(index === COUNT - 1 && isFollower() ? -1 : index);
+      },
+    );
+    parallelFor(0, COUNT, body);
+    return lists.combine((left, right) => [...left, ...right]);
+  }
+  const SUM = (COUNT * (COUNT - 1)) / 2 + COUNT / 4;
+  const add = (left: number, right: number) => left + right;
+  const startingAt = (start: number) =>
+    new Combinable(
+      capture(
+        () => [start],
+        () => start,
+      ),
+    );
+  const newLists = () => new Combinable<number[]>(() => []);
+  const valuesOf = (numbers: Combinable<number>) => {
+    const values: number[] = [];
+    numbers.combineEach((value) => values.push(value));
+    return values;
+  };
+
+  withCores('has one value for each thread, from its own initialiser', () => {
+    untilFollowed((round) => {
+      const [numbers, others] = [startingAt(round), startingAt(0)];
+      // At times two variables hold the same one.
+      const isAliased = round % 3 === 2;
+      const list = addUp(numbers, newLists(), isAliased ? numbers : others);
+      const values = valuesOf(numbers);
+      const total = values.reduce(add) - values.length * round + others.combine(add);
+      if (total !== SUM + COUNT || list.length !== COUNT / 100 || values.length > threadsSoFar())
+        throw new Error(`Round ${round} gave ${values} and ${list}.`);
+      return isAliased && list.includes(-1) && values.length > 1;
+    }, 10);
+    expect(startingAt(3).combine(add)).toBe(3);
+  });
+
+  withCores('keeps those values for later loops and tasks, until it is cleared', () => {
+    const totals: number[][] = [];
+    untilFollowed((round) => {
+      const [numbers, others] = [startingAt(0), startingAt(0)];
+      if (!addUp(numbers, newLists(), others).includes(-1)) return false;
+      if (round % 2) numbers.clear();
+      const seenByTask = round % 3 === 0 && createTask(() => numbers.combine(add)).get();
+      addUp(numbers, newLists(), others);
+      const before = round % 2 ? 0 : SUM;
+      totals.push([
+        numbers.combine(add) - before,
+        others.combine(add),
+        (seenByTask || before) - before,
+      ]);
+      return valuesOf(others).length <= threadsSoFar();
+    }, 24);
+    expect(totals).toEqual(totals.map(() => [SUM, 2 * COUNT, 0]));
+  });
+
+  withCores('is itself where the body hands it on', () => {
+    const found: boolean[] = [];
+    untilFollowed(() => {
+      const [numbers, holder] = [startingAt(0), new Combinable<unknown>(() => 0)];
+      const body = capture(
+        () => [numbers, holder, churn, isFollower, COUNT],
+        (index: number) => {
+          numbers.local().value += churn(index, 400) === 0.5 ? 0 : 1;
+          if (index === COUNT - 1 && isFollower()) holder.local().value = numbers;
+        },
+      );
+      parallelFor(0, COUNT, body);
+      const held = holder.combine((left, right) => left || right);
+      return held !== 0 && found.push(held === numbers && numbers.combine(add) === COUNT) > 0;
+    }, 5);
+    expect(found).toEqual([true, true, true, true, true]);
+  });
+
+  withCores('leaves nothing behind when a value cannot travel', () => {
+    const errors: unknown[] = [];
+    untilFollowed((round) => {
+      const [numbers, spoilt] = [startingAt(0), new Combinable<unknown>(() => 0)];
+      const spoils = round % 8 === 7;
+      const body = capture(
+        () => [numbers, spoilt, spoils, churn, isFollower, COUNT],
+        (index: number) => {
+          spoilt.local().value ||=
+            spoils && index === COUNT - 1 && isFollower() && new Map().keys();
+          numbers.local().value += churn(index, 400) === 0.5 ? 0 : 1;
+        },
+      );
+      try {
+        parallelFor(0, COUNT, body);
+      } catch (error) {
+        return errors.push(error) > 0;
+      }
+      if (numbers.combine(add) !== COUNT) throw new Error(`Round ${round} went wrong.`);
+      return false;
+    }, 3);
+    expect(errors).toEqual(errors.map(() => expect.any(CaptureError)));
+  });
 });
 
 withCores("a follower's error ends the loop, and later rounds run", () => {

@@ -13,8 +13,24 @@ export const doubles = new Proxy([], {
 });
 
 const same = <Value>(value: Value) => value;
-export const receiveWork = (blob: number) => ({ fn: decode(blob) });
-export const reviseSealed = (body: unknown) => encode(body);
+const NO_BLANKS: object[] = [];
 
-export { same as asSmall, same as driverOfCopy, same as driverOfOriginal };
-export { unexpected as PrivateRanges, unexpected as twinOverVariables };
+/** Its record is the blob of its latest body. */
+export class Kernel {
+  static readonly only = new Kernel();
+  static of = () => Kernel.only;
+  readonly source = { terms: { setUps: 0 } };
+  record = 0;
+  setArguments = (body: unknown) => (this.record = encode(body)) !== 0;
+  driverFor = same;
+}
+
+export const KernelCopy = {
+  of: (record: number) => ({ record, blanks: NO_BLANKS, load: () => decode(record) }),
+};
+
+export const MAX_BLANKS = 0;
+
+export class Cursor {}
+
+export { same as asSmall, unexpected as PrivateRanges };

@@ -63,6 +63,54 @@ test('a throw deep in a tree reaches the top, and can be caught half-way', () =>
   expect(count(0, 0, 2)).toBe(0.75 * 2 ** depth);
 });
 
+describe('a recursion that forks three ways', () => {
+  const depth = IS_CHECKED ? 3 : 9;
+  const leaves = 3 ** depth;
+  const fold = (level, index, leaf, onError?) => {
+    if (level === depth) return [leaf(index)];
+    const tasks = [0, 1, 2].map((way) => () => fold(level + 1, 3 * index + way, leaf, onError));
+    try {
+      return parallelInvoke(...tasks).flat();
+    } catch (error) {
+      if (onError && level === depth - 1) return onError(error);
+      throw error;
+    }
+  };
+  const indices = Array.from({ length: leaves }, (_, index) => index);
+
+  test('keeps its results in order', () => {
+    for (let round = 0; round < 3; round++) expect(fold(0, 0, (index) => index)).toEqual(indices);
+  });
+
+  test.each([0, 1, 2])('lets a throw from function %d be caught at once or at the top', (way) => {
+    const failing = 15 + way;
+    const leaf = (index) => {
+      if (index === failing) throw new RangeError(`leaf ${index}`);
+      return index;
+    };
+    expect(() => fold(0, 0, leaf)).toThrow(`leaf ${failing}`);
+    const expected = indices.toSpliced(15, 3, `leaf ${failing}` as never);
+    expect(fold(0, 0, leaf, (error) => [error.message])).toEqual(expected);
+  });
+
+  test('still vets the forks of other functions inside it', () => {
+    const leaf = (index) => {
+      let total = 0;
+      return index === 16 ? parallelInvoke(Number, Number, () => total++) : index;
+    };
+    expect(() => fold(0, 0, leaf)).toThrow(CaptureWriteError);
+  });
+
+  test('refuses a promise from any function', () => {
+    const visit = (level, index, bad) => {
+      if (level === depth) return index === bad ? Promise.resolve() : 0;
+      parallelInvoke(...[0, 1, 2].map((way) => () => visit(level + 1, 3 * index + way, bad)));
+      return 0;
+    };
+    for (const bad of [15, 16, 17]) expect(() => visit(0, 0, bad)).toThrow(/must not be async/);
+  });
+});
+
 test('bad functions are refused before any runs', () => {
   const runs = sharedArray(Int32Array, 1);
   const run = () => runs[0]++;

@@ -62,6 +62,8 @@ export class Source extends Resident {
 
 interface Residence {
   source: WeakRef<Source> | undefined;
+  /** The one before it. A thread may share a recursion's own closures and a stolen copy's in turn. */
+  former: WeakRef<Source> | undefined;
   pause: number;
   /** Sharings until it makes another. Work that is shared only once needs none. */
   wait: number;
@@ -81,14 +83,41 @@ function residenceOf(fn: object): Residence | undefined {
   const analysis = analysisOf(fn);
   let residence = analysis && residences.get(analysis);
   if (analysis && !residence)
-    residences.set(analysis, (residence = { source: undefined, pause: 0, wait: 1 }));
+    residences.set(
+      analysis,
+      (residence = { source: undefined, former: undefined, pause: 0, wait: 1 }),
+    );
   return residence;
 }
 
 function pauseFor(residence: Residence): void {
+  residence.former = residence.pause === 0 ? residence.source : undefined;
   residence.source = undefined;
   residence.wait = residence.pause;
   residence.pause = Math.min(2 * residence.pause + 1, LONGEST_PAUSE);
+}
+
+/** 0 if the work fits neither resident. One that it fits becomes the latest. */
+function reviseEither(
+  residence: Residence,
+  fn: object,
+  { purpose, setUps }: Terms,
+  originals: Originals | undefined,
+): number {
+  const latest = residence.source?.deref();
+  if (latest === undefined) return 0;
+  const start = spanStart();
+  let revision = latest.revise(fn, purpose, setUps);
+  if (revision === 0) {
+    revision = residence.former?.deref()?.revise(fn, purpose, setUps) ?? 0;
+    if (revision === 0) pauseFor(residence);
+    else [residence.source, residence.former] = [residence.former, residence.source];
+  }
+  if (revision === 0) return 0;
+  residence.pause = 0;
+  originals?.follow(residence.source!.deref()!.originals);
+  if (start !== 0) traceCopy('out', revision, true, start);
+  return revision;
 }
 
 /**
@@ -98,18 +127,8 @@ function pauseFor(residence: Residence): void {
  */
 export function encodeWork(fn: object, terms: Terms, originals?: Originals): number {
   const residence = residenceOf(fn);
-  const source = residence?.source?.deref();
-  if (source) {
-    const start = spanStart();
-    const revision = source.revise(fn, terms.purpose, terms.setUps);
-    if (revision !== 0) {
-      residence!.pause = 0;
-      originals?.follow(source.originals);
-      if (start !== 0) traceCopy('out', revision, true, start);
-      return revision;
-    }
-    pauseFor(residence!);
-  }
+  const revision = residence ? reviseEither(residence, fn, terms, originals) : 0;
+  if (revision !== 0) return revision;
   if (!residence || residence.wait-- > 0)
     return encode(fn, terms.label, terms.purpose, { originals });
   const own = new Originals();

@@ -4,8 +4,8 @@ import { Scope } from '../context/scope';
 import { forgetUnflushed } from '../context/thread-results';
 import { goOutside, takeBackProcessor } from './event-loop';
 
-/** A scope, or just the waiting function of a fork that has had no need of one. */
-export const frames: (Scope | Work | undefined)[] = [];
+/** A scope, or just the waiting functions of a fork that has had no need of one. */
+export const frames: (Scope | Work | Work[] | undefined)[] = [];
 
 export const thread = {
   depth: 0,
@@ -15,6 +15,8 @@ export const thread = {
   budget: 0,
   /** The value of `epoch` when the budget was granted. */
   epoch: 0,
+  /** The text of the site that it was granted to. */
+  grantee: '',
   /** How many groups are counting on this thread to release their waiters. */
   holds: 0,
 };

@@ -1,20 +1,20 @@
 /**
- * Fork and join. A pair of functions normally costs one store to the frame stack and one compare:
- * the first waits there while the second runs, and is then called in place.
+ * Fork and join. A fork normally costs one store to the frame stack, and one compare for each function:
+ * the first ones wait there while the last runs, and are then called in place.
  *
  * That path runs on a budget, which a site gets once its forks have proved small. When that runs
  * out or the arena's `epoch` changes, the next fork takes the full path, which is where sharing and
  * cancellation happen.
  */
 import type { Work } from '../base/arguments';
-import { isChecking } from '../context/settings';
+import { textOf } from '../base/objects';
+import type { Failure } from '../context/scope';
 import { runInPlace } from '../execution/in-place';
 import { words as arenaWords } from '../memory/arena';
 import { ARENA } from '../memory/layout';
-import { idleProcessors } from '../pool/parking';
 import { workClock } from '../sharing/clock';
 import { shareBefore } from '../sharing/policy';
-import { admitForNow } from '../sharing/site';
+import { admitForNow, requireSynchronous } from '../sharing/site';
 import { giveWayOnWorker } from '../sharing/turns';
 import { Fork, currentScope } from './fork';
 import * as stack from '../execution/frames';
@@ -23,9 +23,6 @@ import * as stack from '../execution/frames';
 const { abandonAbove, enter, frames, leave, thread } = stack;
 const EPOCH = ARENA.epoch;
 const words = arenaWords;
-
-const BUDGET = 2048;
-const BUDGET_WHILE_OTHERS_IDLE = 64;
 
 function conclude(fork: Fork, depth: number, isTimed: boolean): unknown[] {
   try {
@@ -59,10 +56,7 @@ export function forkJoin(tasks: readonly Work[]): unknown[] {
     if (last > 0) shareBefore(site, clock);
     giveWayOnWorker(clock);
     if (!fork.shouldSkip()) {
-      if (last > 0 && site.isCheap(1) && !isChecking()) {
-        thread.budget = idleProcessors(fork.scheduler) > 0 ? BUDGET_WHILE_OTHERS_IDLE : BUDGET;
-        thread.epoch = epoch;
-      }
+      if (last > 0) fork.grantBudget(epoch);
       fork.results[last] = runInPlace(tasks[last], true);
     }
   } catch (error) {
@@ -71,13 +65,39 @@ export function forkJoin(tasks: readonly Work[]): unknown[] {
   return conclude(fork, depth, true);
 }
 
-/** Joins a pair whose frame was given a scope, or needs one now. */
-function joinPair(depth: number, outcome: unknown, hasFailed: boolean): unknown[] {
+/**
+ * Joins a fork whose frame was given a scope, or needs one now.
+ * @param results those of the functions that have returned, in their places
+ */
+function joinRest(depth: number, results: unknown[], failure?: Failure): unknown[] {
   abandonAbove(depth);
   const fork = currentScope() as Fork;
-  if (hasFailed) fork.fail(outcome);
-  else fork.results[1] = outcome;
+  fork.results = results;
+  if (failure) fork.fail(failure.thrown);
   return conclude(fork, depth, false);
+}
+
+/** `forkJoin` for a list that it may empty. Unlike a pair, a list can afford to check its site. */
+export function forkMany(tasks: Work[]): unknown[] {
+  const count = tasks.length;
+  if (count < 2 || (thread.budget -= count - 1) < 0 || words[EPOCH] !== thread.epoch)
+    return forkJoin(tasks);
+  if (textOf(tasks[0]) !== thread.grantee) return forkJoin(tasks);
+  const results = new Array<unknown>(count);
+  const depth = thread.depth++;
+  frames[depth] = tasks;
+  for (let index = count - 1; index > 0; index--) {
+    try {
+      results[index] = requireSynchronous(tasks.pop()!());
+    } catch (thrown) {
+      return joinRest(depth, results, { thrown });
+    }
+    if (frames[depth] !== tasks || words[EPOCH] !== thread.epoch) return joinRest(depth, results);
+  }
+  frames[depth] = undefined;
+  thread.depth = depth;
+  results[0] = requireSynchronous(tasks.pop()!());
+  return results;
 }
 
 /** `forkJoin` for two functions. */
@@ -88,11 +108,11 @@ export function forkPair(first: Work, second: Work): unknown[] {
   let result: unknown;
   try {
     result = second();
-  } catch (error) {
-    return joinPair(depth, error, true);
+  } catch (thrown) {
+    return joinRest(depth, [], { thrown });
   }
   if (frames[depth] !== first || words[EPOCH] !== thread.epoch) {
-    return joinPair(depth, result, false);
+    return joinRest(depth, [undefined, result]);
   }
   frames[depth] = undefined;
   thread.depth = depth;

@@ -1,23 +1,28 @@
 import type { Work } from '../base/arguments';
 import { scopeOfBody } from '../context/body-scope';
 import type { Scope } from '../context/scope';
+import { isChecking } from '../context/settings';
 import { frames, thread } from '../execution/frames';
 import { runInPlace } from '../execution/in-place';
 import { join } from '../execution/join';
 import { decode } from '../marshal/decoder';
 import { words } from '../memory/arena';
+import { ARENA } from '../memory/layout';
 import type { Offer } from '../pool/deque';
 import { JOB, JobKind } from '../pool/job-record';
 import { workClock } from '../sharing/clock';
 import { dropJob, makeJob, offer, withdraw } from '../sharing/offers';
-import { shareBefore } from '../sharing/policy';
+import { areOthersFed, shareBefore } from '../sharing/policy';
 import { WorkSource } from '../sharing/private-deque';
 import { siteOf, type Site } from '../sharing/site';
 import { Originals } from '../writes/originals';
 
+/** In functions that wait. */
+const [BUDGET, BUDGET_WHILE_OTHERS_UNFED] = [2048, 64];
+
 /** Functions that wait while their caller runs another. Thieves get the first, the owner the last. */
 export class Fork extends WorkSource {
-  readonly results: unknown[] = [];
+  results: unknown[] = [];
   /** One for each of the first tasks. */
   private readonly offers: (Offer & { readonly originals: Originals })[] = [];
   /** Tasks from here on have been started by the owner. */
@@ -59,7 +64,8 @@ export class Fork extends WorkSource {
       originals,
     );
     try {
-      this.offers.push({ ...offer(job, this.scheduler), originals });
+      const { slot, ticket } = offer(job, this.scheduler);
+      this.offers.push({ slot, ticket, job, originals });
     } catch (error) {
       dropJob(job);
       throw error;
@@ -67,15 +73,25 @@ export class Fork extends WorkSource {
     if (this.backlog === 0) this.unlist();
   }
 
+  /**
+   * Lets the forks in its next task do without scopes, if its site's have proved small.
+   * @param epoch from before it was last found uncanceled
+   */
+  grantBudget(epoch: number): void {
+    if (!this.site.isCheap(1) || isChecking()) return;
+    thread.budget = areOthersFed(this.scheduler) ? BUDGET : BUDGET_WHILE_OTHERS_UNFED;
+    thread.epoch = epoch;
+    thread.grantee = this.site.text;
+  }
+
   private runPrivateTasks(): void {
-    while (this.backlog > 0 && !this.shouldSkip()) {
+    while (this.backlog > 0) {
+      const epoch = Atomics.load(words, ARENA.epoch);
+      if (this.shouldSkip()) return;
       const index = --this.firstStarted;
-      if (this.backlog === 0) {
-        this.unlist();
-        this.results[index] = runInPlace(this.tasks[index], true);
-        return;
-      }
-      shareBefore(this.site, workClock());
+      if (this.backlog === 0) this.unlist();
+      else shareBefore(this.site, workClock());
+      this.grantBudget(epoch);
       this.results[index] = runInPlace(this.tasks[index], true);
     }
   }
@@ -119,7 +135,8 @@ export function currentScope(): Scope | undefined {
   const clock = thread.scopeDepth < thread.depth ? workClock() : 0;
   for (let depth = thread.scopeDepth; depth < thread.depth; thread.scopeDepth = ++depth) {
     const parent = depth === 0 ? scopeOfBody() : (frames[depth - 1] as Scope);
-    frames[depth] = new Fork(parent, [frames[depth] as Work], clock);
+    const waiting = frames[depth] as Work | Work[];
+    frames[depth] = new Fork(parent, typeof waiting === 'function' ? [waiting] : waiting, clock);
   }
   return thread.depth === 0 ? scopeOfBody() : (frames[thread.depth - 1] as Scope);
 }

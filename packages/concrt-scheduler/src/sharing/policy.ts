@@ -77,6 +77,12 @@ function shouldOffer(source: WorkSource, clock: number): boolean {
   return open < wanted && source.mayOfferAhead && canAfford(account, RESERVE - CREDIT_LIMIT, clock);
 }
 
+/** Whether no processor is idle, and the next that is will find an offer of this thread's. */
+export function areOthersFed(scheduler: number): boolean {
+  const isAlone = words[scheduler + SCHEDULER.processors] === 1;
+  return idleProcessors(scheduler) === 0 && (isAlone || openOffers(1) > 0);
+}
+
 /** Offers whatever private work is worth it now. Call before starting any piece of work. */
 export function shareIfWorthwhile(clock: number): void {
   lastLook = clock;

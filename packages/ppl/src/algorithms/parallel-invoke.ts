@@ -3,7 +3,7 @@ import * as scheduler from '@concrt/scheduler/internal';
 import type { Synchronous } from './synchronous';
 
 // Local constants, so that a fork does not go through the module's getters.
-const { forkJoin, forkPair } = scheduler;
+const { forkJoin, forkMany, forkPair } = scheduler;
 
 /** What a list of functions returns, as a tuple. */
 export type ResultsOf<Tasks extends readonly (() => unknown)[]> = {
@@ -38,7 +38,7 @@ function invokeAny(...tasks: (() => unknown)[]): unknown[] {
     if (typeof tasks[index] !== 'function')
       scheduler.requireFunction(tasks[index], `parallelInvoke's argument ${index + 1}`);
   }
-  return forkJoin(tasks);
+  return forkMany(tasks);
 }
 
 /**

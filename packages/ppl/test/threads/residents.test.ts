@@ -32,6 +32,21 @@ test('a site that is shared again finds its arrays on the worker', () => {
   expect(results.map(([, , thread]) => thread)).not.toContain(caller);
 });
 
+test('a site that is shared with two sets of arrays in turn keeps both on the worker', () => {
+  const met = everywhere(() => new WeakSet());
+  const firstOf = (items) =>
+    createTask(() => {
+      const wasMet = met.has(items);
+      met.add(items);
+      return [items[0], wasMet, threadId()];
+    }).get();
+  const both = [sharedArray(Int32Array, [7]), sharedArray(Float64Array, [8])];
+  const results = rounds(() => both.map(firstOf));
+  expect(results.map((pair) => pair.map(([first]) => first))).toEqual(rounds(() => [7, 8]));
+  expect(results.some((pair) => pair.every(([, wasMet]) => wasMet))).toBe(true);
+  expect(results.flat().map(([, , thread]) => thread)).not.toContain(caller);
+});
+
 describe.each(['read', 'listed'])('whatever changes between sharings of a %s function', (how) => {
   test('the worker sees it', () => {
     const views = [1, 2, 3].map((value) => sharedArray(Float64Array, [value]));

@@ -50,6 +50,45 @@ test('a site that has been cheap is shared again once it is not', () => {
   expect(threadsAtBarrier(2, (arrive) => each(2, arrive))).toBe(2);
 });
 
+describe('deep in a three-way recursion that has proved cheap', () => {
+  const DEPTH = 8;
+  const fold = (level, index, leaf) =>
+    level === DEPTH
+      ? [leaf(index)]
+      : parallelInvoke(
+          ...[0, 1, 2].map((way) => () => fold(level + 1, 3 * index + way, leaf)),
+        ).flat();
+  const indices = Array.from({ length: 3 ** DEPTH }, (_, index) => index);
+  beforeEach(() => fold(0, 0, Number));
+
+  test("a leaf that blocks gives its siblings to a thief, and the others' results are kept", () => {
+    for (const first of [0, 300, 3000, 6000]) {
+      const [arrivals, threads] = [[new Event(), new Event()], sharedArray(Int32Array, 2)];
+      const leaf = (index) => {
+        const side = index - first;
+        if (side !== 0 && side !== 1) return index;
+        threads[side] = threadId();
+        arrivals[side].set();
+        return arrivals[1 - side].wait(20_000) ? index : 'alone';
+      };
+      expect(fold(0, 0, leaf)).toEqual(indices);
+      expect(threads[0]).not.toBe(threads[1]);
+    }
+  });
+
+  test('a cancel drops the functions that wait', () => {
+    const [group, canceler, late] = [new TaskGroup(), sharedArray(Int32Array, [-1]), makeCounter()];
+    const leaf = (index) => {
+      if (Atomics.load(canceler, 0) === threadId()) raise(late);
+      if (index !== 3002) return;
+      Atomics.store(canceler, 0, threadId());
+      group.cancel();
+    };
+    expect(group.runAndWait(() => fold(0, 0, leaf))).toBe('canceled');
+    expect(late[0]).toBe(0);
+  });
+});
+
 test('the last function runs on the caller, and a thief can fork in turn', () => {
   const [outer, inner] = elsewhere(() => [threadId(), elsewhere(threadId)]);
   expect(outer).not.toBe(threadId());

@@ -1,5 +1,5 @@
 import { setTimeout } from 'node:timers/promises';
-import { parallelFor, sharedArray } from '@concrt/ppl';
+import { createTask, parallelFor, sharedArray } from '@concrt/ppl';
 
 const POOL_START_MS = 400;
 
@@ -19,5 +19,7 @@ export async function runOtherBodies(): Promise<void> {
     (i) => (out[i] += 2),
   ];
   for (const body of bodies) parallelFor(0, out.length, body);
+  // Loops so light start no thread, and every peer has its threads by now.
+  await createTask(() => 0);
   await setTimeout(POOL_START_MS);
 }

@@ -69,10 +69,10 @@ const ITERATIONS_UNTIL_FIXED = 2_000_000;
  */
 const [SHORT_CALLS, SHORT_COUNT] = [6, 67];
 /**
- * The most iterations in one call of a bare driver, which V8 optimises whole only after many calls.
- * A quarter of this slows a sum of large vectors by a tenth.
+ * V8 optimises a bare driver whole only after many calls, so its first grains are cut up. Later ones
+ * are not: a sum of large vectors evicts the caller's code, and each return then costs a microsecond.
  */
-const BARE_COUNT = 16_384;
+const [CUT_CALLS, CUT_COUNT] = [1024, 16_384];
 /** For each recipe: enough for a few buffers that take turns. */
 const MAX_INLININGS = 8;
 
@@ -80,6 +80,8 @@ const MAX_INLININGS = 8;
 interface Inlining {
   readonly general: OpenDriver;
   iterations: number;
+  /** Of the driver in use. */
+  cutCalls: number;
   /** It holds the arrays, and so is let go at each full collection. */
   fixed?: WeakRef<OpenDriver>;
 }
@@ -205,7 +207,7 @@ function inliningFor({ recipe, values }: Ingredients, isBare: boolean): Inlining
   if (inlining) return inlining;
   if (known.size === MAX_INLININGS) known.clear();
   const iterations = values.some(ArrayBuffer.isView) ? 0 : -Infinity;
-  known.set(key, (inlining = { general: generalDriver(recipe, isBare), iterations }));
+  known.set(key, (inlining = { general: generalDriver(recipe, isBare), iterations, cutCalls: 0 }));
   return inlining;
 }
 
@@ -217,15 +219,18 @@ export function inliningDriver(ingredients: Ingredients): Driver {
   let shortCallsLeft = 0;
   return (index, step, count, epoch, cursor) => {
     if (!fixed && (inlining.iterations += count) > ITERATIONS_UNTIL_FIXED) {
-      inlining.iterations = 0;
+      inlining.iterations = inlining.cutCalls = 0;
       inlining.fixed = new WeakRef((fixed = compileInlining(recipe, isBare, values)));
       shortCallsLeft = SHORT_CALLS;
     }
     const open = fixed ?? inlining.general;
     const most = shortCallsLeft-- > 0 ? Math.min(count, SHORT_COUNT) : count;
-    if (!isBare) return open(index, step, most, epoch, cursor, ...values);
-    for (let left = most; left > 0; left -= BARE_COUNT, index += BARE_COUNT * step)
-      open(index, step, Math.min(left, BARE_COUNT), epoch, cursor, ...values);
+    if (!isBare || inlining.cutCalls > CUT_CALLS)
+      return open(index, step, most, epoch, cursor, ...values);
+    for (let left = most; left > 0; left -= CUT_COUNT, index += CUT_COUNT * step) {
+      inlining.cutCalls++;
+      open(index, step, Math.min(left, CUT_COUNT), epoch, cursor, ...values);
+    }
     return most;
   };
 }

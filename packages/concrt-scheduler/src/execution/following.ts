@@ -18,7 +18,8 @@ import { SCHEDULER } from '../pool/scheduler-record';
 import { SCOPE } from '../pool/scope-record';
 import { count } from '../pool/statistics';
 import { KernelCopy } from '../ranges/kernel-copy';
-import { Member, TEAM, VALUE } from '../ranges/team';
+import { Member, NAP_MS, TEAM, VALUE } from '../ranges/team';
+import { TURN_MS } from '../sharing/turns';
 import { SEARCH_SPIN_MS } from './join';
 
 /** It then turns its event loop, for what earlier work has left there. */
@@ -94,15 +95,23 @@ class Follower {
   }
 
   /** The next round to open after the one seen, or 0 if it should leave. */
-  private awaitRound(seen: number, deadline: number): number {
-    const at = this.team + TEAM.round;
+  private awaitRound(seen: number, leavesAt: number): number {
+    const { team } = this;
+    const at = team + TEAM.round;
     const news = this.scheduler + SCHEDULER.news;
     while (words[news] === this.news && wakeCount() === this.seenWakes && !isProcessorWanted()) {
       if (changesSoon(at, seen, news, this.news)) {
         const round = Atomics.load(words, at);
         if (round !== seen && round & 1) return round;
         seen = round;
-      } else if (uptimeMs() > deadline) {
+        continue;
+      }
+      const time = uptimeMs();
+      const overdue = seen & 1 ? time - doubles[(team + TEAM.dueAt) / 2] : 0;
+      if ((overdue > 0 && overdue < TURN_MS) || words[team + TEAM.isCalling] === 1) {
+        Atomics.wait(words, at, seen, NAP_MS);
+        leavesAt = uptimeMs() + SEARCH_SPIN_MS;
+      } else if (time > leavesAt) {
         break;
       }
     }

@@ -23,7 +23,7 @@ import { SCOPE, makeScopeRecord } from '../pool/scope-record';
 import type { LoopBody } from '../ranges/driver';
 import { Kernel } from '../ranges/kernel';
 import { PrivateRanges, SharedRanges } from '../ranges/ranges';
-import { MAX_CHUNKS, Member, TEAM, VALUE } from '../ranges/team';
+import { MAX_CHUNKS, Member, NAP_MS, TEAM, VALUE } from '../ranges/team';
 import { offer, withdraw } from '../sharing/offers';
 import { hasPrivateWork } from '../sharing/private-deque';
 import type { Site } from '../sharing/site';
@@ -35,7 +35,6 @@ export type Rests = readonly (readonly [from: number, to: number])[];
 
 const NONE: Rests = [];
 const CHUNK_MS = 0.004;
-const NAP_MS = 0.1;
 /** With this much work for each thread of the team, idle processors are worth waking. */
 const WAKING_MS = 0.1;
 
@@ -91,8 +90,10 @@ class Team extends Scope {
       words[job + JOB.team] = retain(this.team);
       words[job + JOB.scope] = makeScopeRecord(0, 0);
       words[job + JOB.ranges] = SharedRanges.from(new PrivateRanges(0), 0, 1).record;
+      words[this.team + TEAM.isCalling] = 1;
       return offer(job, this.scheduler);
     } finally {
+      words[this.team + TEAM.isCalling] = 0;
       release(job);
     }
   }
@@ -133,7 +134,7 @@ class Team extends Scope {
     words[team + TEAM.news] = Atomics.load(words, scheduler + SCHEDULER.news);
     doubles[(team + TEAM.first) / 2] = first;
     doubles[(team + TEAM.step) / 2] = step;
-    doubles[(team + TEAM.deadline) / 2] = startedAt + expected + TURN_MS;
+    doubles[(team + TEAM.dueAt) / 2] = startedAt + expected;
     words[team + TEAM.taken] = words[team + TEAM.restCount] = words[team + TEAM.valueCount] = 0;
 
     const pending = record + SCOPE.pending;
@@ -183,7 +184,7 @@ class Team extends Scope {
     }
   }
 
-  /** A follower that is overdue has most likely lost its core. Once it is late, a join stops it. */
+  /** Once the round is late, a join stops them. */
   private awaitFollowers(dueAt: number): void {
     const pending = this.record + SCOPE.pending;
     for (let overdue = 0; overdue <= TURN_MS; overdue = uptimeMs() - dueAt) {

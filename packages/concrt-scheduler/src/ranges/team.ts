@@ -12,12 +12,15 @@
  * - After any cancellation or news of other work, or if the round runs late, each thread stops, and
  *   lists the rest of its claim. The owner runs what is listed or unclaimed as ordinary loops, which
  *   can do everything else.
+ * - Threads spin for each other, but nap once a round is overdue, or while the owner is calling. The
+ *   other has then most likely lost its core, perhaps to the very thread that waits for it.
  */
 import { doubles, words } from '../memory/arena';
 import { defineRecord, link, onNewLine, pair, word } from '../memory/fields';
 import { ARENA, MAX_CONTEXTS } from '../memory/layout';
 import { uptimeMs } from '../platform/host';
 import { SCHEDULER } from '../pool/scheduler-record';
+import { TURN_MS } from '../sharing/turns';
 import { Cursor, asSmall, type Driver } from './driver';
 import { MAX_BLANKS } from './kernel-record';
 
@@ -37,6 +40,8 @@ export const TEAM = defineRecord({
   kernel: link('the owner'),
   round: onNewLine(word('the owner')),
   followers: word('each counts itself'),
+  /** 1 while the owner wakes a worker to follow. */
+  isCalling: word('the owner'),
   count: word('the owner'),
   chunks: word('the owner'),
   /** The arena's `cancels`, from before the owner last found its own work uncanceled. */
@@ -45,8 +50,8 @@ export const TEAM = defineRecord({
   news: word('the owner'),
   first: pair('the owner'),
   step: pair('the owner'),
-  /** The uptime at which the round is late. */
-  deadline: pair('the owner'),
+  /** The uptime by which one thread alone should have ended the round. A turn later, it is late. */
+  dueAt: pair('the owner'),
   /** Chunks claimed from the low end, and in the upper half, from the high. */
   taken: onNewLine(word('the owner clears it; any thread in the round adds')),
   restCount: word('the owner clears it; any thread in the round adds'),
@@ -61,6 +66,7 @@ export const TEAM = defineRecord({
 
 /** With every thread's last, vain claim, neither half of `taken` overflows. */
 export const MAX_CHUNKS = 4096;
+export const NAP_MS = 0.1;
 const [HIGH, LOW_HALF] = [16, 0xffff];
 
 /** One thread's part in the rounds of a team. */
@@ -91,7 +97,7 @@ export class Member {
     const shares = 2 * words[team + TEAM.followers] + 2;
     const first = doubles[(team + TEAM.first) / 2];
     const step = asSmall(doubles[(team + TEAM.step) / 2]);
-    const deadline = doubles[(team + TEAM.deadline) / 2];
+    const deadline = doubles[(team + TEAM.dueAt) / 2] + TURN_MS;
     const taken = team + TEAM.taken;
     this.iterationsRun = 0;
     for (;;) {

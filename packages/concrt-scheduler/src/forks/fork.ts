@@ -38,6 +38,8 @@ export class Fork extends WorkSource {
   ) {
     super(parent);
     this.firstStarted = tasks.length;
+    if (knownSite && parent instanceof Fork && parent.knownSite === knownSite)
+      knownSite.isRecursive = true;
     if (tasks.length > 0) this.list();
   }
 
@@ -47,6 +49,11 @@ export class Fork extends WorkSource {
 
   get backlog(): number {
     return this.firstStarted - this.offers.length;
+  }
+
+  /** In a recursion the oldest task is a whole subtree, and this thread looks again at every fork. */
+  override get mostAhead(): number {
+    return this.knownSite?.isRecursive ? 1 : this.backlog;
   }
 
   /** In a recursion one site has forks of every size, and the ones that grow old are the large. */

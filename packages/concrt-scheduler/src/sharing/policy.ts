@@ -55,7 +55,7 @@ function shouldOffer(source: WorkSource, clock: number): boolean {
   const hungry = Math.min(idle, usable - busy);
   const { isOutermost } = source;
   const fed = Math.min(isOutermost ? others : partOf(others, busy), usable - 1);
-  const wanted = hungry + Math.min(MAX_AHEAD, fed * source.backlog);
+  const wanted = hungry + Math.min(MAX_AHEAD, fed * source.mostAhead);
   const open = Math.min(openOffers(Math.max(wanted, idle)), source.mostOpen);
   // Whatever else is on offer may be over in a moment, and then nothing would feed the others.
   const isFirstForEach = isOutermost && source.offersMade < others;

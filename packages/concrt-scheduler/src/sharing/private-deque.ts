@@ -56,6 +56,11 @@ export abstract class WorkSource extends Scope {
     return Infinity;
   }
 
+  /** How many offers for each other thread may wait, to last until this thread looks again. */
+  get mostAhead(): number {
+    return this.backlog;
+  }
+
   /** Whether the latest offer is charged to the site. */
   get paysForOffer(): boolean {
     return true;

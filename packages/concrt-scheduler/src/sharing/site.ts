@@ -50,6 +50,8 @@ export class Site {
   private latestPace = 0;
   /** The loop that it last shared could have been a team's round. */
   isSealed = false;
+  /** One of its forks has been made directly inside another. */
+  isRecursive = false;
   /** The least milliseconds that opening a round has taken; 0 until a few have been timed. */
   roundCost = 0;
   private leastRoundCost = Infinity;

@@ -35,3 +35,10 @@ export function methodsOf(type: object): object[] {
 export function isUserVisibleParent(parent: unknown): boolean {
   return typeof parent === 'function' && Object.hasOwn(parent, 'prototype');
 }
+
+export function areSame(one: readonly unknown[], other: readonly unknown[]): boolean {
+  if (one.length !== other.length) return false;
+  for (let index = 0; index < one.length; index++)
+    if (!Object.is(one[index], other[index])) return false;
+  return true;
+}

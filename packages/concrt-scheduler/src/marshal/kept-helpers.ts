@@ -7,9 +7,8 @@
  * the stream. If they then differ, the helper is dropped for good and the decoder starts again.
  */
 import { Cache } from '../base/cache';
-import { isObject, ownValue } from '../base/objects';
+import { areSame, isObject, ownValue } from '../base/objects';
 import { ingredientsOf, type Rebuilt } from '../closure/rebuild';
-import { areSame } from '../writes/patch';
 
 const LONGEST_TEXT = 1024;
 

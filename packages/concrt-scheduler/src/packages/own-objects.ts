@@ -14,6 +14,7 @@ import { onlyHere } from './suspects';
 
 /** CommonJS output calls it as `(0, ppl.everywhere)(…)`. */
 const SET_UP = String.raw`(?:await\s+)?(?:\(0,\s*)?(?:[\w$]+\.)?everywhere\b`;
+const SET_UP_VALUE = new RegExp(`^${SET_UP}`);
 const SET_UP_DECLARATION = new RegExp(
   String.raw`\b(?:const|let|var)\s+([\w$]+|\{[^{}]*\})[^=;]*=\s*${SET_UP}`,
   'g',
@@ -21,8 +22,7 @@ const SET_UP_DECLARATION = new RegExp(
 
 const cleared = new WeakSet<object>();
 
-const isSetUp = ({ value }: Declaration): boolean =>
-  new RegExp(`^${SET_UP}`).test(textOfSpan(value));
+const isSetUp = ({ value }: Declaration): boolean => SET_UP_VALUE.test(textOfSpan(value));
 
 const describe = (name: string, packageName: string, spans: readonly Span[]): string =>
   `\`${name}\`, of the package ${packageName}, was configured on this thread only. Configure it on each.${withEdits(spans)}`;

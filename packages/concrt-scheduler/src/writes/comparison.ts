@@ -1,4 +1,5 @@
 /** Compares one object with its snapshot, and puts the differences as `patch.ts` needs them. */
+import { areSame } from '../base/objects';
 import { writeError } from '../advice/messages';
 import type { Trail } from '../advice/trail';
 import { Buffer } from '../platform/host';
@@ -16,7 +17,7 @@ import {
 import { isStill, typeFor, type Packed } from '../values/number-arrays';
 import { platformStateOf } from '../values/platform-values';
 import { describeProperty } from '../values/properties';
-import { Change, areSame, orderedKeys, type Patch } from './patch';
+import { Change, orderedKeys, type Patch } from './patch';
 
 export interface Snapshot extends Trail {
   readonly object: object;

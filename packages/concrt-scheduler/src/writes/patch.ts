@@ -9,7 +9,7 @@
  * the whole contents of a Map or a Set, because their order would otherwise depend on timing.
  */
 import { writeError } from '../advice/messages';
-import { ownValue } from '../base/objects';
+import { areSame, ownValue } from '../base/objects';
 import { isPrivateKey, readPrivates, writePrivates, type PrivatePlace } from '../closure/privates';
 import { Buffer, types } from '../platform/host';
 import { Tag, contentsOf, isIndex, propertyKeys } from '../values/format';
@@ -38,13 +38,6 @@ export type Patch = unknown[];
 const BYTEWISE = 4096;
 
 type Keyed = Record<PropertyKey, unknown>;
-
-export function areSame(one: readonly unknown[], other: readonly unknown[]): boolean {
-  if (one.length !== other.length) return false;
-  for (let index = 0; index < one.length; index++)
-    if (!Object.is(one[index], other[index])) return false;
-  return true;
-}
 
 /** The keys whose order is that of their adding. */
 export const orderedKeys = (keys: readonly PropertyKey[]): PropertyKey[] =>

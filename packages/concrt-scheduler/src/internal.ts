@@ -48,7 +48,7 @@ export { traits } from './layers/traits';
 export { admit, requireSynchronous } from './sharing/site';
 
 // Scopes
-export { forkJoin, forkMany, forkPair } from './forks/fork-join';
+export { forkMany, forkPair } from './forks/fork-join';
 export { underToken, withTicker } from './forks/nested-scopes';
 export { Group } from './groups/group';
 export { runLoop } from './loops/loop';

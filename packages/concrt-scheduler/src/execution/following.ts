@@ -107,8 +107,9 @@ class Follower {
         continue;
       }
       const time = uptimeMs();
-      const overdue = seen & 1 ? time - doubles[(team + TEAM.dueAt) / 2] : 0;
-      if ((overdue > 0 && overdue < TURN_MS) || words[team + TEAM.isCalling] === 1) {
+      const overdue = time - doubles[(team + TEAM.dueAt) / 2];
+      const isOwnerHeldUp = seen & 1 ? overdue > 0 : words[team + TEAM.isCalling] === 1;
+      if (isOwnerHeldUp && overdue < TURN_MS) {
         Atomics.wait(words, at, seen, NAP_MS);
         leavesAt = uptimeMs() + SEARCH_SPIN_MS;
       } else if (time > leavesAt) {

@@ -1,7 +1,7 @@
 /** Compares one object with its snapshot, and puts the differences as `patch.ts` needs them. */
-import { areSame } from '../base/objects';
 import { writeError } from '../advice/messages';
 import type { Trail } from '../advice/trail';
+import { areSame } from '../base/objects';
 import { Buffer } from '../platform/host';
 import { isCachedTime } from '../platform/node-values';
 import {

@@ -50,9 +50,12 @@ const following: Scenario = {
   edits: [
     ...WORK.edits,
     setConstant('pool/watching', 'LOOKS', 1),
-    setConstant('loops/rounds', 'NAP_MS', POLL),
+    setConstant('ranges/team', 'NAP_MS', POLL),
     ['loops/rounds', 'room() === 0 || !hasStack()', 'true'],
     ['execution/following', ' || !canSpin()', ''],
+    // A few naps, each of which ends by itself.
+    ['execution/following', 'overdue < TURN_MS', 'overdue < 1'],
+    ['execution/following', 'Atomics.wait(words, at, seen, NAP_MS)', 'machine.linger()'],
     ['execution/following', 'if (changesSoon(', 'if (machine.linger(), changesSoon('],
   ],
   threads: { owner, follower: follower(false) },

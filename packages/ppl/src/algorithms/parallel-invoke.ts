@@ -3,7 +3,7 @@ import * as scheduler from '@concrt/scheduler/internal';
 import type { Synchronous } from './synchronous';
 
 // Local constants, so that a fork does not go through the module's getters.
-const { forkJoin, forkMany, forkPair } = scheduler;
+const { forkMany, forkPair } = scheduler;
 
 /** What a list of functions returns, as a tuple. */
 export type ResultsOf<Tasks extends readonly (() => unknown)[]> = {
@@ -54,8 +54,8 @@ export async function parallelInvokeAsync<
     scheduler.admit(task, 'task');
   });
   const work = capture(
-    () => [forkJoin, tasks],
-    () => forkJoin(tasks),
+    () => [forkMany, tasks],
+    () => forkMany([...tasks]),
   );
   const future = scheduler.spawn(work, {
     result: 'value',

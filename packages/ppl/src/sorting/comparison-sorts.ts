@@ -1,6 +1,6 @@
 /** Parallel quicksort and merge sort, on shared typed arrays. */
 import { capture, sharedArray } from '@concrt/scheduler';
-import { forkJoin, runLoop, runtime } from '@concrt/scheduler/internal';
+import { forkMany, runLoop, runtime } from '@concrt/scheduler/internal';
 import { classOf } from '../algorithms/lists';
 import { tally, type Meter } from '../algorithms/progress';
 import { depthBudget, kernelsFor, type Compare, type Keys } from './kernels';
@@ -25,7 +25,7 @@ type Step = (job: Job, compare: Compare | undefined, ...numbers: number[]) => vo
 
 /** Runs a step on two sets of arguments in parallel. */
 function both(step: Step, job: Job, compare: Compare | undefined, ...halves: number[][]): void {
-  forkJoin(
+  forkMany(
     halves.map((half) =>
       capture(
         () => [step, job, compare, half],

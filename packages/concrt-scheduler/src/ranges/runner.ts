@@ -226,8 +226,10 @@ export function helpWithLoop(
   runner.leavesAfter = leavesAfter;
   const { pace } = ranges;
   if (pace > 0) runner.keepPace(pace, ranges.count);
-  // There is nobody to invite.
-  if (pace > 0 && idleProcessors(currentScheduler()) === 0) runner.looksAt = PACED_LOOK_MS;
+  // With a third processor, even a busy one, it must invite: that may come free during a long step.
+  const scheduler = currentScheduler();
+  const isLastToJoin = words[scheduler + SCHEDULER.processors] === 2 && !idleProcessors(scheduler);
+  if (pace > 0 && isLastToJoin) runner.looksAt = PACED_LOOK_MS;
   // The owner had its chance to withdraw, so further threads need not wait.
   words[job + JOB.grace] = 0;
   try {

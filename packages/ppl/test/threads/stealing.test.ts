@@ -1,6 +1,7 @@
 import {
   Combinable,
   TaskGroup,
+  createTask,
   makeTask,
   parallelFor,
   parallelInvoke,
@@ -40,6 +41,24 @@ describe.each([
       expect(threadsAtBarrier(parties, start)).toBe(parties);
     }
   });
+});
+
+test('a thread that comes free after the others have joined a timed loop joins it too', () => {
+  const each = (visit) => parallelFor(0, CONCURRENCY, (i) => visit(i));
+  for (let round = 0; round < 20; round++) {
+    const [started, barrier] = [makeCounter(), makeCounter()];
+    const ids = sharedArray(Int32Array, CONCURRENCY);
+    each(() => pause(20));
+    const busy = createTask(() => {
+      raise(started);
+      awaitCount(barrier, CONCURRENCY - 1);
+      pause(5);
+    });
+    awaitCount(started, 1);
+    each((i) => (ids[i] = meet(barrier, CONCURRENCY)));
+    busy.wait();
+    expect(new Set(ids).size).toBe(CONCURRENCY);
+  }
 });
 
 test('a site that has been cheap is shared again once it is not', () => {

@@ -2,7 +2,7 @@
 import { CaptureError } from '../base/errors';
 import { words } from '../memory/arena';
 import { makeBlob, makeEmptyBlob, readBlob } from '../memory/blobs';
-import { Buffer } from '../platform/host';
+import { Buffer, realGlobal } from '../platform/host';
 
 const INITIAL_WORDS = 4096;
 const MAX_SPARE_WORDS = 2 ** 20;
@@ -21,6 +21,13 @@ const MAX_WORDS = 2 ** 30 - 1;
 const double = new Float64Array(1);
 const halves = new Int32Array(double.buffer);
 let spareWords: Int32Array | undefined;
+
+/** Deno writes Latin-1 some 70 times slower than UTF-8, which gives the same bytes for ASCII. */
+const prefersUtf8 = 'Deno' in realGlobal;
+
+function narrowEncodingOf(text: string): BufferEncoding {
+  return prefersUtf8 && Buffer.byteLength(text) === text.length ? 'utf8' : 'latin1';
+}
 
 function bytesOf(view: Int32Array, word: number, length: number): Buffer {
   return Buffer.from(view.buffer, view.byteOffset + word * 4, length);
@@ -118,7 +125,7 @@ export class Writer {
     const isWide = WIDE.test(value);
     const byteLength = isWide ? 2 * value.length : value.length;
     this.int(isWide ? value.length : -value.length);
-    const encoding = isWide ? 'utf16le' : 'latin1';
+    const encoding = isWide ? 'utf16le' : narrowEncodingOf(value);
     if (byteLength >= BULK_BYTES) return this.bulkText(value, byteLength, encoding);
     const at = this.reserve((byteLength + 3) >> 2);
     this.allBytes ??= bytesOf(this.words, 0, this.words.byteLength);

@@ -1,8 +1,9 @@
 /** Numbers, text and bytes as a run of 32-bit words. */
 import { CaptureError } from '../base/errors';
+import { denoCore } from '../base/runtimes';
 import { words } from '../memory/arena';
 import { makeBlob, makeEmptyBlob, readBlob } from '../memory/blobs';
-import { Buffer, realGlobal } from '../platform/host';
+import { Buffer } from '../platform/host';
 
 const INITIAL_WORDS = 4096;
 const MAX_SPARE_WORDS = 2 ** 20;
@@ -23,7 +24,7 @@ const halves = new Int32Array(double.buffer);
 let spareWords: Int32Array | undefined;
 
 /** Deno writes Latin-1 some 70 times slower than UTF-8, which gives the same bytes for ASCII. */
-const prefersUtf8 = 'Deno' in realGlobal;
+const prefersUtf8 = denoCore !== undefined;
 
 function narrowEncodingOf(text: string): BufferEncoding {
   return prefersUtf8 && Buffer.byteLength(text) === text.length ? 'utf8' : 'latin1';
